@@ -1,0 +1,29 @@
+import sys
+from contextlib import redirect_stdout
+from functools import partial
+from time import monotonic
+
+from cluster.cli.options import JobOptions, Json, ProblemArgument, with_options
+
+PANEL = "Search"
+
+
+@with_options(JobOptions)
+def command(problem: ProblemArgument, options: JobOptions, as_json: Json = False) -> None:
+    """Search for the best solution of a problem.
+
+    With no stop rule, the search runs for 10 s. Ctrl-C stops it and keeps the best solution.
+    """
+    began = monotonic()
+    from cluster.cli.outcome import run_search
+    from cluster.placement import engine_for
+    from colony.api import solve
+
+    job = options.job(problem)
+    with redirect_stdout(sys.stderr):
+        instance = job.load_problem()
+    engine = engine_for(job.workers, job.address, job.oversubscribe)
+    search = partial(
+        solve, instance, **job.settings(), initial=job.initial, run_dir=job.run_dir, engine=engine
+    )
+    run_search(search, instance, job.output, as_json, began)

@@ -1,0 +1,135 @@
+"""Options that several commands share."""
+
+import inspect
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from problems.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from colony.job import Job
+
+
+def option(metavar: str, text: str, panel: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+def flag(name: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(name, help=text, rich_help_panel=panel)
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+_HOW, _STOP, _WHERE, _FILES, _READ = "Method", "Stop rules", "Where it runs", "Files", "Reading the problem"
+
+ProblemArgument = Annotated[
+    str,
+    argument(
+        "PROBLEM",
+        "An instance file, a job file (.toml), a generator (costas:18, queens:200, "
+        "random-csp:100,8,0.14,0.25,seed=3), or module:name for a problem of your own.",
+    ),
+]
+Json = Annotated[bool, flag("--json", "Write one JSON object to standard output.")]
+Time = Annotated[str | None, option("DURATION", "Search for this long: 90s, 10m, 3d.", _STOP)]
+Ants = Annotated[int | None, option("N", "Stop after this many ants.", _STOP)]
+Workers = Annotated[
+    int | None, option("N", "Workers; 1 runs in-process, without Ray. Default: one per usable core.", _WHERE)
+]
+Address = Annotated[
+    str | None, option("ADDRESS", "Use this running Ray cluster, not an embedded one.", _WHERE)
+]
+Oversubscribe = Annotated[
+    bool, flag("--oversubscribe", "Allow more workers than a cluster has cores.", _WHERE)
+]
+Output = Annotated[str | None, option("FILE", "Write the best solution in the problem's own format.", _FILES)]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    colors: Annotated[int | None, option("K", "The number of colours for a graph.", _READ)] = None
+    open: Annotated[bool, flag("--open", "Find a path that does not return to its start.", _READ)] = False
+    start: Annotated[str | None, option("CITY", "Start an open path here: a name or number.", _READ)] = None
+    end: Annotated[str | None, option("CITY", "End an open path here.", _READ)] = None
+    table: Annotated[str | None, option("KIND", "What a CSV holds: xy, latlon or matrix.", _READ)] = None
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
+
+    def job(self, problem: str) -> "Job":
+        from colony.job import read_job
+
+        return read_job(problem, **self.given())
+
+
+@dataclass(frozen=True)
+class JobOptions(ReadOptions):
+    algorithm: Annotated[
+        str | None, option("NAME", "See `colony algorithms`. Default: the strongest for the problem.", _HOW)
+    ] = None
+    parameters: Annotated[
+        list[str] | None, option("KEY=VALUE", "Set a parameter of the algorithm. Repeatable.", _HOW, "--set")
+    ] = None
+    local_search: Annotated[str | None, option("NAME", "The local search, or none.", _HOW)] = None
+    mode: Annotated[
+        str | None,
+        option("sync|async", "sync gives one result on any number of workers. Default: async.", _HOW),
+    ] = None
+    seed: Annotated[int | None, option("S", "Seed of the random streams. Default: a random one.", _HOW)] = (
+        None
+    )
+    time: Time = None
+    ants: Ants = None
+    target: Annotated[str | None, option("COST", "Stop at this cost or below.", _STOP)] = None
+    workers: Workers = None
+    address: Address = None
+    oversubscribe: Oversubscribe = False
+    initial: Annotated[str | None, option("FILE", "Start from this solution.", _FILES)] = None
+    output: Output = None
+    run_dir: Annotated[str | None, option("DIR", "Keep the run here, so that it can be resumed.", _FILES)] = (
+        None
+    )
+    checkpoint_every: Annotated[
+        str | None, option("DURATION", "Time between checkpoints. Default: 30s.", _FILES)
+    ] = None
+
+    def given(self) -> dict[str, Any]:
+        return super().given() | {"parameters": dict(map(_assignment, self.parameters or ()))}
+
+
+def _assignment(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set takes KEY=VALUE, not {quote(text)}")
+    try:
+        return key, json.loads(value)
+    except (ValueError, RecursionError):
+        return key, value
+
+
+def with_options(group: type, *, without: tuple[str, ...] = ()) -> Callable[[Any], Any]:
+    """Give a command the fields of `group` as options. It gets them in its parameter `options`."""
+    shared = {
+        name: field for name, field in inspect.signature(group).parameters.items() if name not in without
+    }
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def gather(**values: Any) -> None:
+            options = group(**{name: values.pop(name) for name in shared})
+            command(options=options, **values)
+
+        own = [field for name, field in inspect.signature(command).parameters.items() if name != "options"]
+        fields = [field.replace(kind=field.KEYWORD_ONLY) for field in (*own, *shared.values())]
+        gather.__signature__ = inspect.Signature(fields)  # type: ignore[attr-defined]
+        gather.__annotations__ = {field.name: field.annotation for field in fields}
+        return gather
+
+    return decorate

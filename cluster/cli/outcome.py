@@ -1,0 +1,98 @@
+"""Runs a search for a command, then writes and prints its result and sets the exit status."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import typer
+
+from cluster.cli.display import Display
+from cluster.cli.terminal import cost_text, duration, show, show_json, show_table
+from colony.result import Result
+from colony.store.files import atomic, writing
+from problems.errors import InputError
+from problems.problem import Problem
+
+_LONGEST_SHOWN = 300
+_ENDINGS = {"solved": "no violations", "target": "the target was reached"}
+
+
+def require_writable(output: str | None) -> None:
+    """Refuse now what would otherwise fail after a long search."""
+    if output is None:
+        return
+    if os.path.isdir(output):
+        raise InputError(f"cannot write {output}: it is a directory")
+    folder = os.path.dirname(output) or "."
+    if not os.path.isdir(folder):
+        raise InputError(f"cannot write {output}: the directory {folder} does not exist")
+    if not os.access(output if os.path.exists(output) else folder, os.W_OK):
+        raise InputError(f"cannot write {output}: permission denied")
+
+
+def write_output(output: str, text: str) -> None:
+    path = Path(output)
+    if path.exists() and not (path.is_file() and os.access(path.resolve().parent, os.W_OK)):
+        with writing(path):  # A pipe or a device must be written to, not replaced.
+            path.write_text(text, encoding="utf-8")
+    else:
+        with atomic(path.resolve()) as file:
+            file.write(text.encode())
+
+
+def run_search(
+    search: Callable[..., Result], problem: Problem, output: str | None, as_json: bool, began: float
+) -> None:
+    """`search` takes an `observer`. `began` is when the command began."""
+    require_writable(output)
+    before = monotonic() - began
+    # Ray and a user's own code may print, and standard output is for the result alone.
+    with redirect_stdout(sys.stderr), Display() as display:
+        result = search(observer=display)
+    result.startup_seconds += before
+    if result.status == "interrupted":
+        for number in (signal.SIGINT, signal.SIGTERM):  # A second Ctrl-C must not lose the result.
+            signal.signal(number, signal.SIG_IGN)
+    try:
+        if output is not None:
+            write_output(output, problem.format_solution(result.solution))
+    finally:
+        if as_json:
+            show_json(result.as_json())
+        else:
+            show_result(result, output)
+    if result.status == "interrupted":
+        raise typer.Exit(128 + signal.Signals[result.stop_rule])
+
+
+def show_result(result: Result, output: str | None = None) -> None:
+    ending = _ENDINGS.get(result.stop_rule, f"stopped by {result.stop_rule}")
+    solution = " ".join(map(str, result.solution))
+    if output is not None and len(result.solution) > _LONGEST_SHOWN:
+        solution = f"written to {output}"
+    workers = f"{result.workers} worker{'s' * (result.workers != 1)}"
+    facts = "".join(f", {key} {_brief(value)}" for key, value in result.problem.facts.items())
+    show_table(
+        [
+            ("Problem", f"{result.problem.name} ({result.problem.kind}, size {result.problem.size}{facts})"),
+            ("Algorithm", f"{result.algorithm}, {result.mode}, seed {result.seed}, {workers}"),
+            ("Status", f"{result.status}: {ending}"),
+            ("Cost", f"{cost_text(result.cost)}, found at {duration(result.best_seconds)}"),
+            ("Search", f"{result.ants:,} ants in {duration(result.search_seconds)}"),
+            ("Start-up", duration(result.startup_seconds)),
+        ]
+    )
+    show(f"Solution   {solution}")
+    if result.problem.kind == "costas":
+        from cluster.cli.costas_picture import show_costas
+
+        show_costas(result.solution, result.details.get("hall", []))
+
+
+def _brief(value: Any) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

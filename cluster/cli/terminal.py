@@ -1,0 +1,53 @@
+"""Printing. Results go to standard output, and all else to standard error."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def plain(text: object) -> str:
+    """Text from a file or a user, with nothing in it that a terminal would obey."""
+    return _CONTROL.sub(lambda found: ascii(found.group())[1:-1], str(text))
+
+
+def say(message: object) -> None:
+    with suppress(OSError):  # A closed terminal must not end a run.
+        print(plain(message), file=sys.stderr, flush=True)
+
+
+def show(text: object) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(plain(text).encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def show_json(values: object) -> None:
+    print(json.dumps(values, allow_nan=False), flush=True)
+
+
+def show_table(rows: Iterable[Sequence[object]]) -> None:
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        show("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.1f} s"
+    minutes, seconds = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    days, hours = divmod(hours, 24)
+    if days:
+        return f"{days} d {hours} h"
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min {seconds} s"
+
+
+def cost_text(cost: float) -> str:
+    if isinstance(cost, int):
+        return str(cost)
+    return f"{cost:.12g}" if math.isfinite(cost) else "none feasible"

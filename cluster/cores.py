@@ -1,0 +1,34 @@
+"""How many cores this process may use."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+
+def usable_cores(root: Path = Path("/")) -> int:
+    """The least of the affinity mask, the cgroup quotas and Slurm's allocation."""
+    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    limits.extend(_quotas(root))
+    slurm = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE") or ""
+    if re.fullmatch(r"[0-9]+", slurm):
+        limits.append(int(slurm))
+    return max(1, min(limits))
+
+
+def _quotas(root: Path) -> Iterator[int]:
+    mount, groups = root / "sys/fs/cgroup", [Path()]
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                own = Path(group.lstrip("/"))
+                groups += [own, *own.parents]
+    for folder in groups:
+        for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+            base = mount / folder if len(files) == 1 else mount / "cpu" / folder
+            with suppress(OSError, ValueError):  # No such controller, or "max" for no limit.
+                quota, period = map(int, " ".join((base / file).read_text() for file in files).split())
+                if quota > 0:
+                    yield quota // period

@@ -1,0 +1,1 @@
+"""The algorithms. Each is a `Search`; `catalog` says which runs on what."""

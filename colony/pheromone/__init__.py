@@ -1,0 +1,1 @@
+"""Where pheromone is kept: matrices, the sequence map and the table of assignment pairs."""

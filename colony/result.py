@@ -1,0 +1,75 @@
+"""What a run tells of itself, while it lasts and at its end."""
+
+import math
+from typing import Any, Literal
+
+from pydantic import Field
+
+from colony.job import Mode
+from colony.models import Record, RecordedCost
+from problems.problem import Problem
+
+Status = Literal["solved", "target", "budget", "interrupted"]
+
+
+class WorkerLoad(Record):
+    ants: int = 0
+    busy_seconds: float = 0.0
+    waiting_seconds: float = 0.0
+
+
+class Fault(Record):
+    """Something that went wrong and was survived."""
+
+    search_seconds: float
+    kind: str
+    message: str
+
+
+class Progress(Record):
+    """A run's counters. All are totals across resumes."""
+
+    cost: RecordedCost = math.inf
+    ants: int = 0
+    search_seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    """Processor time of the workers."""
+    best_seconds: float = 0.0
+    """`search_seconds` when the best solution was found."""
+    best_ants: int = 0
+    workers: int = 0
+    entropy: float | None = None
+    phase_seconds: dict[str, float] = Field(default_factory=dict)
+    """The workers' time in construction, local_search, update and waiting."""
+    queen_seconds: float = 0.0
+    """Time that the queen spent on reports and tasks, without the engine's messaging."""
+    exchanges: int = 0
+    counters: dict[str, int] = Field(default_factory=dict)
+    fault_counts: dict[str, int] = Field(default_factory=dict)
+    worker_loads: list[WorkerLoad] = Field(default_factory=list)
+    """One for each worker that is up."""
+    details: dict[str, Any] = Field(default_factory=dict)
+
+
+class ProblemSummary(Record):
+    name: str
+    kind: str
+    size: int
+    facts: dict[str, Any] = Field(default_factory=dict)
+
+    @classmethod
+    def of(cls, problem: Problem) -> "ProblemSummary":
+        return cls(name=problem.name, kind=problem.kind, size=problem.size, facts=problem.facts())
+
+
+class Result(Progress):
+    status: Status
+    stop_rule: str
+    """What ended the run: solved, target, time, ants, a signal's name, or a rule of the algorithm's."""
+    solution: list[int]
+    startup_seconds: float
+    seed: int
+    algorithm: str
+    parameters: dict[str, Any]
+    mode: Mode
+    problem: ProblemSummary

@@ -1,0 +1,106 @@
+"""Drives one search on any engine: records its news, takes checkpoints, and makes the result."""
+
+from contextlib import ExitStack
+from time import monotonic
+
+from colony.engine import Engine, Session
+from colony.ledger import Best, Checkpoint
+from colony.observer import Observer
+from colony.plan import Plan
+from colony.result import ProblemSummary, Result, Status
+from colony.signals import StartInterrupted, StopRequest
+from colony.store.recorder import Recorder
+
+_STATUS_OF: dict[str, Status] = {
+    "solved": "solved",
+    "target": "target",
+    "SIGINT": "interrupted",
+    "SIGTERM": "interrupted",
+}
+_FULL_BULLETIN_SECONDS = 0.5
+
+
+class Run:
+    def __init__(self, plan: Plan, checkpoint: Checkpoint, recorder: Recorder, observer: Observer) -> None:
+        self._plan, self._checkpoint = plan, checkpoint
+        self._recorder, self._observer = recorder, observer
+        self._first_ant: float | None = None
+
+    def on(self, engine: Engine, checkpoint_every: float, began: float) -> Result:
+        """Search until a stop rule holds or a signal comes. `began` is when start-up began."""
+        with StopRequest() as request, ExitStack() as launched:
+            stop_rule = None
+            try:
+                request.starting = True
+                session = launched.enter_context(engine.launch(self._plan, self._checkpoint, self._observer))
+                request.starting = False
+            except StartInterrupted:
+                pass
+            else:
+                request.listen()
+                stop_rule = self._search(session, request, checkpoint_every)
+                self._take_checkpoint(session)
+            if stop_rule is None:
+                assert request.signal is not None
+                stop_rule = request.signal.name
+            result = self._result(stop_rule, (self._first_ant or monotonic()) - began)
+            self._recorder.finish(result)
+            return result
+
+    def _search(self, session: Session, request: StopRequest, checkpoint_every: float) -> str | None:
+        seconds_before = saved_at = self._checkpoint.progress.search_seconds
+        limit, next_full = self._plan.limits.seconds, 0.0
+        while request.signal is None:
+            full = monotonic() >= next_full
+            bulletin = session.poll(full)
+            progress = bulletin.progress
+            if bulletin.best is not None:
+                self._keep(bulletin.best)
+            for fault in bulletin.faults:
+                self._recorder.fault(fault)
+                self._observer.notice(fault.message)
+            if not bulletin.started:
+                continue
+            if self._first_ant is None:
+                self._first_ant = monotonic() - (progress.search_seconds - seconds_before)
+            if full:
+                self._recorder.progress(progress)
+                next_full = monotonic() + _FULL_BULLETIN_SECONDS
+            self._observer.progress(progress, limit and max(0.0, limit - progress.search_seconds))
+            if bulletin.stop_rule is not None:
+                return bulletin.stop_rule
+            if progress.search_seconds - saved_at >= checkpoint_every:
+                self._take_checkpoint(session)
+                saved_at = progress.search_seconds
+        return None
+
+    def _keep(self, best: Best) -> None:
+        known = self._checkpoint.best
+        if known is None or best.cost < known.cost:
+            self._recorder.improvement(best)
+            self._checkpoint = self._checkpoint.with_best(best)
+
+    def _take_checkpoint(self, session: Session) -> None:
+        checkpoint = session.checkpoint()
+        if checkpoint.best is not None:
+            self._keep(checkpoint.best)
+        self._checkpoint = checkpoint.with_best(self._checkpoint.best)
+        self._recorder.checkpoint(self._checkpoint)
+
+    def _result(self, stop_rule: str, startup_seconds: float) -> Result:
+        problem, best = self._plan.problem, self._checkpoint.best
+        if best is None:
+            solution = problem.any_solution() if self._plan.initial is None else self._plan.initial
+            best = Best(problem.cost(solution), solution)
+        if problem.satisfaction and best.cost == 0 and _STATUS_OF.get(stop_rule) != "interrupted":
+            stop_rule = "solved"
+        found = {"cost": best.cost, "best_seconds": best.seconds, "best_ants": best.ants}
+        return Result(
+            **(dict(self._checkpoint.progress) | found),
+            **dict(self._plan.setup),
+            status=_STATUS_OF.get(stop_rule, "budget"),
+            stop_rule=stop_rule,
+            solution=best.solution.tolist(),
+            startup_seconds=startup_seconds,
+            problem=ProblemSummary.of(problem),
+        )

@@ -1,0 +1,81 @@
+"""What is written to a run directory, and when."""
+
+from datetime import UTC, datetime
+from typing import IO, Any
+
+from colony.ledger import Best, Checkpoint
+from colony.result import Fault, Progress, Result
+from colony.store.directory import RunDirectory, StoredBest
+from colony.store.lock import beat
+
+_LOGGED = {
+    "search_seconds",
+    "cpu_seconds",
+    "cost",
+    "ants",
+    "workers",
+    "entropy",
+    "queen_seconds",
+    "exchanges",
+}
+
+
+class Recorder:
+    """Keeps nothing: the recorder of a run without a directory."""
+
+    def improvement(self, best: Best) -> None:
+        pass
+
+    def progress(self, progress: Progress) -> None:
+        pass
+
+    def fault(self, fault: Fault) -> None:
+        pass
+
+    def checkpoint(self, checkpoint: Checkpoint) -> None:
+        pass
+
+    def finish(self, result: Result) -> None:
+        pass
+
+
+class DirectoryRecorder(Recorder):
+    def __init__(self, directory: RunDirectory, lock: IO[bytes], resumed: Progress) -> None:
+        self._directory, self._lock = directory, lock
+        self._next_statistics = 0.0
+        self._log("start", {"search_seconds": resumed.search_seconds, "ants": resumed.ants})
+
+    def improvement(self, best: Best) -> None:
+        stored = StoredBest(
+            cost=best.cost, solution=best.solution.tolist(), search_seconds=best.seconds, ants=best.ants
+        )
+        self._directory.write("best.json", stored)
+        self._log("improvement", stored.model_copy(update={"solution": []}).as_json(), without="solution")
+
+    def progress(self, progress: Progress) -> None:
+        beat(self._lock)
+        self._directory.write("progress.json", progress)
+        if progress.search_seconds >= self._next_statistics:
+            self._log_statistics(progress)
+            # Each line comes 1 % later than the last, so a year adds under 1,500 of them.
+            self._next_statistics = progress.search_seconds * 1.01
+
+    def fault(self, fault: Fault) -> None:
+        self._log("fault", fault.as_json())
+
+    def checkpoint(self, checkpoint: Checkpoint) -> None:
+        self._directory.write_checkpoint(checkpoint)
+
+    def finish(self, result: Result) -> None:
+        self._log_statistics(result)
+        self._log("end", {"search_seconds": result.search_seconds, "stop_rule": result.stop_rule})
+        self._directory.write("result.json", result)
+
+    def _log_statistics(self, progress: Progress) -> None:
+        self._log("statistics", {key: value for key, value in progress.as_json().items() if key in _LOGGED})
+
+    def _log(self, event: str, values: dict[str, Any], without: str = "") -> None:
+        values.pop(without, None)
+        self._directory.append(
+            {"event": event, "at": datetime.now(UTC).isoformat(timespec="seconds"), **values}
+        )

@@ -1,0 +1,1 @@
+"""Costas arrays."""

@@ -1,0 +1,54 @@
+"""The Costas-array problem and its violations."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from problems.errors import InputError
+from problems.permutation import Permutations, as_permutation
+from problems.problem import Arrays
+
+MAX_ORDER = 128
+
+
+class Costas(Permutations):
+    """A permutation whose difference triangle repeats no value within a row. Each repeat costs 1."""
+
+    kind = "costas"
+    satisfaction = True
+
+    def __init__(self, order: int) -> None:
+        if not isinstance(order, int | np.integer) or not 1 <= order <= MAX_ORDER:
+            raise InputError(f"the order of a Costas array must be from 1 to {MAX_ORDER}, not {order}")
+        self.name, self.size = f"costas:{order}", int(order)
+
+    def cost(self, solution: ArrayLike) -> int:
+        return len(violations(as_permutation(solution, self.size)))
+
+    def to_arrays(self) -> Arrays:
+        return {"order": np.array(self.size)}
+
+
+class Violation(NamedTuple):
+    """The vector (distance, difference) leaves the dot in column `first`, and again the one in `again`."""
+
+    distance: int
+    difference: int
+    first: int
+    again: int
+
+    @property
+    def columns(self) -> tuple[int, int, int, int]:
+        return self.first, self.first + self.distance, self.again, self.again + self.distance
+
+
+def violations(solution: ArrayLike) -> list[Violation]:
+    rows, repeats = np.asarray(solution).tolist(), []
+    for distance in range(1, len(rows)):
+        seen: dict[int, int] = {}
+        for column in range(len(rows) - distance):
+            difference = rows[column + distance] - rows[column]
+            if (first := seen.setdefault(difference, column)) != column:
+                repeats.append(Violation(distance, difference, first, column))
+    return repeats

@@ -1,0 +1,209 @@
+"""The one reader under every file format: unpacking, decoding, line ends and numbers."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from problems.errors import InputError, quote
+
+MAX_BYTES = 256 * 2**20
+"""The most that a file may hold, after unpacking."""
+
+_PACKED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
+_CHUNK = 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+_REAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NOT_NUMERIC = re.compile(r"[^0-9eE+\-.\s]")
+_SPACE = re.compile(r"\s")
+
+
+@dataclass(frozen=True)
+class Text:
+    """A decoded file, or a run of its lines. Every line ends in a plain newline."""
+
+    path: str
+    content: str
+    offset: int = 0
+    """How many lines of the file come before `content`."""
+
+    @property
+    def _unpacked_path(self) -> Path:
+        path = Path(self.path)
+        return path.with_suffix("") if path.suffix.lower() in _PACKED_SUFFIXES else path
+
+    @property
+    def stem(self) -> str:
+        return self._unpacked_path.stem
+
+    @property
+    def suffix(self) -> str:
+        """The extension in lower case, looking through `.gz` and the like."""
+        return self._unpacked_path.suffix.lower()
+
+    @property
+    def first_line(self) -> int:
+        """The number of the first line that is not blank."""
+        found = re.search(r"\S", self.content)
+        return self.line_at(found.start() if found else 0)
+
+    @property
+    def last_line(self) -> int:
+        """The number of the last line that is not blank."""
+        return self.line_at(len(self.content.rstrip()))
+
+    def line_at(self, position: int) -> int:
+        return self.offset + self.content.count("\n", 0, position) + 1
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The number and stripped text of each line that is not blank."""
+        number, position = self.offset + 1, 0
+        for found in re.finditer(r"\S[^\n]*", self.content):
+            number += self.content.count("\n", position, found.start())
+            position = found.end()
+            yield number, found.group().rstrip()
+
+    def part(self, start: int, end: int | None = None) -> "Text":
+        """The characters from `start` to `end`, still knowing their line numbers."""
+        return Text(self.path, self.content[start:end], self.line_at(start) - 1)
+
+    def without_comments(self, mark: str) -> "Text":
+        return replace(self, content=re.sub(re.escape(mark) + r"[^\n]*", "", self.content))
+
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}")
+
+    def number(self, line: int, token: str) -> int | float:
+        """A finite number; whole numbers stay exact."""
+        if _INTEGER.fullmatch(token):
+            if len(token) > 100 or not -(2**63) <= int(token) < 2**63:
+                raise self.error(line, f"{quote(token)} does not fit in 64 bits")
+            return int(token)
+        if not _REAL.fullmatch(token):
+            raise self.error(line, f"expected a number, found {quote(token)}")
+        if not np.isfinite(float(token)):
+            raise self.error(line, f"{quote(token)} is too large")
+        return float(token)
+
+    def integer(self, line: int, token: str) -> int:
+        value = self.number(line, token)
+        if isinstance(value, float):
+            raise self.error(line, f"expected a whole number, found {quote(token)}")
+        return value
+
+    def numbers(self, separators: str = "") -> NDArray[Any]:
+        """Every token as a number: int64 if all are written as whole numbers, else float64."""
+        content = self.content
+        for separator in separators:
+            content = content.replace(separator, " ")
+        dtype = np.float64 if re.search(r"[.eE]", content) else np.int64
+        parts: list[NDArray[Any]] = [np.empty(0, dtype)]
+        start = 0
+        while start < len(content):
+            gap = _SPACE.search(content, start + _CHUNK)
+            end = gap.end() if gap else len(content)
+            chunk = content[start:end]
+            try:
+                if _NOT_NUMERIC.search(chunk):
+                    raise ValueError
+                parts.append(np.array(chunk.split(), dtype))
+                if not np.isfinite(parts[-1]).all():
+                    raise ValueError
+            except (ValueError, OverflowError):
+                for line, words in Text(self.path, chunk, self.line_at(start) - 1).lines():
+                    for token in words.split():
+                        self.number(line, token)
+                raise self.error(self.line_at(start), "expected numbers") from None
+            start = end
+        return np.concatenate(parts)
+
+
+def read_text(path: str | os.PathLike[str]) -> Text:
+    """Read a file however it was packed, encoded and ended."""
+    name = os.fspath(path)
+    try:
+        with open(name, "rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_BYTES:
+                raise _too_large(name)
+            data = _read_bounded(name, file)
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+    content = _decode(name, _unpack(name, data))
+    # 0x1A is the end-of-file mark of DOS editors.
+    content = re.sub(r"\r+\n|[\r\x85\u2028\u2029]", "\n", content.lstrip("\ufeff").rstrip("\x1a"))
+    text = Text(name, content if content.endswith("\n") else content + "\n")
+    if "\0" in content:
+        raise text.error(text.line_at(content.index("\0")), "this is not a text file")
+    if not content or content.isspace():
+        raise text.error(1, "the file is empty")
+    return text
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(f"{name}: larger than the limit of {MAX_BYTES // 2**20} MiB, unpacked")
+
+
+def _read_bounded(name: str, file: io.BufferedIOBase) -> bytes:
+    chunks, total = [], 0
+    while chunk := file.read(_CHUNK):
+        total += len(chunk)
+        if total > MAX_BYTES:
+            raise _too_large(name)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _unpack(name: str, data: bytes) -> bytes:
+    packed: io.BufferedIOBase
+    if data.startswith(b"\x1f\x8b"):
+        packed = gzip.GzipFile(fileobj=io.BytesIO(data))
+    elif data.startswith(b"BZh"):
+        packed = bz2.BZ2File(io.BytesIO(data))
+    elif data.startswith((b"\xfd7zXZ\0", b"\x5d\0\0")):
+        packed = lzma.LZMAFile(io.BytesIO(data))
+    elif data.startswith(b"PK\x03\x04"):
+        raise InputError(f"{name}: this is a ZIP archive or a spreadsheet; unpack it or save it as text")
+    else:
+        return data
+    try:
+        with packed:
+            return _read_bounded(name, packed)
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"{name}: the packed file is damaged: {error}") from None
+
+
+def _decode(name: str, data: bytes) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    head = data[:2000]
+    if encoding is None and head.count(0) > len(head) // 4:
+        # UTF-16 without a mark: the zero bytes of plain letters tell the byte order.
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if encoding is not None:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            raise InputError(f"{name}: this is not a text file, or its {encoding} is damaged") from None
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Windows' superset of Latin-1 has the curly quotes and dashes of such files.
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")

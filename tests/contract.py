@@ -1,0 +1,70 @@
+"""What every algorithm must do, whatever its problem. An algorithm's tests call `check_contract`."""
+
+import pickle
+
+import numba.core.event
+
+import colony
+from colony.job import Settings
+from colony.ledger import Checkpoint
+from colony.plan import Limits, Plan, Setup
+from colony.queen import Pacing, Queen
+from colony.worker import Worker
+
+
+def make_plan(problem, ants=None, **settings):
+    return Plan(problem, Setup.of(problem, Settings.checked({"seed": 1} | settings)), Limits(ants=ants))
+
+
+def sent(message):
+    """A message as it arrives from another process: a copy, with read-only arrays."""
+    buffers = []
+    data = pickle.dumps(message, protocol=5, buffer_callback=buffers.append)
+    return pickle.loads(data, buffers=[bytes(buffer.raw()) for buffer in buffers])
+
+
+def run_apart(plan, workers):
+    """The final bulletin and checkpoint of a queen whose workers each have their own search."""
+    searches = [plan.new_search() for _ in range(workers + 1)]
+    for search in searches:
+        search.warm_up()
+    with numba.core.event.install_recorder("numba:compile") as compiled:
+        queen = Queen(plan, searches.pop(), Checkpoint(), Pacing(shortest_batch=0.002))
+        crew = [Worker(plan, search) for search in searches]
+        for number in range(workers):
+            queen.join(number)
+        while tasks := queen.deal():
+            for task in reversed([sent(task) for task in tasks]):
+                queen.receive(sent(crew[task.worker].work(task)))
+    late = {event.data["dispatcher"].py_func.__name__ for _, event in compiled.buffer}
+    assert not late, f"compiled after warm_up: {late}"
+    return queen.bulletin(), queen.checkpoint()
+
+
+def check_contract(problem, tmp_path, ants, recount=None, **settings):
+    """Budgets are exact, costs are true, and neither workers nor resumes change a synchronous run."""
+    recount = recount or problem.cost
+    settings = {"seed": 1} | settings
+
+    def outcome(result):
+        assert result.cost == recount(result.solution)
+        assert result.ants == ants or result.status == "solved"
+        assert not result.fault_counts
+        return result.cost, result.solution, result.ants
+
+    twice = [outcome(colony.solve(problem, ants=ants, **settings)) for _ in range(2)]
+    assert twice[0] == twice[1]
+
+    whole = outcome(colony.solve(problem, ants=ants, mode="sync", **settings))
+    bulletin, _ = run_apart(make_plan(problem, ants, mode="sync", **settings), workers=3)
+    assert (bulletin.best.cost, bulletin.best.solution.tolist(), bulletin.progress.ants) == whole
+
+    piece, run_dir = ants // 3, tmp_path / "pieces"
+    colony.solve(problem, ants=piece, mode="sync", run_dir=run_dir, **settings)
+    colony.resume(run_dir, ants=piece, problem=problem)
+    assert outcome(colony.resume(run_dir, ants=ants - 2 * piece, problem=problem)) == whole
+
+    bulletin, _ = run_apart(make_plan(problem, ants, mode="async", **settings), workers=3)
+    assert bulletin.best.cost == recount(bulletin.best.solution.tolist())
+    assert bulletin.progress.ants == ants or bulletin.stop_rule == "solved"
+    assert not bulletin.faults
