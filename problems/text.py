@@ -9,7 +9,9 @@ import os
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -90,6 +92,21 @@ class Text:
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}")
 
+    @contextmanager
+    def blame(self, line: int) -> Iterator[None]:
+        """Give a place to the errors of code that knows nothing of files."""
+        try:
+            yield
+        except InputError as error:
+            if str(error).startswith(f"{self.path}, line "):
+                raise
+            raise self.error(line, str(error)) from None
+
+    def token_line(self, index: int) -> int:
+        """The line of the token at `index` of `content.split()`."""
+        found = next(islice(re.finditer(r"\S+", self.content), index, None), None)
+        return self.line_at(found.start()) if found else self.last_line
+
     def number(self, line: int, token: str) -> int | float:
         """A finite number; whole numbers stay exact."""
         if _INTEGER.fullmatch(token):
@@ -133,6 +150,15 @@ class Text:
                 raise self.error(self.line_at(start), "expected numbers") from None
             start = end
         return np.concatenate(parts)
+
+    def integers(self, separators: str = "") -> NDArray[np.int64]:
+        """Every token as a whole number. `3.0` and `3e0`, as NumPy and spreadsheets save them, are whole."""
+        values = self.numbers(separators)
+        if values.dtype.kind == "f" and (odd := (values != np.round(values)) | (abs(values) >= 2**53)).any():
+            spaced = replace(self, content=self.content.translate(dict.fromkeys(map(ord, separators), " ")))
+            index = int(odd.argmax())
+            raise self.error(spaced.token_line(index), f"expected a whole number, found {values[index]}")
+        return values.astype(np.int64, copy=False)
 
 
 def read_text(path: str | os.PathLike[str]) -> Text:

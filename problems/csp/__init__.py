@@ -1,0 +1,1 @@
+"""Constraint satisfaction: binary constraints, graph colouring, N-queens and SAT."""
