@@ -1,0 +1,93 @@
+"""What a study stores: its cells, and a record of each trial."""
+
+from typing import Any
+
+from pydantic import Field
+
+from cluster.studies.format import OneWorker
+from colony.job import Mode
+from colony.models import Record, RecordedCost
+from colony.plan import Limits
+
+CellKey = tuple[str, str, int]
+"""Problem, variant and workers."""
+
+
+class Cell(Record):
+    """One problem, variant and worker count. Its trials differ only in their seed."""
+
+    problem: str
+    variant: str
+    workers: int
+    group: str
+    """Problems of one group are summarised together."""
+    family: str
+    """The variant without its point of the grid."""
+    point: dict[str, Any]
+    size: int
+    fingerprint: str
+    satisfaction: bool
+    reference: int | float | None
+    engine: OneWorker
+    algorithm: str
+    parameters: dict[str, Any]
+    mode: Mode
+    limits: Limits
+    seeds: list[int]
+
+    @property
+    def key(self) -> CellKey:
+        return self.problem, self.variant, self.workers
+
+    @property
+    def has_goal(self) -> bool:
+        return self.satisfaction or self.limits.target is not None
+
+
+class Machine(Record):
+    host: str
+    processor: str
+    system: str
+    cores: int
+    """Those that the workers could use: this machine's, or the cluster's."""
+    versions: dict[str, str]
+
+
+class Trial(Record):
+    problem: str
+    variant: str
+    workers: int
+    seed: int
+    at: str
+    status: str
+    stop_rule: str
+    cost: RecordedCost
+    ants: int
+    best_ants: int
+    search_seconds: float
+    best_seconds: float
+    startup_seconds: float
+    cpu_seconds: float
+    queen_seconds: float
+    message_seconds: float = 0.0
+    """What the engine allows for the messaging of one exchange."""
+    exchanges: int
+    entropy: float | None = None
+    phase_seconds: dict[str, float] = Field(default_factory=dict)
+    counters: dict[str, int | float] = Field(default_factory=dict)
+    faults: int = 0
+    machine: Machine
+
+    @property
+    def key(self) -> CellKey:
+        return self.problem, self.variant, self.workers
+
+
+class StoredStudy(Record):
+    title: str
+    description: str = ""
+    full: bool = False
+    forecast: list[int] = Field(default_factory=list)
+    cells: list[Cell]
+    startup_seconds: list[float] = Field(default_factory=list)
+    """For each sitting, the time to start Ray, compile and warm the workers."""
