@@ -1,0 +1,1 @@
+"""A user's own problem, given as a Python function."""

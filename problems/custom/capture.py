@@ -1,0 +1,217 @@
+"""A user's function with all that it refers to, in a form that can be sent to workers and stored.
+
+Only the function, its helpers and the values that they name are taken. The rest of its module, which
+may read files or start a search, never runs again.
+"""
+
+import ast
+import dis
+import hashlib
+import inspect
+import json
+import marshal
+import pickle
+import sys
+from collections import namedtuple
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from importlib import import_module
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+import numpy as np
+from numba import cloudpickle
+from numba.extending import is_jitted
+
+from problems.errors import InputError
+from problems.problem import Arrays
+
+_LIBRARIES = sys.stdlib_module_names | {"numpy", "numba", "llvmlite", "scipy"}
+"""Every machine has these, so what comes from them is only named."""
+_KEPT_OPTIONS = ("fastmath", "boundscheck", "error_model")
+
+Tagged = list[Any]
+"""A value as JSON: a tag, then what it takes to make the value again."""
+
+
+@dataclass
+class Capture:
+    value: Tagged = field(default_factory=list)
+    functions: list[dict[str, Any]] = field(default_factory=list)
+    arrays: Arrays = field(default_factory=dict)
+    # These two go to workers, and never to a file.
+    bytecode: list[bytes] = field(default_factory=list)
+    pickles: list[bytes] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, value: object) -> "Capture":
+        capture = cls()
+        capture.value = _Packer(capture).pack(value, ())
+        return capture
+
+    def rebuild(self) -> Any:
+        """The value again, with every function ready for Numba to compile."""
+        return _Unpacker(self).unpack(self.value)
+
+    def to_arrays(self) -> Arrays:
+        whole = not self.pickles and all(function["source"] for function in self.functions)
+        text = json.dumps({"value": self.value, "functions": self.functions, "whole": whole})
+        return {"source": np.frombuffer(text.encode(), np.uint8), **self.arrays}
+
+    @classmethod
+    def from_arrays(cls, name: str, arrays: Arrays) -> "Capture":
+        stored = json.loads(arrays["source"].tobytes())
+        if not stored["whole"]:
+            raise InputError(
+                f"{name}: the function could not be stored as source text and arrays; give the problem "
+                "again, as in colony.resume(run_dir, problem=...), or repeat the command that began the run"
+            )
+        data = {key: array for key, array in arrays.items() if key.startswith("array")}
+        return cls(stored["value"], stored["functions"], data)
+
+
+def _from_library(module: str | None) -> bool:
+    return (module or "").partition(".")[0] in _LIBRARIES
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
+
+
+def _source(function: FunctionType) -> str | None:
+    """The bare definition, or None for a lambda or a function typed at a prompt."""
+    with suppress(OSError, SyntaxError, TypeError):
+        text = inspect.getsource(function.__code__)
+        indented = text[0].isspace()
+        node: Any = ast.parse("if 1:\n" * indented + text).body[0]
+        node = node.body[0] if indented else node
+        if isinstance(node, ast.FunctionDef) and node.name == function.__code__.co_name:
+            node.decorator_list, node.returns, node.args.defaults = [], None, []
+            for argument in ast.walk(node.args):
+                if isinstance(argument, ast.arg):
+                    argument.annotation = None
+            return ast.unparse(node)
+    return None
+
+
+def _digest(code: CodeType) -> str:
+    """Tells apart functions that have no source."""
+    parts = [
+        (part.co_code, part.co_names, [item for item in part.co_consts if not isinstance(item, CodeType)])
+        for part in _nested(code)
+    ]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+class _Packer:
+    def __init__(self, capture: Capture) -> None:
+        self._capture = capture
+        self._numbers: dict[int, int] = {}
+
+    def pack(self, value: Any, attributes: tuple[str, ...]) -> Tagged:
+        """Of a user's module, only the `attributes` that the function may read are taken."""
+        if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
+            key = f"array{len(self._capture.arrays)}"
+            self._capture.arrays[key] = np.array(value, value.dtype.newbyteorder("="), order="C")
+            return ["array" if isinstance(value, np.ndarray) else "scalar", key]
+        if value is None or type(value) in (bool, int, float, str):
+            return ["literal", value]
+        if isinstance(value, tuple):
+            return ["tuple", getattr(value, "_fields", None), [self.pack(item, attributes) for item in value]]
+        if isinstance(value, ModuleType):
+            if _from_library(value.__name__):
+                return ["library", value.__name__, None]
+            members = {}
+            for name in attributes:
+                if name in vars(value):
+                    others = tuple(other for other in attributes if other != name)
+                    members[name] = self.pack(vars(value)[name], others)
+            return ["module", members]
+        module, name = getattr(value, "__module__", None), getattr(value, "__name__", "")
+        if _from_library(module) and getattr(sys.modules.get(module or ""), name, None) is value:
+            return ["library", module, name]
+        if isinstance(value, FunctionType) or is_jitted(value):
+            if id(value) not in self._numbers:
+                self._pack_function(value)
+            return ["function", self._numbers[id(value)]]
+        self._capture.pickles.append(cloudpickle.dumps(value))
+        return ["pickle", len(self._capture.pickles) - 1]
+
+    def _pack_function(self, given: Any) -> None:
+        function, options = given, {"boundscheck": True}
+        if is_jitted(given):
+            function = given.py_func
+            options = {key: value for key in _KEPT_OPTIONS if (value := given.targetoptions.get(key))}
+        code, source = function.__code__, _source(function)
+        record = {
+            "name": code.co_name,
+            "source": source,
+            "digest": None if source else _digest(code),
+            "options": json.loads(json.dumps(options, default=sorted)),
+        }
+        self._numbers[id(given)] = len(self._capture.functions)
+        self._capture.functions.append(record)
+        self._capture.bytecode.append(marshal.dumps(code))
+        steps = [step for part in _nested(code) for step in dis.get_instructions(part)]
+        read = {step.argval for step in steps if step.opname == "LOAD_GLOBAL"}
+        named = {name: function.__globals__[name] for name in read & function.__globals__.keys()}
+        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+            named[name] = cell.cell_contents
+        attributes = tuple(sorted({name for part in _nested(code) for name in part.co_names}))
+        record["names"] = {name: self.pack(named[name], attributes) for name in sorted(named)}
+        record["defaults"] = self.pack(function.__defaults__, attributes)
+
+
+class _Unpacker:
+    def __init__(self, capture: Capture) -> None:
+        self._capture = capture
+        self._functions: dict[int, Any] = {}
+
+    def unpack(self, tagged: Tagged) -> Any:
+        match tagged:
+            case ["literal", value]:
+                return value
+            case ["scalar", key]:
+                return self._capture.arrays[key][()]
+            case ["array", key]:
+                array = np.require(self._capture.arrays[key], requirements="CA").view()
+                array.flags.writeable = False
+                return array
+            case ["tuple", fields, items]:
+                values = tuple(map(self.unpack, items))
+                return namedtuple("Data", fields)(*values) if fields else values
+            case ["library", module, name]:
+                return getattr(import_module(module), name) if name else import_module(module)
+            case ["module", members]:
+                module = ModuleType("helpers")
+                vars(module).update({name: self.unpack(member) for name, member in members.items()})
+                return module
+            case ["function", number]:
+                return self._functions.get(number) or self._unpack_function(number)
+            case ["pickle", number]:
+                return pickle.loads(self._capture.pickles[number])
+        raise InputError("the stored problem is damaged")
+
+    def _unpack_function(self, number: int) -> Any:
+        record = self._capture.functions[number]
+        if self._capture.bytecode:
+            code = marshal.loads(self._capture.bytecode[number])
+        else:
+            _, code, *_ = _nested(compile(record["source"], f"<stored {record['name']}>", "exec"))
+        names: dict[str, Any] = {"__name__": __name__}
+        cells = {name: CellType() for name in code.co_freevars}
+        function = FunctionType(code, names, None, self.unpack(record["defaults"]), tuple(cells.values()))
+        options = {
+            key: set(item) if isinstance(item, list) else item for key, item in record["options"].items()
+        }
+        # Known before its names are, since it may be among them.
+        self._functions[number] = numba.njit(function, **options)
+        names.update({name: self.unpack(value) for name, value in record["names"].items()})
+        for name, cell in cells.items():
+            cell.cell_contents = names[name]
+        return self._functions[number]
