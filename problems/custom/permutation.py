@@ -44,7 +44,7 @@ class PermutationProblem(CustomProblem, Permutations):
 
         def call(permutation: Array) -> float:
             try:
-                return function(permutation, *data)
+                return function(*((permutation,) + data))  # noqa: RUF005  Numba cannot star a tuple here.
             except Exception:
                 return math.nan
 

@@ -60,7 +60,7 @@ class SequenceProblem(CustomProblem):
 
         def call(path: Array, position: int, value: int) -> float:
             try:
-                return function(path[:position], position, value, *data)
+                return function(*((path[:position], position, value) + data))  # noqa: RUF005
             except Exception:
                 return math.nan
 
