@@ -7,6 +7,7 @@ import io
 import lzma
 import os
 import re
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,13 +19,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from problems.errors import InputError, quote
+from problems.errors import InputError, InputWarning, quote
 
 MAX_BYTES = 256 * 2**20
 """The most that a file may hold, after unpacking."""
+MAX_NUMBERS = 2**25 + 2**20
+"""The most that a run of numbers may hold: two matrices of 4,096 rows, and a little."""
 
 _PACKED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
 _CHUNK = 2**20
+_HEAD = 2**18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,6 +65,11 @@ class Text:
         return self._unpacked_path.suffix.lower()
 
     @property
+    def head(self) -> str:
+        """Enough of the beginning to tell the format by."""
+        return self.content[:_HEAD]
+
+    @property
     def first_line(self) -> int:
         """The number of the first line that is not blank."""
         found = re.search(r"\S", self.content)
@@ -91,6 +100,9 @@ class Text:
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}")
+
+    def warn(self, line: int, remark: str) -> None:
+        warnings.warn(f"{self.path}, line {line}: {remark}", InputWarning, stacklevel=2)
 
     @contextmanager
     def blame(self, line: int) -> Iterator[None]:
@@ -125,15 +137,18 @@ class Text:
             raise self.error(line, f"expected a whole number, found {quote(token)}")
         return value
 
-    def numbers(self, separators: str = "") -> NDArray[Any]:
-        """Every token as a number: int64 if all are written as whole numbers, else float64."""
+    def numbers(self, separators: str = "", most: int = MAX_NUMBERS) -> NDArray[Any]:
+        """Every token as a number: int64 if all are written as whole numbers, else float64.
+
+        Reading stops soon after `most` numbers, so a caller that expects so many learns that there are more.
+        """
         content = self.content
         for separator in separators:
             content = content.replace(separator, " ")
         dtype = np.float64 if re.search(r"[.eE]", content) else np.int64
         parts: list[NDArray[Any]] = [np.empty(0, dtype)]
-        start = 0
-        while start < len(content):
+        start = count = 0
+        while start < len(content) and count <= most:
             gap = _SPACE.search(content, start + _CHUNK)
             end = gap.end() if gap else len(content)
             chunk = content[start:end]
@@ -148,7 +163,9 @@ class Text:
                     for token in words.split():
                         self.number(line, token)
                 raise self.error(self.line_at(start), "expected numbers") from None
-            start = end
+            start, count = end, count + len(parts[-1])
+        if count > MAX_NUMBERS:
+            raise self.error(self.line_at(start - 1), f"more than the limit of {MAX_NUMBERS:,} numbers")
         return np.concatenate(parts)
 
     def integers(self, separators: str = "") -> NDArray[np.int64]:

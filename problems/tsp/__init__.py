@@ -1,0 +1,1 @@
+"""The travelling salesman problem, symmetric or not, as a tour or an open path."""

@@ -1,0 +1,93 @@
+"""Tours in files: TSPLIB's, an itinerary for a spreadsheet, and plain lists."""
+
+import csv
+import io
+import math
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from problems.permutation import listed_permutation
+from problems.problem import Array, SolutionFile
+from problems.text import Text
+from problems.tsp.sections import Sections, is_tsplib
+from problems.tsp.sheet import Sheet
+
+if TYPE_CHECKING:
+    from problems.tsp.instance import Tsp
+
+_LENGTH = re.compile(r"(?im)^[^\S\n]*COMMENT\W+Length ?= ?(-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)[^\S\n]*$")
+_ITINERARY = re.compile(r'(?im)^[^\S\n]*"?stop"?[^\S\n]*[,;\t|][^\S\n]*"?city\b')
+
+
+def _one_line(text: str) -> str:
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def format_tsplib(tsp: "Tsp", order: Array) -> str:
+    cost = tsp.cost(order)
+    remark = f"Length = {cost}" if math.isfinite(cost) else "Uses a forbidden edge"
+    head = [f"NAME : {_one_line(tsp.name)}.tour", f"COMMENT : {remark}"]
+    head += ["COMMENT : An open path, from the first city to the last"] * tsp.open
+    head += ["TYPE : TOUR", f"DIMENSION : {tsp.size}", "TOUR_SECTION"]
+    return "\n".join([*head, *map(str, (order + 1).tolist()), "-1", "EOF", ""])
+
+
+def format_csv(tsp: "Tsp", order: Array) -> str:
+    """A row for each stop, with the delimiter and decimal mark of the instance's own file."""
+    delimiter, point = tsp.csv_marks or ",."
+
+    def cells(numbers: Array) -> list[str]:
+        return [repr(number).replace(".", point) for number in numbers.tolist()]
+
+    columns = {"stop": cells(np.arange(1, tsp.size + 1)), "city": cells(order + 1)}
+    if tsp.names:
+        # The apostrophe keeps a spreadsheet from running a name as a formula.
+        columns["name"] = [re.sub(r"^(?=[=+\-@])", "'", _one_line(tsp.names[city])) for city in order]
+    if tsp.points is not None:
+        axes = ("latitude", "longitude") if tsp.metric == "haversine" else "xyz"
+        columns |= {axis: cells(values) for axis, values in zip(axes, tsp.points[order].T, strict=False)}
+    columns["distance_to_next"] = cells(tsp.legs(order)) + [""] * tsp.open
+    out = io.StringIO()
+    # A spreadsheet that splits at another delimiter must not find a formula inside a name either.
+    risky = any(re.search(r"[,;|]\W*[=+\-@]", name) for name in columns.get("name", ()))
+    quoting = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
+    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=quoting)
+    writer.writerows([list(columns), *zip(*columns.values(), strict=True)])
+    return out.getvalue()
+
+
+def read_tour(tsp: "Tsp", text: Text) -> SolutionFile:
+    if is_tsplib(text):
+        return _read_tsplib(tsp, text)
+    if header := _ITINERARY.search(text.head):
+        rows = Sheet(text.part(header.start())).rows()
+        next(rows)
+        stops = sorted([text.integer(line, cell) for cell in [*row, ""][:2]] for line, row in rows)
+        cities = np.array([city for _, city in stops], np.int64)
+    else:
+        cities = text.without_comments("#").integers(separators=",;[]()")
+        if len(cities) == tsp.size + 1 and cities[0] == tsp.size and 0 in cities:
+            cities = cities[1:]  # Concorde puts the count first.
+    return SolutionFile(_order(tsp, text, cities))
+
+
+def _order(tsp: "Tsp", text: Text, cities: Array) -> Array:
+    returns = len(cities) == tsp.size + 1 and cities[0] == cities[-1] and not tsp.open
+    return listed_permutation(text, cities[:-1] if returns else cities, tsp.size)
+
+
+def _read_tsplib(tsp: "Tsp", text: Text) -> SolutionFile:
+    file = Sections(text)
+    part = file.section("TOUR_SECTION")
+    if file.dimension() not in (None, tsp.size):
+        cause = f"the tour has {file.dimension()} cities, and the problem {tsp.size}"
+        raise text.error(file.line("DIMENSION"), cause)
+    cities = part.integers()
+    end = int(np.append(cities == -1, True).argmax())
+    if (cities[end:] != -1).any():
+        raise text.error(part.token_line(end + 1), "the file holds more than one tour")
+    stated = _LENGTH.search(text.head)
+    cost = text.number(text.line_at(stated.start()), stated.group(1)) if stated else None
+    return SolutionFile(_order(tsp, part, cities[:end]), cost)
