@@ -1,4 +1,4 @@
-"""How many cores this process may use."""
+"""How many cores and how much memory this process may use."""
 
 import os
 import re
@@ -17,18 +17,34 @@ def usable_cores(root: Path = Path("/")) -> int:
     return max(1, min(limits))
 
 
+def usable_memory(root: Path = Path("/")) -> int:
+    """The bytes that are free on the machine, within the cgroups' limits."""
+    import psutil
+
+    limits = [psutil.virtual_memory().available]
+    for folder in _groups(root, "memory"):
+        for name in ("memory.max", "memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):
+                limits.append(int((folder / name).read_text()))
+    return min(limits)
+
+
 def _quotas(root: Path) -> Iterator[int]:
+    for folder in _groups(root, "cpu"):
+        for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+            with suppress(OSError, ValueError):  # No such controller, or "max" for no limit.
+                quota, period = map(int, " ".join((folder / file).read_text() for file in files).split())
+                if quota > 0:
+                    yield quota // period
+
+
+def _groups(root: Path, controller: str) -> list[Path]:
+    """The folders of this process's cgroup and those above it, in both versions' layouts."""
     mount, groups = root / "sys/fs/cgroup", [Path()]
     with suppress(OSError):
         for line in (root / "proc/self/cgroup").read_text().splitlines():
             _, controllers, group = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
+            if not controllers or controller in controllers.split(","):
                 own = Path(group.lstrip("/"))
                 groups += [own, *own.parents]
-    for folder in groups:
-        for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
-            base = mount / folder if len(files) == 1 else mount / "cpu" / folder
-            with suppress(OSError, ValueError):  # No such controller, or "max" for no limit.
-                quota, period = map(int, " ".join((base / file).read_text() for file in files).split())
-                if quota > 0:
-                    yield quota // period
+    return [base / group for base in (mount, mount / controller) for group in groups]

@@ -40,6 +40,13 @@ class Bulletin:
     stop_rule: str | None
 
 
+@dataclass(frozen=True)
+class Lateness:
+    seconds: float
+    ants: int
+    """How many the worker has reported since it joined."""
+
+
 @dataclass(slots=True)
 class _Seat:
     """What the queen knows of one worker."""
@@ -102,10 +109,14 @@ class Queen:
                 self._generation.take_back(seat.task.first, seat.task.count)
             self._release(seat)
 
-    def overdue(self, patience: float) -> list[int]:
+    def lateness(self, patience: float) -> dict[int, Lateness]:
         """The workers whose report is more than `patience` seconds late."""
-        late = monotonic() - patience
-        return [worker for worker, seat in self._seats.items() if seat.awaited and seat.due < late]
+        now = monotonic()
+        return {
+            worker: Lateness(now - seat.due, seat.load.ants)
+            for worker, seat in self._seats.items()
+            if seat.awaited and now - seat.due > patience
+        }
 
     def batch_seconds(self) -> float:
         exchange = self._pacing.message_seconds + self._service_seconds

@@ -1,0 +1,145 @@
+"""The queen and the worker as Ray actors. Each pushes its messages to the other, so neither blocks.
+
+An actor outlasts a search. Each message names the `reign` of the queen that it belongs to, and one from
+another reign is dropped.
+"""
+
+import os
+import pickle
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import monotonic, process_time
+from typing import Any
+
+import ray
+
+from cluster.engine.failure import Failure
+from cluster.engine.metrics import Metrics
+from cluster.engine.parcel import Parcel
+from colony.ledger import Checkpoint
+from colony.queen import Bulletin, Lateness, Pacing, Queen
+from colony.worker import Worker
+
+
+@dataclass(frozen=True)
+class News:
+    bulletin: Bulletin
+    late: dict[int, Lateness]
+    cpu_seconds: float
+    """Of the queen's whole process, Ray's messaging included."""
+
+
+class WorkerActor:
+    def __init__(self, niceness: int = 0) -> None:
+        os.nice(niceness)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
+        self._reign = 0
+        self._worker: Worker | None = None
+        self._queen: Any = None
+        self._failure: Failure | None = None
+
+    def prepare(self, reign: int, parcel: Parcel) -> float | Failure:
+        """Returns how long it took."""
+        started = monotonic()
+        self._reign, self._worker, self._failure = reign, None, None
+        try:
+            self._worker = Worker(*parcel.unpack())
+        except Exception as error:
+            return Failure.of(error)
+        return monotonic() - started
+
+    @ray.method(num_returns=0)
+    def serve(self, reign: int, queen: Any) -> None:
+        if reign == self._reign:
+            self._queen = queen
+
+    @ray.method(num_returns=0)
+    def work(self, reign: int, task: bytes) -> None:
+        if reign == self._reign and self._worker is not None:
+            try:
+                report = self._worker.work(pickle.loads(task))
+                self._queen.receive.remote(reign, pack(report))
+            except Exception as error:
+                self._failure = Failure.of(error)
+
+    def failure(self) -> Failure | None:
+        return self._failure
+
+
+class QueenActor:
+    def __init__(self) -> None:
+        self._reign = 0
+        self._queen: Queen
+        self._workers: dict[int, Any] = {}
+        self._failure: Failure | None = None
+        self._metrics = Metrics()
+
+    def prepare(self, reign: int, parcel: Parcel, checkpoint: bytes, pacing: Pacing) -> Failure | None:
+        self._reign, self._workers, self._failure = reign, {}, None
+        with self._noting_failure():
+            self._queen = Queen(*parcel.unpack(), pickle.loads(checkpoint), pacing)
+        return self._failure
+
+    @ray.method(num_returns=0)
+    def join(self, workers: dict[int, Any]) -> None:
+        with self._noting_failure():
+            myself = ray.get_runtime_context().current_actor
+            for number, worker in workers.items():
+                worker.serve.remote(self._reign, myself)
+                self._workers[number] = worker
+                self._queen.join(number)
+            self._deal()
+
+    @ray.method(num_returns=0)
+    def leave(self, number: int) -> None:
+        with self._noting_failure():
+            self._workers.pop(number, None)
+            self._queen.leave(number)
+            self._deal()
+
+    @ray.method(num_returns=0)
+    def receive(self, reign: int, report: bytes) -> None:
+        if reign == self._reign and self._failure is None:
+            with self._noting_failure():
+                self._queen.receive(pickle.loads(report))
+                self._deal()
+
+    def news(self, full: bool, patience: float) -> News | Failure:
+        if self._failure is None:
+            with self._noting_failure():
+                bulletin = self._queen.bulletin(full)
+                self._metrics.record(bulletin.progress)
+                return News(bulletin, self._queen.lateness(patience), process_time())
+        assert self._failure is not None
+        return self._failure
+
+    def checkpoint(self) -> bytes | None:
+        if self._failure is None:  # After an exception her state may be half changed.
+            with self._noting_failure():
+                checkpoint: Checkpoint = self._queen.checkpoint()
+                return pack(checkpoint)
+        return None
+
+    @ray.method(num_returns=0)
+    def retire(self) -> None:
+        """End the reign, so that the workers get no more tasks."""
+        self._reign, self._workers = 0, {}
+        self._metrics.rest()
+
+    def _deal(self) -> None:
+        for task in self._queen.deal():
+            self._workers[task.worker].work.remote(self._reign, pack(task))
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._failure = self._failure or Failure.of(error)
+
+
+def pack(message: object) -> bytes:
+    """Ray passes bytes faster than objects, and arrays made from them hold no object-store memory."""
+    return pickle.dumps(message, protocol=5)

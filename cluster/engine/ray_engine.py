@@ -1,0 +1,150 @@
+"""The engine that runs a search on Ray."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+from cluster.cores import usable_cores, usable_memory
+from cluster.engine.capacity import workers_that_fit
+from cluster.engine.connection import already_connected, check_address, embedded_ray, running_ray
+from colony.engine import Engine, Session
+from colony.errors import RunError
+from colony.ledger import Checkpoint
+from colony.observer import Observer
+from colony.plan import Plan
+from colony.queen import Pacing
+from problems.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from cluster.engine.crew import Crew
+
+MESSAGE_SECONDS = 0.001
+"""What Ray's messaging costs the queen per exchange."""
+
+
+class RayEngine:
+    """Runs searches on the cluster at `address`, on the Ray that the caller has joined, or on its own.
+
+    With no `workers`, there is one for each free core. A cluster refuses more workers than it has cores,
+    unless `oversubscribe` is set. Workers report every `batch_seconds`, or less often when there are
+    many. One that is `patience` seconds late is replaced.
+
+    Each search starts and stops what it needs. In a `with` block, Ray and the workers stay up.
+    """
+
+    def __init__(
+        self,
+        workers: int | None = None,
+        address: str | None = None,
+        oversubscribe: bool = False,
+        *,
+        batch_seconds: float = 0.15,
+        patience: float = 10.0,
+    ) -> None:
+        if workers is not None:
+            _check_count(workers)
+        if address is not None:
+            check_address(address)
+        if not (batch_seconds > 0 and patience > 0):
+            raise InputError("batch_seconds and patience must be greater than 0")
+        self._workers, self._address, self._oversubscribe = workers, address, oversubscribe
+        self._pacing, self._patience = Pacing(batch_seconds, MESSAGE_SECONDS), patience
+        self._crew: Crew | None = None
+        self._memory = 0.0
+        self._entered: list[ExitStack] = []
+        self._searching = threading.Lock()
+
+    def __enter__(self) -> Self:
+        stack = ExitStack()
+        stack.enter_context(self._crew_up(0))
+        self._entered.append(stack)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._entered.pop().close()
+
+    def using(self, workers: int) -> Engine:
+        """An engine that runs on exactly this many of the workers, all ready before the clock starts."""
+        _check_count(workers)
+        if workers > (self._workers or workers):
+            raise InputError(f"{workers} workers were asked of an engine that has {self._workers}")
+        return _Using(self, workers)
+
+    def launch(
+        self, plan: Plan, checkpoint: Checkpoint, observer: Observer
+    ) -> AbstractContextManager[Session]:
+        return self._launch(plan, checkpoint, observer, None)
+
+    @contextmanager
+    def _launch(
+        self, plan: Plan, checkpoint: Checkpoint, observer: Observer, exactly: int | None
+    ) -> Iterator[Session]:
+        if not self._searching.acquire(blocking=False):
+            raise RunError("a RayEngine runs one search at a time")
+        with ExitStack() as stack:
+            stack.callback(self._searching.release)
+            instance_bytes = sum(array.nbytes for array in plan.problem.to_arrays().values())
+            crew = stack.enter_context(self._crew_up(instance_bytes))
+            from cluster.engine.session import RaySession, Terms
+
+            fit = workers_that_fit(self._memory, instance_bytes, exactly or self._workers)
+            if exactly and crew.placement.reserve_cores:
+                _require_cores(exactly)
+            terms = Terms(self._pacing, self._patience, fit, exactly)
+            yield stack.enter_context(closing(RaySession(crew, plan, checkpoint, observer, terms)))
+
+    @contextmanager
+    def _crew_up(self, instance_bytes: int) -> Iterator["Crew"]:
+        if self._crew is not None:
+            yield self._crew
+            return
+        with ExitStack() as stack:
+            workers, embedded = self._workers, self._address is None and not already_connected()
+            if embedded:
+                cores, self._memory = usable_cores(), usable_memory()
+                workers = min(workers or cores, workers_that_fit(self._memory, instance_bytes, workers))
+                stack.enter_context(embedded_ray(min(workers, cores) + 1))
+            elif self._address is not None and not already_connected():
+                stack.enter_context(running_ray(self._address))
+            from cluster.engine.census import most
+            from cluster.engine.crew import Crew, Placement
+
+            reserve_cores = not (embedded or (workers and self._oversubscribe))
+            if not embedded:
+                cores, self._memory = int(most("CPU")), most("memory")
+                if workers and reserve_cores:
+                    _require_cores(workers)
+            placement = Placement(
+                workers, reserve_cores, 1 if reserve_cores else (workers or 1) / (cores or 1)
+            )
+            self._crew = stack.enter_context(closing(Crew(placement)))
+            stack.callback(setattr, self, "_crew", None)
+            yield self._crew
+
+
+@dataclass(frozen=True)
+class _Using:
+    engine: RayEngine
+    workers: int
+
+    def launch(
+        self, plan: Plan, checkpoint: Checkpoint, observer: Observer
+    ) -> AbstractContextManager[Session]:
+        return self.engine._launch(plan, checkpoint, observer, self.workers)
+
+
+def _check_count(workers: object) -> None:
+    if not isinstance(workers, int) or workers < 1:
+        raise InputError(f"workers = {quote(workers)}: should be a whole number, at least 1")
+
+
+def _require_cores(workers: int) -> None:
+    from cluster.engine.census import most
+
+    if workers > (cores := most("CPU")):
+        advice = "ask for fewer, or add --oversubscribe"
+        raise InputError(
+            f"{workers:,} workers can never be placed on a cluster of {cores:,.0f} cores; {advice}"
+        )
