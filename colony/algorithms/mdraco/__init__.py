@@ -1,0 +1,1 @@
+"""mDRACO (Vulakh and Finkel, 2022): pheromone on sequences of any length."""

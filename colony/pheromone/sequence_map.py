@@ -1,0 +1,158 @@
+"""mDRACO's default-valued map from sequences of values to pheromone.
+
+It is an open-addressed table of 64-bit hashes. Levels are stored divided by a scale, so that evaporation
+changes only the scale. An entry that is no higher than the default counts as absent, and is removed by the
+next sweep. No sequence has more pheromone than its suffixes, so a look-up stops at the first one missing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.jit import inline, kernel
+from problems.problem import Array
+
+SCALE, DEFAULT, ENTRIES = range(3)
+_SLOTS_PER_ENTRY = 4
+_SMALLEST_SCALE = 1e-100
+_GOLDEN, _MIXER = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
+
+
+class SequenceMap(NamedTuple):
+    keys: Array
+    """uint64; 0 marks an empty slot, whose level is 0."""
+    levels: Array
+    gauges: Array
+    """float64: the scale, the default level and the number of entries."""
+    capacity: int
+    longest: int
+    relative: int
+    """1 if sequences that differ by a constant share a key."""
+    positional: int
+    """1 if the place where a sequence ends is part of its key."""
+    tau_min: float
+    tau_max: float
+
+
+def new_map(
+    capacity: int, longest: int, relative: bool, positional: bool, tau_min: float, tau_max: float
+) -> SequenceMap:
+    slots = 1 << (_SLOTS_PER_ENTRY * capacity - 1).bit_length()
+    arrays = np.zeros(slots, np.uint64), np.zeros(slots), np.array([1.0, tau_max, 0.0])
+    return SequenceMap(*arrays, capacity, longest, int(relative), int(positional), tau_min, tau_max)
+
+
+@inline
+def clear(trails: SequenceMap) -> None:
+    for slot in range(len(trails.keys)):
+        trails.keys[slot], trails.levels[slot] = 0, 0.0
+    trails.gauges[SCALE], trails.gauges[DEFAULT], trails.gauges[ENTRIES] = 1.0, trails.tau_max, 0.0
+
+
+@inline
+def _rolled(context: np.uint64, symbol: int) -> np.uint64:
+    """The hash of a sequence without its last value, extended backwards by one more."""
+    mixed = (context + np.uint64(symbol) + _GOLDEN) * _MIXER
+    return mixed ^ (mixed >> np.uint64(29))
+
+
+@inline
+def _key(context: np.uint64, symbol: int) -> np.uint64:
+    return (context + np.uint64(symbol) * _GOLDEN) | np.uint64(1)
+
+
+@inline
+def _slot(keys: Array, key: np.uint64) -> np.uint64:
+    """Where the key is, or would go."""
+    mask = np.uint64(len(keys) - 1)
+    slot = (key >> np.uint64(36)) & mask
+    # One branch for both ends of the search, since a hit and a miss are equally likely.
+    while min(keys[slot], keys[slot] ^ key):
+        slot = (slot + np.uint64(1)) & mask
+    return slot
+
+
+@inline
+def _absent(trails: SequenceMap) -> float:
+    """The stored level at or below which an entry is the default, with room for rounding."""
+    return trails.gauges[DEFAULT] / trails.gauges[SCALE] * (1 + 1e-12)
+
+
+@inline
+def look_up(
+    trails: SequenceMap, path: Array, position: int, values: Array, count: int, found: Array, taus: Array
+) -> None:
+    """The longest known suffix of `path[:position]` plus each of `count` values.
+
+    Its pheromone goes to `taus`, and its length to `found[0]`. `found[1]` is scratch space.
+    """
+    scale, absent, live = trails.gauges[SCALE], _absent(trails), count
+    for index in range(count):
+        taus[index], found[0, index], found[1, index] = trails.gauges[DEFAULT], 1, index
+    origin = trails.relative * path[max(position - 1, 0)]
+    context = np.uint64(trails.positional * position) * _MIXER
+    for back in range(1, min(position + 1, trails.longest)):
+        context = _rolled(context, path[np.uint64(position - back)] - origin)
+        tried, live = live, 0
+        for turn in range(tried):
+            index = np.uint32(found[1, turn])
+            level = trails.levels[_slot(trails.keys, _key(context, values[index] - origin))]
+            known = level > absent
+            taus[index] = level * scale if known else taus[index]
+            found[0, index] += known
+            found[1, np.uint64(live)] = index
+            live += known
+        if live == 0:
+            break
+
+
+@inline
+def deposit(trails: SequenceMap, path: Array, amount: float) -> None:
+    """Add `amount` to every run of two or more values in `path`."""
+    gauges = trails.gauges
+    for end in range(1, len(path)):
+        if gauges[ENTRIES] + trails.longest > trails.capacity:
+            sweep(trails)
+        unit, origin, added = 1 / gauges[SCALE], trails.relative * path[end - 1], 0
+        default, step, most = gauges[DEFAULT] * unit, amount * unit, trails.tau_max * unit
+        context = np.uint64(trails.positional * end) * _MIXER
+        for back in range(1, min(end + 1, trails.longest)):
+            context = _rolled(context, path[np.uint64(end - back)] - origin)
+            key = _key(context, path[end] - origin)
+            slot = _slot(trails.keys, key)
+            added += trails.keys[slot] == 0
+            trails.keys[slot], trails.levels[slot] = key, min(max(trails.levels[slot], default) + step, most)
+        gauges[ENTRIES] += added
+
+
+@inline
+def evaporate(trails: SequenceMap, persistence: float) -> None:
+    trails.gauges[SCALE] *= persistence
+    trails.gauges[DEFAULT] = max(trails.gauges[DEFAULT] * persistence, trails.tau_min)
+    if trails.gauges[SCALE] < _SMALLEST_SCALE:
+        sweep(trails)
+
+
+@kernel
+def sweep(trails: SequenceMap) -> None:
+    """Remove evaporated entries, and then the weakest until the map is at most half full."""
+    keys, levels, scale = trails.keys, trails.levels, trails.gauges[SCALE]
+    cutoff, step = _absent(trails), (trails.tau_max - trails.tau_min) / scale / 1024
+    while True:
+        kept = 0
+        for slot in range(len(levels)):
+            kept += levels[slot] > cutoff
+        if 2 * kept <= trails.capacity:
+            break
+        cutoff, step = cutoff + step, 1.5 * step
+    # Going round from a gap, each entry can only move back into slots that are already settled.
+    gap, mask = 0, len(keys) - 1
+    while keys[gap]:
+        gap += 1
+    for turn in range(gap, gap + len(keys)):
+        key, level = keys[turn & mask], levels[turn & mask]
+        keys[turn & mask], levels[turn & mask] = 0, 0.0
+        if level > cutoff:
+            home = _slot(keys, key)
+            keys[home], levels[home] = key, level * scale
+    trails.gauges[SCALE], trails.gauges[ENTRIES] = 1.0, kept

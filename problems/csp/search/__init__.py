@@ -1,0 +1,1 @@
+"""Incremental conflict counts, and the local searches that use them."""

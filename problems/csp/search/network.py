@@ -1,0 +1,214 @@
+"""A constraint network with its conflict table, kept up to date as variables are assigned and freed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.bits import popcount
+from problems.csp.binary import BinaryCsp
+from problems.csp.instance import Csp
+from problems.csp.queens import Queens
+from problems.csp.sat import Sat
+from problems.errors import InputError
+from problems.jit import inline
+from problems.problem import Array
+from problems.vectors import add, lanes_equal, least_of, load, load_widened, store
+
+LANES = 8
+FREE = -1
+MAX_CELLS = 2**25
+_OUTSIDE = 2**30
+"""The count of a cell that pads a domain."""
+
+
+class Arcs(NamedTuple):
+    """Each binary constraint, once from either end, grouped by the variable that it leaves."""
+
+    starts: Array
+    others: Array
+    tables: Array
+    """Where each arc's table begins in `forbidden`."""
+    tightness: Array
+    """How many pairs each arc forbids."""
+    forbidden: Array
+    """uint8, flat: tables with a row per own value, and a padded column per value of the other end."""
+
+
+class Clauses(NamedTuple):
+    starts: Array
+    literals: Array
+    occurrence_starts: Array
+    occurrences: Array
+    """The clauses of each literal."""
+    blank: Array
+    open: Array
+    """int32[2c]: how many of each clause's literals are not false, and their exclusive or."""
+
+
+class Conflicts(NamedTuple):
+    counts: Array
+    """int32[n, width]: the constraints that a variable would violate with a value, given the others."""
+    values: Array
+    """int32[n]: value indices, or FREE."""
+    unary: Array
+    sizes: Array
+    arcs: Arcs
+    clauses: Clauses
+    queens: bool
+    constant: int
+    """Violations that no assignment avoids."""
+    checks: Array
+    """int64[n]: the conflict checks that assigning or freeing a variable makes."""
+    checked: Array
+    """int64[1]: conflict checks so far."""
+
+
+def table_width(problem: Csp) -> int:
+    """The padded domain size. Refuses a problem whose table would be too large."""
+    width = -(-int(problem.sizes.max()) // LANES) * LANES
+    if problem.size * width > MAX_CELLS:
+        raise InputError(
+            f"{problem.name} needs a conflict table of {problem.size * width:,} cells, "
+            f"and this algorithm allows {MAX_CELLS:,}"
+        )
+    return width
+
+
+def grouped(keys: Array, groups: int) -> tuple[Array, Array]:
+    """Where each group starts, and the order that sorts `keys` into groups."""
+    starts = np.concatenate(([0], np.cumsum(np.bincount(keys, minlength=groups))))
+    return starts, np.argsort(keys, kind="stable")
+
+
+def new_conflicts(problem: Csp) -> Conflicts:
+    size, sizes, width = problem.size, problem.sizes.astype(np.int32), table_width(problem)
+    unary = np.zeros((size, width), np.int32)
+    if isinstance(problem, BinaryCsp):
+        unary[:, : problem.unary.shape[1]] = problem.unary
+    unary[np.arange(width) >= sizes[:, None]] = _OUTSIDE
+    arcs, clauses, queens = _arcs(problem, width), _clauses(problem), isinstance(problem, Queens)
+    checks = np.diff(np.concatenate(([0], np.cumsum(sizes[arcs.others])))[arcs.starts])
+    checks += np.diff(clauses.occurrence_starts[::2]) + queens * 3 * (size - 1)
+    constant = int(problem.empty_clauses) if isinstance(problem, Sat) else 0
+    values, checked = np.full(size, FREE, np.int32), np.zeros(1, np.int64)
+    return Conflicts(unary.copy(), values, unary, sizes, arcs, clauses, queens, constant, checks, checked)
+
+
+def _arcs(problem: Csp, width: int) -> Arcs:
+    scopes, relations, tables = np.zeros((0, 2), int), np.zeros(0, int), np.zeros((0, 1, 1), np.uint8)
+    if isinstance(problem, BinaryCsp):
+        scopes, relations, tables = problem.scopes, problem.relations.astype(np.int64), problem.tables
+    count, rows = tables.shape[:2]
+    forbidden = np.zeros((2, count, rows, width), np.uint8)
+    forbidden[0, :, :, :rows], forbidden[1, :, :, :rows] = tables, tables.transpose(0, 2, 1)
+    starts, order = grouped(scopes.T.ravel(), problem.size)
+    chosen = np.concatenate((relations, relations + count))[order]
+    tightness = np.tile(tables.sum(axis=(1, 2), dtype=np.int32), 2)[chosen]
+    others = scopes[:, ::-1].T.ravel()[order].astype(np.int32)
+    return Arcs(starts, others, chosen * rows * width, tightness, forbidden.ravel())
+
+
+def _clauses(problem: Csp) -> Clauses:
+    starts, literals = np.zeros(1, np.int32), np.zeros(0, np.int32)
+    if isinstance(problem, Sat):
+        starts, literals = problem.starts.copy(), problem.literals.copy()
+    lengths = np.diff(starts)
+    occurrence_starts, order = grouped(literals, 2 * problem.size)
+    occurrences = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)[order]
+    blank = (
+        np.column_stack((lengths, np.bitwise_xor.reduceat(literals, starts[:-1]))).astype(np.int32).ravel()
+    )
+    return Clauses(starts, literals, occurrence_starts, occurrences, blank, blank.copy())
+
+
+@inline
+def begin(net: Conflicts) -> float:
+    """Free every variable. Returns the cost of the empty assignment."""
+    for cell in range(0, net.counts.size, LANES):
+        store(net.counts, cell, load(net.unary, cell))
+    for variable in range(len(net.values)):
+        net.values[variable] = FREE
+    for cell in range(len(net.clauses.open)):
+        net.clauses.open[cell] = net.clauses.blank[cell]
+    return float(net.constant)
+
+
+@inline
+def assign(net: Conflicts, variable: int, value: int) -> None:
+    net.values[variable] = value
+    _spread(net, variable, value, 1)
+
+
+@inline
+def reassign(net: Conflicts, variable: int, value: int) -> None:
+    _spread(net, variable, np.int64(net.values[variable]), -1)
+    assign(net, variable, value)
+
+
+@inline
+def _spread(net: Conflicts, variable: int, value: int, sign: int) -> None:
+    arcs, counts, width = net.arcs, net.counts, net.counts.shape[1]
+    net.checked[0] += net.checks[variable]
+    for arc in range(np.uint64(arcs.starts[variable]), np.uint64(arcs.starts[variable + 1])):
+        cell, row = arcs.others[arc] * width, arcs.tables[arc] + value * width
+        store(counts, cell, add(load(counts, cell), load_widened(arcs.forbidden, row, sign)))
+        for block in range(LANES, width, LANES):
+            change = load_widened(arcs.forbidden, row + block, sign)
+            store(counts, cell + block, add(load(counts, cell + block), change))
+    if net.queens:
+        for other in range(len(counts)):
+            if other != variable:
+                for side in range(-1, 2):
+                    attacked = value + side * (other - variable)
+                    if 0 <= attacked < len(counts):
+                        counts[other, attacked] += sign
+    if len(net.clauses.literals):
+        _falsify(net.clauses, counts, 2 * variable + 1 - value, sign)
+
+
+@inline
+def _falsify(clauses: Clauses, counts: Array, literal: int, sign: int) -> None:
+    """Make a literal false, or undo that. A clause counts against a literal once all its others are false."""
+    for at in range(clauses.occurrence_starts[literal], clauses.occurrence_starts[literal + 1]):
+        clause = clauses.occurrences[at]
+        before, mixed = clauses.open[2 * clause], clauses.open[2 * clause + 1]
+        clauses.open[2 * clause], clauses.open[2 * clause + 1] = before - sign, mixed ^ literal
+        others_open = min(before, before - sign)
+        if others_open == 1:
+            last = mixed ^ literal if sign > 0 else mixed
+            counts[last >> 1, 1 - (last & 1)] += sign
+        elif others_open == 0:
+            for place in range(clauses.starts[clause], clauses.starts[clause + 1]):
+                other = clauses.literals[place]
+                counts[other >> 1, 1 - (other & 1)] += sign * (other != literal)
+
+
+@inline
+def best_values(net: Conflicts, variable: int, values: Array) -> tuple[int, int]:
+    """The fewest conflicts that a variable can have, and how many `values` have them."""
+    width = net.counts.shape[1]
+    return least_of(net.counts, variable * width, width, LANES, values)
+
+
+@inline
+def consistent_values(net: Conflicts, variable: int) -> int:
+    width, count = net.counts.shape[1], 0
+    for cell in range(variable * width, (variable + 1) * width, LANES):
+        count += popcount(lanes_equal(load(net.counts, cell), 0))
+    return count
+
+
+@inline
+def survey(net: Conflicts, path: Array, position: int, cheapest: Array) -> tuple[int, float, float]:
+    least, count = best_values(net, position, cheapest)
+    return count, float(least), least + 1.0
+
+
+@inline
+def added_cost(net: Conflicts, position: int, value: int) -> float:
+    return float(net.counts[position, value]) if value < net.sizes[position] else np.inf
+
+
+@inline
+def place(net: Conflicts, path: Array, position: int, value: int) -> None:
+    assign(net, position, value)
