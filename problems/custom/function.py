@@ -21,10 +21,12 @@ from problems.problem import Array, Arrays, Cost, Problem
 
 MAX_SIZE = 10_000
 
-READ_ONLY_VECTOR = numba.types.Array(numba.int64, 1, "C", readonly=True)
-
 _EXACT = 2**53
 """Kernels hold costs as doubles, which are exact for whole numbers up to here."""
+
+
+def read_only_vector(element: Any) -> Any:
+    return numba.types.Array(element, 1, "C", readonly=True)
 
 
 def checked_count(name: str, count: Any) -> int:

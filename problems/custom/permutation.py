@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
+import numba
+import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.custom.function import READ_ONLY_VECTOR, CustomProblem
+from problems.custom.function import CustomProblem, read_only_vector
 from problems.permutation import Permutations, as_permutation
 from problems.problem import Array, Cost
 
@@ -35,11 +37,11 @@ class PermutationProblem(CustomProblem, Permutations):
         super().__init__(size, cost, data, satisfaction, name)
 
     def cost(self, solution: ArrayLike) -> Cost:
-        return self._reported(self._call(as_permutation(solution, self.size)))
+        return self._reported(self._call(as_permutation(solution, self.size).astype(np.int32)))
 
     @cached_property
     def compiled_cost(self) -> Any:
-        """For kernels: `(int64[::1]) -> float64`. NaN marks a fault, which `cost` then explains."""
+        """For kernels: `(int32[::1]) -> float64`. NaN or -inf marks a fault: see `explain`."""
         function, data = self._bound
 
         def call(permutation: Array) -> float:
@@ -48,4 +50,9 @@ class PermutationProblem(CustomProblem, Permutations):
             except Exception:
                 return math.nan
 
-        return self._for_kernels(call, READ_ONLY_VECTOR)
+        return self._for_kernels(call, read_only_vector(numba.int32))
+
+    def explain(self, permutation: Array) -> NoReturn:
+        """Raise the fault that a kernel met at `permutation`."""
+        self.cost(permutation)
+        raise self.fault("failed once and then did not; it must depend on its arguments alone")

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.custom.function import READ_ONLY_VECTOR, CustomProblem, checked_count
+from problems.custom.function import CustomProblem, checked_count, read_only_vector
 from problems.errors import InputError
 from problems.problem import Array, Cost, SolutionFile, as_integers
 from problems.text import Text
@@ -64,7 +64,7 @@ class SequenceProblem(CustomProblem):
             except Exception:
                 return math.nan
 
-        return self._for_kernels(call, READ_ONLY_VECTOR, numba.int64, numba.int64)
+        return self._for_kernels(call, read_only_vector(numba.int64), numba.int64, numba.int64)
 
     def any_solution(self) -> Array:
         return np.arange(self.size) % self.values
