@@ -1,0 +1,1 @@
+"""g-ANT, p-ANT, m-p-ANT and s-m-p-ANT (Merkle and Middendorf, 2002)."""

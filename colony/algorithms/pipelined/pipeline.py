@@ -1,0 +1,173 @@
+"""Ants walking through the rows of the pheromone matrix, each one row behind the one before."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+from colony.algorithms.pipelined.choice import (
+    Choice,
+    best_of_sample,
+    by_threshold,
+    heaviest,
+    roulette,
+    take_out,
+)
+from colony.algorithms.pipelined.trails import Trails, classify
+from colony.algorithms.pipelined.window import SEEN, STILL, Window, take_in
+from problems.bits import ONE, bit
+from problems.jit import inline, kernel
+from problems.problem import Array
+from problems.qap.terms import qap_costs
+from problems.rng import seed_stream, shuffle, uniform
+
+U = np.uint64
+ENTERED, FINISHED, LEAD_ROW, STEPS = range(4)
+ENDLESS = 2**62
+
+
+class Pipeline(NamedTuple):
+    """The ants in flight, each at its number modulo the number of slots."""
+
+    paths: Array
+    """[slot, row]: the items chosen so far and then, if the rules need a list, the free ones."""
+    free: Array
+    """[slot, word]: the free items as a mask."""
+    streams: Array
+    clock: Array
+    """Ants that entered, ants that finished, the row that the oldest decides next, and steps taken."""
+    pool: Array
+
+
+class Schedule(NamedTuple):
+    key: int
+    convoy: int
+    """After this many ants the pipeline runs empty before the next one enters."""
+    end: int
+    """The number of the first ant that does not enter."""
+    steps: int
+    learns: bool
+    """Whether each ant goes straight to the update rule."""
+    goal: float
+
+
+def new_pipeline(size: int, slots: int) -> Pipeline:
+    words = -(-size // 64)
+    paths, free = np.zeros((slots, size), np.int32), np.zeros((slots, words), np.uint64)
+    return Pipeline(
+        paths, free, np.zeros(slots, np.uint64), np.zeros(4, np.int64), np.zeros(words, np.uint64)
+    )
+
+
+def _price(source: Any, solutions: Array, costs: Array) -> None:
+    """In kernels: the cost of one solution, from a QAP's `Terms` or a user's compiled function."""
+    raise NotImplementedError
+
+
+@overload(_price, jit_options={"_nrt": False}, strict=False)
+def _price_for(source: Any, solutions: Any, costs: Any) -> Any:
+    def by_function(source: Any, solutions: Array, costs: Array) -> None:
+        costs[0] = source(solutions[0])
+
+    def by_terms(source: Any, solutions: Array, costs: Array) -> None:
+        qap_costs(source, solutions, costs)
+
+    return by_function if isinstance(source, types.FunctionType) else by_terms
+
+
+@inline
+def _enter(pipeline: Pipeline, choice: Choice, key: int) -> None:
+    ant = pipeline.clock[ENTERED]
+    pipeline.clock[ENTERED] += 1
+    slot = ant % len(pipeline.paths)
+    path, free, rng = pipeline.paths[slot], pipeline.free[slot], pipeline.streams[slot:]
+    seed_stream(rng, key, ant)
+    for word in range(len(free)):
+        items = len(path) - 64 * word
+        free[word] = bit(items) - ONE if items < 64 else ~U(0)
+    if choice.listed:
+        for item in range(len(path)):
+            path[item] = item
+        if choice.q0 > 0 and not choice.sample_size:
+            shuffle(rng, path)  # So that ties between the heaviest items fall at random.
+
+
+@inline
+def _decide(pipeline: Pipeline, trails: Trails, choice: Choice, slot: np.uint64, row: np.uint64) -> None:
+    path, free, rng = pipeline.paths[slot], pipeline.free[slot], pipeline.streams[slot:]
+    weights, high, left = trails.weights[row], trails.high[row], len(path) - np.int64(row)
+    exploits = choice.q0 > 0 and uniform(rng) < choice.q0
+    if choice.sample_size > 0 if exploits else choice.threshold:
+        if exploits:
+            item = best_of_sample(weights, high, free, left, choice, pipeline.pool, rng)
+        else:
+            item = by_threshold(high, trails.boost[row], free, left, rng)
+        at = row
+        while choice.listed and path[at] != item:
+            at += ONE
+    else:
+        at = row + U(heaviest(weights, path[row:]) if exploits else roulette(weights, path[row:], rng))
+        item = np.int64(path[at])
+    path[at] = path[row]
+    path[row] = item
+    take_out(free, item)
+
+
+@kernel
+def step(pipeline: Pipeline, trails: Trails, choice: Choice, key: int, admit: bool, solution: Array) -> bool:
+    """Move every ant one row on. If that finishes the oldest, write its `solution` and say so."""
+    clock, slots = pipeline.clock, len(pipeline.paths)
+    if admit:
+        _enter(pipeline, choice, key)
+    oldest, lead, flying = clock[FINISHED] % slots, clock[LEAD_ROW], clock[ENTERED] - clock[FINISHED]
+    for behind in range(flying):
+        slot = oldest + behind
+        _decide(pipeline, trails, choice, U(slot if slot < slots else slot - slots), U(lead - behind))
+    clock[STEPS] += 1
+    if lead < len(solution) - 1:
+        clock[LEAD_ROW] += 1
+        return False
+    for row in range(len(solution)):
+        solution[U(trails.places[row])] = pipeline.paths[oldest, row]
+    clock[FINISHED] += 1
+    clock[LEAD_ROW] = lead if flying > 1 else 0
+    return True
+
+
+@kernel
+def flow(
+    pipeline: Pipeline,
+    trails: Trails,
+    choice: Choice,
+    window: Window,
+    source: Any,
+    schedule: Schedule,
+    solutions: Array,
+    costs: Array,
+) -> int:
+    """Take steps until `solutions` is full or the schedule ends. Returns how many ants finished."""
+    clock, done = pipeline.clock, 0
+    for _ in range(schedule.steps):
+        flying = clock[ENTERED] - clock[FINISHED]
+        admit = (
+            flying == clock[LEAD_ROW]  # No gap has opened behind the youngest ant.
+            and flying + window.counts[SEEN] % schedule.convoy < schedule.convoy
+            and clock[ENTERED] < schedule.end
+        )
+        if not step(pipeline, trails, choice, schedule.key, admit, solutions[done]):
+            continue
+        _price(source, solutions[done : done + 1], costs[done:])
+        cost = costs[done]
+        done += 1
+        if not cost > -math.inf:
+            break
+        if schedule.learns:
+            if take_in(window, trails, cost, solutions[done - 1]):
+                classify(trails)
+            if cost <= schedule.goal or window.counts[STILL] >= window.patience:
+                break
+        if done == len(costs):
+            break
+    return done
