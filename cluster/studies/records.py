@@ -90,4 +90,4 @@ class StoredStudy(Record):
     forecast: list[int] = Field(default_factory=list)
     cells: list[Cell]
     startup_seconds: list[float] = Field(default_factory=list)
-    """For each sitting, the time to start Ray, compile and warm the workers."""
+    """For each sitting, the time to start Ray."""

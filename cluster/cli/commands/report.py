@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+from cluster.cli.options import argument, option
+from cluster.cli.terminal import say
+from problems.errors import InputError, quote
+
+PANEL = "Runs and studies"
+
+
+def command(
+    directory: Annotated[str, argument("DIR", "The directory of a run, a hunt or a study, finished or not.")],
+    output: Annotated[str | None, option("FILE", "The HTML file. Default: report.html in DIR.")] = None,
+    figures: Annotated[str | None, option("FOLDER", "Also save each figure in this folder.")] = None,
+    kind: Annotated[
+        str | None, option("svg|pdf", "The saved figures' format. Default: svg.", None, "--format")
+    ] = None,
+) -> None:
+    """Write one self-contained HTML page about a run, a hunt or a study."""
+    from cluster.cli.outcome import require_writable, write_output
+    from cluster.reports.report import report_on
+
+    if kind not in (None, "svg", "pdf"):
+        raise InputError(f"--format takes svg or pdf, not {quote(kind)}")
+    if kind and not figures:
+        raise InputError("--format is the format of the files that --figures FOLDER saves")
+    page = report_on(directory)
+    output = output or str(Path(directory, "report.html"))
+    require_writable(output)
+    if figures:
+        say(f"Saved {len(page.save_figures(Path(figures), kind or 'svg'))} figures in {figures}")
+    write_output(output, page.html())
+    say(f"Wrote {output}")

@@ -1,0 +1,76 @@
+import os
+import sys
+from contextlib import redirect_stdout
+from typing import Annotated
+
+import typer
+
+from cluster.cli.options import Address, Json, Oversubscribe, argument, flag, option
+from problems.errors import InputError
+
+PANEL = "Runs and studies"
+
+_CHOOSE = "Choosing the trials"
+
+
+def command(
+    study: Annotated[str, argument("STUDY", "A study file (.toml), or a study's directory for its summary.")],
+    run_dir: Annotated[str | None, option("DIR", "Keep the trials here, and go on from those in it.")] = None,
+    dry_run: Annotated[bool, flag("--dry-run", "List the trials and their worst-case time.")] = False,
+    full: Annotated[bool, flag("--full", "Run the file's full size, not its quick size.", _CHOOSE)] = False,
+    seeds: Annotated[int | None, option("N", "Run seeds 1 to N in every cell.", _CHOOSE)] = None,
+    problem: Annotated[
+        list[str] | None, option("NAME", "Only this problem or group. Repeatable.", _CHOOSE)
+    ] = None,
+    variant: Annotated[list[str] | None, option("NAME", "Only this variant. Repeatable.", _CHOOSE)] = None,
+    workers: Annotated[str | None, option("N,N,...", "These worker counts, not the file's.", _CHOOSE)] = None,
+    time: Annotated[
+        str | None, option("DURATION", "This time cap on each trial, not the file's.", _CHOOSE)
+    ] = None,
+    one_worker: Annotated[str | None, option("ray|in-process", "Where a lone worker runs.", _CHOOSE)] = None,
+    address: Address = None,
+    oversubscribe: Oversubscribe = False,
+    as_json: Json = False,
+) -> None:
+    """Run problems x variants x worker counts x seeds, and analyse the results.
+
+    Repeat the command to go on after an interruption, or with more seeds to extend the study.
+    """
+    from cluster.studies.directory import StudyDirectory
+    from cluster.studies.runner import run_study
+    from cluster.studies.schedule import pending
+    from cluster.studies.spec import Choice, read_study
+    from cluster.studies.terminal import StudyDisplay, show_dry_run, show_summary
+
+    counts = (
+        None if workers is None else [int(n) if n.strip().isdecimal() else n for n in str(workers).split(",")]
+    )
+    choice = Choice.checked(
+        {"full": full, "seeds": seeds, "workers": counts, "time": time, "one_worker": one_worker}
+        | {"problems": problem or [], "variants": variant or []}
+    )
+    if os.path.isdir(study):
+        if choice != Choice() or run_dir or dry_run or address or oversubscribe:
+            raise InputError(
+                f"{study} is a directory, so only --json applies; to run trials, name the study file"
+            )
+        show_summary(StudyDirectory(study), as_json)
+        return
+    if run_dir is None and not dry_run:
+        raise InputError("a study needs --run-dir DIR to keep its trials in")
+    with redirect_stdout(sys.stderr):
+        checked = read_study(study, choice, address)
+    if dry_run or run_dir is None:
+        done = []
+        if run_dir is not None:
+            StudyDirectory(run_dir).extended_by(checked.stored)
+            done = StudyDirectory(run_dir).trials()
+        show_dry_run(checked.stored.cells, pending(checked.stored.cells, done), as_json)
+        return
+    with redirect_stdout(sys.stderr), StudyDisplay() as display:
+        stopped_by = run_study(checked, run_dir, address, oversubscribe, display)
+        if stopped_by:
+            display.notice("Interrupted. The finished trials are kept; repeat the command to go on.")
+    show_summary(StudyDirectory(run_dir), as_json)
+    if stopped_by:
+        raise typer.Exit(128 + stopped_by)

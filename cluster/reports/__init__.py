@@ -1,0 +1,1 @@
+"""Self-contained HTML reports on runs, hunts and studies."""

@@ -1,0 +1,69 @@
+"""A report's parts, and the one HTML file that holds them."""
+
+import base64
+import re
+from dataclasses import dataclass
+from importlib.resources import files as package_files
+from pathlib import Path
+
+from jinja2 import Environment, StrictUndefined
+
+from cluster.cli.terminal import plain
+from cluster.reports.canvas import Chart
+from cluster.studies.tables import Table
+from colony.store.files import atomic
+from colony.version import __version__
+from problems.errors import InputError
+
+_NUMERIC = re.compile(r"-|censored|[-+?\d][-+?\d.,e%*! ]*((to|of) [-+?\d.,e]+)?")
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    description: str
+    facts: list[tuple[str, str]]
+    parts: list[Chart | Table]
+
+    def html(self) -> str:
+        environment = Environment(
+            autoescape=True, undefined=StrictUndefined, finalize=plain, trim_blocks=True
+        )
+        template = package_files("cluster.reports").joinpath("page.html").read_text(encoding="utf-8")
+        sections = [
+            {"name": name, "part": part, "image": _image(part), "numeric": _numeric_columns(part)}
+            for name, part in self._named_parts()
+        ]
+        return environment.from_string(template).render(page=self, sections=sections, version=__version__)
+
+    def save_figures(self, folder: Path, kind: str) -> list[Path]:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot save figures in {folder}: {error.strerror}") from None
+        charts = {
+            folder / f"{name}.{kind}": part for name, part in self._named_parts() if isinstance(part, Chart)
+        }
+        for path, chart in charts.items():
+            with atomic(path) as file:
+                file.write(chart.render(kind))
+        return list(charts)
+
+    def _named_parts(self) -> list[tuple[str, Chart | Table]]:
+        named: dict[str, Chart | Table] = {}
+        for place, part in enumerate(self.parts):
+            name = "-".join(re.findall(r"[a-z0-9]+", part.title.lower()))[:80]
+            named[f"{name}-{place}" if name in named else name] = part
+        return list(named.items())
+
+
+def _image(part: Chart | Table) -> str:
+    """As an image, an SVG can neither run a script nor clash with another's ids."""
+    if isinstance(part, Table):
+        return ""
+    return f"data:image/svg+xml;base64,{base64.b64encode(part.render('svg')).decode()}"
+
+
+def _numeric_columns(part: Chart | Table) -> list[bool]:
+    columns = zip(*part.rows, strict=True) if isinstance(part, Table) else ()
+    return [all(_NUMERIC.fullmatch(cell) for cell in column) for column in columns]

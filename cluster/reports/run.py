@@ -1,0 +1,168 @@
+"""The report on a run or a hunt."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from cluster.cli.terminal import cost_text, duration
+from cluster.reports.answers import answer_chart
+from cluster.reports.canvas import BLUE, Chart, logarithmic, panels, single
+from cluster.reports.page import Page
+from cluster.studies.spec import value_text
+from cluster.studies.tables import Table, number, percent
+from colony.store.directory import RunDirectory
+from colony.store.status import run_status
+
+Values = dict[str, Any]
+
+_MOST_FAULTS = 200
+_MOST_LISTED = 2000
+_STATES = {"running": "running: this is how far it has come", "died": "died: `colony resume` goes on"}
+
+
+def run_page(directory: RunDirectory) -> Page:
+    status, events = run_status(directory.path), directory.events()
+    statistics = [event for event in events if event["event"] == "statistics"]
+    solution = status["solution"]
+    parts = [
+        answer_chart(directory, status["problem"]["kind"], solution) if solution else None,
+        _hall(status["details"].get("hall")),
+        _convergence(events, status),
+        _entropy(statistics),
+        _throughput(statistics, status["worker_loads"]),
+        _phases(status),
+        _faults(events, status["fault_counts"]),
+        _listing("Parameters", status["parameters"]),
+        _listing("Counts", status["counters"] | {k: v for k, v in status["details"].items() if k != "hall"}),
+        Table("Solution", " ".join(map(str, solution)), [], [])
+        if 0 < len(solution or ()) <= _MOST_LISTED
+        else None,
+    ]
+    title = f"{'Hunt for' if status['command'] == 'hunt' else 'Run on'} {status['problem']['name']}"
+    sittings = sum(event["event"] == "start" for event in events)
+    return Page(title, "", _facts(status, sittings), [part for part in parts if part is not None])
+
+
+def _facts(status: Values, sittings: int) -> list[tuple[str, str]]:
+    problem, cost = status["problem"], status["cost"]
+    about = "".join(f", {key.replace('_', ' ')} {_text(value)}" for key, value in problem["facts"].items())
+    search = f"{status['ants']:,} ants in {duration(status['search_seconds'])}"
+    state = _STATES.get(status["state"]) or f"finished: {status['status']}"
+    if status.get("stop_rule", status["status"]) != status["status"]:
+        state += f", stopped by {status['stop_rule']}"
+    return [
+        ("State", state),
+        ("Problem", f"{problem['kind']}, size {problem['size']}{about}"),
+        ("Algorithm", f"{status['algorithm']}, {status['mode']}, seed {status['seed']}"),
+        (
+            "Cost",
+            "none yet" if cost is None else f"{cost_text(cost)}, found at {duration(status['best_seconds'])}",
+        ),
+        ("Search", search + f", in {sittings} sittings" * (sittings > 1)),
+        ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of processor time"),
+    ]
+
+
+def _text(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else value_text(value)
+
+
+def _convergence(events: list[Values], status: Values) -> Chart | None:
+    found = [event for event in events if event["event"] == "improvement" and event["cost"] is not None]
+    if not found:
+        return None
+    # A run that died goes on from its checkpoint, so the log's clock can step back.
+    seconds = np.maximum.accumulate([event["search_seconds"] for event in found] + [status["search_seconds"]])
+    costs = [event["cost"] for event in found] + [found[-1]["cost"]]
+    figure, axes = single()
+    axes.step(seconds, costs, where="post", color=BLUE)
+    axes.plot(seconds[:-1], costs[:-1], "o", color=BLUE, markersize=4)
+    axes.set(xlabel="Search time (s)", ylabel="Best cost")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=isinstance(costs[0], int), min_n_ticks=1))
+    if seconds[-1] > 30 * seconds[0] > 0:
+        logarithmic(axes.xaxis)
+    else:
+        axes.set_xlim(left=0)
+    return Chart("Convergence", "The best cost so far. Each dot is an improvement that was saved.", figure)
+
+
+def _entropy(statistics: list[Values]) -> Chart | None:
+    points = [(each["search_seconds"], each["entropy"]) for each in statistics if each["entropy"] is not None]
+    if not points:
+        return None
+    figure, axes = single(height=2.8)
+    axes.plot(*zip(*points, strict=True), color=BLUE, marker="o" * (len(points) < 40))
+    axes.set(xlabel="Search time (s)", ylabel="Normalised entropy", ylim=(-0.03, 1.03), xlim=(0, None))
+    return Chart(
+        "Pheromone entropy", "1 when the trails are uniform, and 0 when they have converged.", figure
+    )
+
+
+def _throughput(statistics: list[Values], loads: list[Values]) -> Chart | None:
+    edges, rates, ants = [0.0], [], 0
+    for each in statistics:
+        seconds = each["search_seconds"] - edges[-1]
+        # Reports come in batches, so a short stretch says little.
+        if seconds > 0.4 or (seconds > 0 and not rates and each is statistics[-1]):
+            rates.append(
+                (each["ants"] - ants) / seconds / max(1, each["workers"])
+                if each["ants"] >= ants
+                else math.nan
+            )
+            edges.append(each["search_seconds"])
+            ants = each["ants"]
+    if not rates:
+        return None
+    figure, axes = panels(
+        ["Over time, mean of the workers", *["Of each worker now up"] * (len(loads) > 1)], 2.6
+    )
+    axes[0].stairs(rates, edges, color=BLUE, baseline=None, linewidth=1.5)
+    axes[0].set(xlabel="Search time (s)", ylabel="Ants/s", ylim=(0, 1.1 * np.nanmax(rates) or 1))
+    if len(loads) > 1:
+        spans = [load["busy_seconds"] + load["waiting_seconds"] for load in loads]
+        each_rate = [load["ants"] / span if span else 0 for load, span in zip(loads, spans, strict=True)]
+        axes[1].bar(range(len(loads)), each_rate, color=BLUE)
+        axes[1].set(xlabel="Worker", ylabel="Ants/s")
+        axes[1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    return Chart("Throughput per worker", "", figure)
+
+
+def _phases(status: Values) -> Table | None:
+    total = sum(status["phase_seconds"].values())
+    if not total:
+        return None
+    rows = [
+        [phase.replace("_", " "), number(seconds), percent(seconds / total)]
+        for phase, seconds in status["phase_seconds"].items()
+    ]
+    note = f"The queen spent {duration(status['queen_seconds'])} on {status['exchanges']:,} exchanges."
+    return Table("Where the time went", note, ["Phase", "Seconds", "Share"], rows)
+
+
+def _faults(events: list[Values], counts: dict[str, int]) -> Table:
+    faults = [event for event in events if event["event"] == "fault"]
+    rows = [
+        [number(each["search_seconds"]), each["kind"], each["message"]] for each in faults[-_MOST_FAULTS:]
+    ]
+    note = ", ".join(f"{count} {kind}" for kind, count in counts.items()) or "None." * (not faults)
+    note += f" (the last {_MOST_FAULTS} are listed)" * (len(faults) > _MOST_FAULTS)
+    return Table("Faults survived", note, ["At (s)", "Kind", "What happened"], rows)
+
+
+def _hall(hall: list[Values] | None) -> Table | None:
+    if not hall:
+        return None
+    rows = [
+        [str(each["cost"]), str(each["starts"]), str(each["found_by"]), ", ".join(map(str, each["solution"]))]
+        for each in hall
+    ]
+    return Table(
+        "Hall of the best arrays", "Rows count from 0.", ["Violations", "Starts", "Found by", "Array"], rows
+    )
+
+
+def _listing(title: str, values: Values) -> Table | None:
+    rows = [[name, _text(value)] for name, value in values.items()]
+    return Table(title, "", ["Name", "Value"], rows) if rows else None

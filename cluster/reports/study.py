@@ -1,0 +1,48 @@
+"""The report on a study."""
+
+from cluster.reports.distributions import box_plots, time_to_target
+from cluster.reports.page import Page
+from cluster.reports.scaling import scaling_charts
+from cluster.reports.trends import across_problems, phase_chart, sweeps
+from cluster.studies.analysis import summarise
+from cluster.studies.directory import StudyDirectory
+from cluster.studies.records import Cell
+from cluster.studies.spec import value_text
+from cluster.studies.tables import Table, facts, tables
+from cluster.studies.trials import samples
+
+
+def study_page(directory: StudyDirectory) -> Page:
+    study, trials = directory.study(), directory.trials()
+    summary = summarise(study, trials, directory.running)
+    groups = [sample for sample in samples(study.cells, trials, "group").values() if sample.runs]
+    charts = [
+        *scaling_charts(summary),
+        *sweeps(summary.outcomes),
+        *across_problems(summary.outcomes),
+        *time_to_target(groups),
+        *box_plots(groups),
+        *phase_chart(summary.outcomes),
+    ]
+    return Page(
+        summary.title,
+        summary.description,
+        facts(summary),
+        [*charts, *tables(summary), _settings(study.cells)],
+    )
+
+
+def _settings(cells: list[Cell]) -> Table:
+    """A row for each distinct set-up of a variant, with the problems that have it."""
+    users: dict[tuple[str, str, str], dict[str, None]] = {}
+    for cell in cells:
+        parameters = {key: value for key, value in cell.parameters.items() if key not in cell.point}
+        limits = cell.limits.model_dump(exclude_none=True)
+        stops, settings = (
+            ", ".join(f"{k} {value_text(v)}" for k, v in part.items()) for part in (limits, parameters)
+        )
+        users.setdefault((cell.family, stops, f"{cell.algorithm}, {cell.mode}: {settings}"), {})[
+            cell.group
+        ] = None
+    rows = [[family, ", ".join(groups), stops, setup] for (family, stops, setup), groups in users.items()]
+    return Table("Settings", "", ["Variant", "Problems", "Stop rules", "Algorithm and parameters"], rows)

@@ -1,0 +1,129 @@
+"""A study directory: the cells in study.json, and the finished trials in trials.jsonl and trials.csv."""
+
+import csv
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cluster.studies.records import Cell, CellKey, StoredStudy, Trial
+from cluster.studies.trials import error_percent, is_censored, time_to_target
+from colony.store import files
+from colony.store.lock import is_held
+from problems.errors import InputError, quote
+
+_FIXED = ("fingerprint", "algorithm", "mode", "engine", "limits", "parameters")
+_WORDS = {"fingerprint": "instance", "limits": "budget or target", "engine": "engine (see one_worker)"}
+_NOT_FLAT = {"phase_seconds", "counters", "machine"}
+
+
+class StudyDirectory:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+
+    @property
+    def used(self) -> bool:
+        return os.path.exists(self.path / "study.json")
+
+    @property
+    def running(self) -> bool:
+        return is_held(self.path)
+
+    def require_unused_or_study(self) -> None:
+        for name in () if self.used else ("job.json", "trials.jsonl", "trials.csv"):
+            if os.path.exists(self.path / name):
+                raise InputError(f"{self.path} holds {name} but no study.json; choose another directory")
+
+    def study(self) -> StoredStudy:
+        if not self.used:
+            raise InputError(f"{self.path} is not a study directory: it has no study.json")
+        try:
+            return StoredStudy.model_validate(files.read_json(self.path / "study.json"))
+        except ValidationError as error:
+            raise files.DamagedFile(self.path / "study.json", error) from None
+
+    def trials(self) -> list[Trial]:
+        try:
+            return [Trial.model_validate(line) for line in files.read_lines(self.path / "trials.jsonl")]
+        except ValidationError as error:
+            raise files.DamagedFile(self.path / "trials.jsonl", error) from None
+
+    def status(self) -> dict[str, int]:
+        return {"trials": len(self.trials()), "planned": sum(len(cell.seeds) for cell in self.study().cells)}
+
+    def extended_by(self, new: StoredStudy) -> StoredStudy:
+        """The stored study with the cells and seeds of `new`. A cell that has trials cannot change."""
+        self.require_unused_or_study()
+        if not self.used:
+            return new.model_copy(deep=True)
+        stored = self.study()
+        cells = {cell.key: cell for cell in stored.cells}
+        done: dict[CellKey, set[int]] = {}
+        for trial in self.trials():
+            done.setdefault(trial.key, set()).add(trial.seed)
+        for cell in new.cells:
+            if cell.key in done and cell.key in cells:
+                self._require_same(cells[cell.key], cell)
+            seeds = sorted(done.get(cell.key, set()).union(cell.seeds))
+            cells[cell.key] = cell.model_copy(update={"seeds": seeds})
+        return new.model_copy(
+            update={"cells": list(cells.values()), "startup_seconds": stored.startup_seconds}
+        )
+
+    def write(self, study: StoredStudy) -> None:
+        files.write_json(self.path / "study.json", study.as_json())
+
+    def append(self, trial: Trial) -> None:
+        files.append_line(self.path / "trials.jsonl", trial.as_json())
+
+    def write_csv(self, study: StoredStudy, trials: list[Trial]) -> None:
+        cells = {cell.key: cell for cell in study.cells}
+        rows = [_row(cells[trial.key], trial) for trial in trials if trial.key in cells]
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
+        writer.writeheader()
+        writer.writerows({key: _spreadsheet_safe(value) for key, value in row.items()} for row in rows)
+        with files.atomic(self.path / "trials.csv") as file:
+            file.write(text.getvalue().encode(errors="backslashreplace"))
+
+    def _require_same(self, old: Cell, new: Cell) -> None:
+        for name in _FIXED:
+            if getattr(old, name) != getattr(new, name):
+                raise InputError(
+                    f"{self.path} holds trials of {quote(new.variant)} on {quote(new.problem)} with other "
+                    f"settings: {_WORDS.get(name, name)}; choose another directory or another label"
+                )
+
+
+def _row(cell: Cell, trial: Trial) -> dict[str, Any]:
+    values, machine = trial.as_json(), trial.machine
+    return {
+        "problem": cell.problem,
+        "group": cell.group,
+        "size": cell.size,
+        "variant": cell.variant,
+        "algorithm": cell.algorithm,
+        "mode": cell.mode,
+        "engine": cell.engine,
+        **{key: value for key, value in values.items() if key not in _NOT_FLAT},
+        "censored": is_censored(cell, trial),
+        "seconds_to_target": time_to_target(cell, trial),
+        "reference": cell.reference,
+        "error_percent": error_percent(cell, trial),
+        **{f"limit_{name}": value for name, value in cell.limits},
+        **{f"{phase}_seconds": seconds for phase, seconds in trial.phase_seconds.items()},
+        **{f"count_{name}": count for name, count in trial.counters.items()},
+        **{f"parameter_{name}": value for name, value in cell.parameters.items()},
+        "oversubscribed": trial.workers > machine.cores,
+        **machine.model_dump(exclude={"versions"}),
+        **{f"version_{name}": version for name, version in machine.versions.items()},
+        "format": files.FORMAT,
+    }
+
+
+def _spreadsheet_safe(value: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from reading text as a formula."""
+    is_formula = isinstance(value, str) and (value.lstrip()[:1] in set("=+-@") or value[:1] in set("\t\r\n"))
+    return f"'{value}" if is_formula else value

@@ -1,0 +1,181 @@
+"""Runs a study's trials, one at a time, on one Ray with warm workers."""
+
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime
+from time import monotonic
+from typing import IO
+
+from cluster.cores import usable_cores
+from cluster.engine.ray_engine import MESSAGE_SECONDS, RayEngine
+from cluster.studies.directory import StudyDirectory
+from cluster.studies.machine import this_machine
+from cluster.studies.records import Cell, Machine, Trial
+from cluster.studies.schedule import Pending, TimeLeft, pending
+from cluster.studies.spec import Study
+from colony.api import solve
+from colony.engine import Engine, InProcessEngine
+from colony.observer import Observer
+from colony.result import Progress, Result
+from colony.signals import StartInterrupted, StopRequest
+from colony.store.lock import beat, hold
+
+_CSV_SHARE = 0.02
+"""Rewriting trials.csv takes at most this share of a study's time."""
+
+
+class StudyObserver:
+    """Hears a study's news. Override what you need."""
+
+    def notice(self, message: str) -> None:
+        """A sentence for the user."""
+
+    def trial(self, cell: Cell, seed: int, done: int, planned: int, seconds_left: float | None) -> None:
+        """A trial is about to start."""
+
+
+def run_study(
+    study: Study,
+    run_dir: str | os.PathLike[str],
+    address: str | None = None,
+    oversubscribe: bool = False,
+    observer: StudyObserver | None = None,
+) -> signal.Signals | None:
+    """Run the trials that `run_dir` lacks. Returns the signal that interrupted the study, if one did."""
+    directory = StudyDirectory(run_dir)
+    directory.require_unused_or_study()
+    with hold(directory.path) as lock:
+        sitting = _Sitting(study, directory, lock, observer or StudyObserver())
+        try:
+            return sitting.run(address, oversubscribe)
+        finally:
+            sitting.write_csv()
+
+
+class _Sitting(Observer):
+    def __init__(
+        self, study: Study, directory: StudyDirectory, lock: IO[bytes], observer: StudyObserver
+    ) -> None:
+        self._problems, self._directory, self._lock, self._observer = (
+            study.problems,
+            directory,
+            lock,
+            observer,
+        )
+        self._stored, self._done = directory.extended_by(study.stored), directory.trials()
+        self._pending = pending(study.stored.cells, self._done)
+        self._planned = sum(len(cell.seeds) for cell in study.stored.cells)
+        self._next_csv = 0.0
+        directory.write(self._stored)
+
+    def notice(self, message: str) -> None:
+        self._observer.notice(message)
+
+    def progress(self, progress: Progress, seconds_left: float | None) -> None:
+        beat(self._lock)
+
+    def run(self, address: str | None, oversubscribe: bool) -> signal.Signals | None:
+        if not self._pending:
+            return None
+        if done := self._planned - len(self._pending):
+            self.notice(f"Going on after {done:,} of {self._planned:,} trials.")
+        with StopRequest() as request, _signals_heard() as heard, ExitStack() as stack:
+            began, request.starting = monotonic(), True
+            try:
+                ray, cores = _start_ray(stack, self._pending, address, oversubscribe)
+                request.starting = False
+            except StartInterrupted:
+                return request.signal
+            request.listen()
+            self._stored.startup_seconds.append(monotonic() - began)
+            self._directory.write(self._stored)
+            machines = {"ray": this_machine(cores), "in-process": this_machine(usable_cores())}
+            time_left = TimeLeft(self._pending, self._done)
+            for number, (cell, seed) in enumerate(self._pending, done):
+                if stop := request.signal or heard():
+                    return stop
+                self._observer.trial(cell, seed, number, self._planned, time_left.seconds())
+                result = self._solve(cell, seed, ray.using(cell.workers) if cell.engine == "ray" else None)
+                if result.status == "interrupted":
+                    return signal.Signals[result.stop_rule]
+                trial = _trial(cell, result, machines[cell.engine])
+                self._keep(trial)
+                time_left.note(trial)
+        return None
+
+    def write_csv(self) -> None:
+        began = monotonic()
+        self._directory.write_csv(self._stored, self._done)
+        self._next_csv = began + (monotonic() - began) / _CSV_SHARE
+
+    def _solve(self, cell: Cell, seed: int, engine: Engine | None) -> Result:
+        return solve(
+            self._problems[cell.problem],
+            algorithm=cell.algorithm,
+            parameters=cell.parameters,
+            mode=cell.mode,
+            seed=seed,
+            time=cell.limits.seconds,
+            ants=cell.limits.ants,
+            target=cell.limits.target,
+            engine=engine or InProcessEngine(),
+            observer=self,
+        )
+
+    def _keep(self, trial: Trial) -> None:
+        self._directory.append(trial)
+        self._done.append(trial)
+        if monotonic() >= self._next_csv:
+            self.write_csv()
+
+
+def _start_ray(
+    stack: ExitStack, trials: list[Pending], address: str | None, oversubscribe: bool
+) -> tuple[RayEngine, int]:
+    """The engine, started only if a trial needs it, and the cores that it has."""
+    most = max((cell.workers for cell, _ in trials if cell.engine == "ray"), default=None)
+    engine = RayEngine(most, address, oversubscribe)
+    if most is not None:
+        stack.enter_context(engine)
+    if most is None or address is None:
+        return engine, usable_cores()
+    from cluster.engine import census
+
+    return engine, int(census.most("CPU"))
+
+
+@contextmanager
+def _signals_heard() -> Iterator[Callable[[], signal.Signals | None]]:
+    """Tells of a signal that came just as a search ended, which that search took and did not act on."""
+    source, sink = os.pipe()
+
+    def heard() -> signal.Signals | None:
+        with suppress(BlockingIOError):
+            numbers = os.read(source, 4096)
+            return next((stop for stop in (signal.SIGINT, signal.SIGTERM) if stop in numbers), None)
+        return None
+
+    with ExitStack() as stack:
+        for end in (source, sink):
+            stack.callback(os.close, end)
+            os.set_blocking(end, False)
+        with suppress(ValueError):  # Only the main thread hears signals.
+            stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(sink, warn_on_full_buffer=False))
+        yield heard
+
+
+def _trial(cell: Cell, result: Result, machine: Machine) -> Trial:
+    figures = {name: value for name, value in result.details.items() if isinstance(value, int | float)}
+    return Trial.model_validate(
+        dict(result)
+        | cell.model_dump(include={"problem", "variant", "workers"})
+        | {
+            "at": datetime.now(UTC).isoformat(timespec="seconds"),
+            "message_seconds": MESSAGE_SECONDS if cell.engine == "ray" else 0.0,
+            "counters": result.counters | figures,
+            "faults": sum(result.fault_counts.values()),
+            "machine": machine,
+        }
+    )
