@@ -52,3 +52,11 @@ def violations(solution: ArrayLike) -> list[Violation]:
             if (first := seen.setdefault(difference, column)) != column:
                 repeats.append(Violation(distance, difference, first, column))
     return repeats
+
+
+def canonical(solution: ArrayLike) -> tuple[int, ...]:
+    """The least of an array's images under the square's eight symmetries."""
+    rows = np.asarray(solution)
+    upright = (rows, np.argsort(rows))
+    flipped = (image for each in upright for image in (each, len(rows) - 1 - each))
+    return min(tuple(image[::step].tolist()) for image in flipped for step in (1, -1))

@@ -1,0 +1,1 @@
+"""The searches made for Costas arrays."""
