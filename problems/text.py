@@ -98,6 +98,14 @@ class Text:
     def without_comments(self, mark: str) -> "Text":
         return replace(self, content=re.sub(re.escape(mark) + r"[^\n]*", "", self.content))
 
+    def without_lines(self, start: str) -> "Text":
+        """Blank the lines that begin with a match of the pattern `start`, in either case."""
+        return replace(self, content=re.sub(rf"(?im)^[^\S\n]*+(?:{start}).*", "", self.content))
+
+    def find_line(self, pattern: str) -> re.Match[str] | None:
+        """The first line that begins with a match of `pattern`, in either case."""
+        return re.search(rf"(?im)^[^\S\n]*+(?:{pattern})", self.content)
+
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}")
 

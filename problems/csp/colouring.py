@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from problems.csp.binary import BinaryCsp
+from problems.csp.dimacs_solutions import format_colours, read_colours
 from problems.csp.instance import MAX_CONSTRAINTS, check_count
 from problems.csp.network import MAX_DOMAIN, Network, check_shape
 from problems.errors import InputError
-from problems.problem import Arrays
+from problems.problem import Arrays, SolutionFile
+from problems.text import Text
 
 
 class Colouring(BinaryCsp):
@@ -37,6 +39,12 @@ class Colouring(BinaryCsp):
 
     def facts(self) -> dict[str, Any]:
         return {"edges": len(self.scopes), "colors": self.colors}
+
+    def read_solution(self, text: Text) -> SolutionFile:
+        return read_colours(self, text)
+
+    def format_solution(self, solution: ArrayLike) -> str:
+        return format_colours(self.encode(solution), self.cost(solution))
 
     def to_arrays(self) -> Arrays:
         return {"vertices": np.array(self.size), "edges": self.scopes, "colors": np.array(self.colors)}

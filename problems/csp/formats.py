@@ -1,16 +1,43 @@
 """Constraint problems from files, generators and run directories."""
 
-from problems.csp import generators
+from problems.csp import dimacs, generators, model_rb
 from problems.csp.binary import BinaryCsp
 from problems.csp.colouring import Colouring
 from problems.csp.instance import Csp
 from problems.csp.network import Network
 from problems.csp.queens import Queens
 from problems.csp.sat import Sat
+from problems.csp.xcsp3.instance import NamedCsp
+from problems.csp.xcsp3.reader import read_xcsp3
+from problems.csp.xcsp3.variables import Variables
+from problems.options import Options
 from problems.problem import Arrays
+from problems.text import Text
 
 KINDS = ("csp",)
 GENERATORS = {"queens": generators.queens, "random-csp": generators.random_csp}
+
+_SUFFIXES = {".xml": "xcsp3", ".xcsp3": "xcsp3", ".col": "dimacs", ".cnf": "dimacs", ".csp": "model-rb"}
+
+
+def _format_by_content(text: Text) -> str | None:
+    head = Text(text.path, text.head)
+    if head.content.lstrip().startswith(("<?", "<!", "<instan")):
+        return "xcsp3"
+    if head.find_line(dimacs.SIGNATURE):
+        return "dimacs"
+    return "model-rb" if head.find_line(model_rb.SIGNATURE) else None
+
+
+def recognise(text: Text) -> int:
+    return 3 if _format_by_content(text) else 2 if text.suffix in _SUFFIXES else 0
+
+
+def read(text: Text, options: Options) -> Csp:
+    found = _format_by_content(text) or _SUFFIXES[text.suffix]
+    if found == "dimacs":
+        return dimacs.read_dimacs(text, options)
+    return read_xcsp3(text) if found == "xcsp3" else model_rb.read_model_rb(text)
 
 
 def restore(name: str, arrays: Arrays) -> Csp:
@@ -22,4 +49,6 @@ def restore(name: str, arrays: Arrays) -> Csp:
         variables, empty = int(arrays["variables"]), int(arrays["empty_clauses"])
         return Sat(variables, arrays["starts"], arrays["literals"], empty, name)
     network = Network(**{key: arrays[key] for key in Network._fields if key in arrays})
+    if "declarations" in arrays:
+        return NamedCsp(network, name, Variables.restore(arrays["declarations"]))
     return BinaryCsp(network, name, float(arrays["kappa"]) if "kappa" in arrays else None)

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from problems.csp.dimacs_solutions import format_model, read_model
 from problems.csp.instance import MAX_CONSTRAINTS, MAX_VARIABLES, Csp, check_count
 from problems.errors import InputError
-from problems.problem import Array, Arrays
+from problems.problem import Array, Arrays, SolutionFile
+from problems.text import Text
 
 
 class Sat(Csp):
@@ -59,6 +61,15 @@ class Sat(Csp):
 
     def facts(self) -> dict[str, Any]:
         return {"clauses": len(self.starts) - 1 + self.empty_clauses}
+
+    def variable_name(self, variable: int) -> str:
+        return f"variable {variable + 1} of {self.size}"
+
+    def read_solution(self, text: Text) -> SolutionFile:
+        return read_model(self, text)
+
+    def format_solution(self, solution: ArrayLike) -> str:
+        return format_model(self.encode(solution), self.cost(solution))
 
     def to_arrays(self) -> Arrays:
         counts = {"variables": np.array(self.size), "empty_clauses": np.array(self.empty_clauses)}

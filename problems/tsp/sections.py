@@ -1,7 +1,6 @@
 """The layout that TSPLIB's instances and tours share: `KEY: value` lines and data sections."""
 
 import re
-from dataclasses import replace
 
 from problems.errors import quote
 from problems.text import Text
@@ -23,8 +22,8 @@ class Sections:
 
     def __init__(self, text: Text) -> None:
         # Blanked first, so that a comment can hold anything and recur at no cost.
-        content = re.sub(r"(?im)^[^\S\n]*(?:#|COMMENT\b).*", "", text.content)
-        self.text = text = replace(text, content=content)
+        self.text = text = text.without_lines(r"#|COMMENT\b")
+        content = text.content
         self.parts: dict[str, Text] = {}
         found = _KEYWORD.search(content)
         if stray := content[: found.start() if found else None].strip():

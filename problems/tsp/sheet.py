@@ -10,6 +10,7 @@ from problems.errors import quote
 from problems.text import Text
 
 MAX_ROW_LENGTH = 2**20
+_HEAD_ROWS = 30
 
 _NUMBER = re.compile(r"[+\-\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -23,6 +24,11 @@ Row = tuple[int, list[str]]
 def is_number(cell: str) -> bool:
     """Whether a cell is meant as a number, even one that `Sheet.number` will refuse."""
     return bool(_NUMBER.fullmatch(cell) or _GROUPS.fullmatch(cell)) or cell.lower() in _INFINITE
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A name may begin with `#` too, and so may a header."""
+    return len(cells) == 1 and cells[0].startswith("#")
 
 
 class Sheet:
@@ -51,7 +57,7 @@ class Sheet:
                 cells = [cell.strip() for cell in row]
                 while cells and not cells[-1]:
                     cells.pop()
-                if cells:
+                if cells and not _is_comment(cells):
                     yield line, cells
                 line = self.text.offset + reader.line_num + 1
         except csv.Error as error:
@@ -63,7 +69,9 @@ class Sheet:
                 cause = f"a row may have at most {MAX_ROW_LENGTH:,} characters"
                 raise self.text.error(self.text.line_at(found.start()), cause)
             line = found.group()
-            yield line.replace("\t", " ") if self.delimiter == " " else line
+            if self.delimiter == " ":
+                line = "\n" if line.lstrip().startswith("#") else line.replace("\t", " ")
+            yield line
 
     def number(self, line: int, cell: str, what: str) -> float:
         if cell.isdigit() and cell.isascii() and len(cell) < 16:
@@ -74,7 +82,9 @@ class Sheet:
             return math.inf
         if not _NUMBER.fullmatch(cell):
             advice = "; save it without thousands separators" if _GROUPS.fullmatch(cell) else ""
-            raise self.text.error(line, f"expected {what}, found {quote(cell) if cell else 'nothing'}{advice}")
+            raise self.text.error(
+                line, f"expected {what}, found {quote(cell) if cell else 'nothing'}{advice}"
+            )
         if mark := "." if "." in cell else "," if "," in cell else "":
             self._marked.setdefault(mark, (line, cell))
             self._surely_decimal = self._surely_decimal or not _GROUPED.fullmatch(cell)
@@ -96,6 +106,33 @@ class Sheet:
             if not usual and not self._surely_decimal and (self._has_plain or mark == ","):
                 cause = f"the {_MARK_NAMES[mark]} in {quote(cell)} may mark decimals or thousands"
                 raise self.text.error(line, f"{cause}; save it with more decimals, or with no separator")
+
+
+class Survey:
+    """A first pass over a sheet, which keeps only what tells its layout."""
+
+    def __init__(self, sheet: Sheet, most_rows: int) -> None:
+        self.head: list[Row] = []
+        self.first_cells: list[str] = []
+        self.widths: list[int] = []
+        for line, cells in sheet.rows():
+            if len(self.head) < _HEAD_ROWS:
+                self.head.append((line, cells))
+            self.first_cells.append(cells[0])
+            self.widths.append(len(cells))
+            if len(self.widths) > most_rows + _HEAD_ROWS:
+                raise sheet.text.error(line, f"more than the limit of {most_rows:,} cities")
+        self.width = max(self.widths, default=0)
+        numeric = (index for index, (_, cells) in enumerate(self.head) if any(map(is_number, cells)))
+        self.preamble = next(numeric, len(self.head))
+        """How many rows come before the first with a number."""
+
+    def note_preamble(self, sheet: Sheet, columns: int) -> None:
+        """Without a header of known names, what is passed over might be a broken row: say so."""
+        if self.preamble:
+            line, cells = self.head[self.preamble - 1]
+            if not cells[0].startswith("#") and (len(cells) < columns or columns <= 3):
+                sheet.text.warn(line, f"{quote(sheet.delimiter.join(cells))} is taken for a heading")
 
 
 def _delimiter(text: Text) -> str:

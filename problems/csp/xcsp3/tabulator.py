@@ -1,0 +1,93 @@
+"""Turns constraints into tables, once for each distinct relation, within a limit on the work."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from problems.csp.network import NetworkBuilder
+from problems.csp.xcsp3.expressions import MAX_NESTING, Expression, Variable, evaluate
+from problems.errors import InputError
+from problems.problem import Array
+
+MAX_WORK = 2**34
+"""In table cells computed. Short text can stand for much: `x[]`, a slide, a range of thousands."""
+TERM_WORK = 200
+"""What handling one term costs, in cells."""
+MAX_EXPRESSION_CELLS = 2**27
+"""An expression's terms times its table's cells, which bounds the memory that evaluating it takes."""
+
+
+class TooWide(InputError):
+    def __init__(self, variables: int, constraint: str = "a constraint") -> None:
+        self.variables = variables
+        super().__init__(
+            f"{constraint} on {variables} variables is not supported: "
+            "a constraint must have at most two, or split into pairs"
+        )
+
+
+class Tabulator:
+    def __init__(self, domains: list[Array]) -> None:
+        self.builder = NetworkBuilder(domains)
+        self.all_different: list[Sequence[Expression]] = []
+        """The lists that have been required to differ, with no exception."""
+        self._made: dict[Hashable, Any] = {}
+        self._work = self._terms = 0
+
+    def spend(self, work: int) -> None:
+        self._work += work
+        if self._work > MAX_WORK:
+            raise InputError(f"the constraints expand to more than the limit of {MAX_WORK:,} table cells")
+
+    def require(self, expression: Expression) -> None:
+        """Add the constraint that an expression is true."""
+        scope, (shape,) = self.localised([expression])
+        terms = self._terms
+
+        def forbidden(domains: list[Array]) -> Array:
+            sizes = tuple(map(len, domains))
+            cells = terms * int(np.prod(sizes))
+            if cells > MAX_EXPRESSION_CELLS:
+                raise InputError(
+                    f"an expression of {terms:,} terms is too long for domains of {sizes} values"
+                )
+            self.spend(cells + 20 * TERM_WORK * terms)
+            values, defined = evaluate(shape, np.ix_(*domains))
+            return np.broadcast_to((values == 0) | ~defined, sizes)
+
+        self.add(scope, shape, forbidden)
+
+    def add(self, scope: list[int], key: Hashable, forbidden: Callable[[list[Array]], Array]) -> None:
+        """Add a constraint whose table depends only on `key` and on the domains of `scope`."""
+        domains = [self.builder.domains[variable] for variable in scope]
+        key = (key, *map(id, domains))
+        if key not in self._made:
+            table = forbidden(domains)
+            self.spend(self.builder.largest ** len(scope) + 20 * TERM_WORK)
+            self._made[key] = self.builder.relation(table) if len(scope) == 2 else table
+        if len(scope) == 2:
+            self.builder.link(scope[0], scope[1], self._made[key])
+        else:
+            self.builder.add(scope, self._made[key])
+
+    def localised(self, expressions: Sequence[Expression]) -> tuple[list[int], tuple[Expression, ...]]:
+        """The distinct variables, and the expressions with those renumbered from 0."""
+        scope: dict[int, Variable] = {}
+        self._terms = 0
+
+        def renumber(part: Expression, depth: int) -> Expression:
+            self._terms += 1
+            self.spend(TERM_WORK)
+            if isinstance(part, Variable):
+                return scope.get(part.number) or scope.setdefault(part.number, Variable(len(scope)))
+            if isinstance(part, int):
+                return part
+            if depth > MAX_NESTING:
+                raise InputError(f"an expression is nested more than {MAX_NESTING} deep")
+            return (part[0], *[renumber(operand, depth + 1) for operand in part[1:]])
+
+        shapes = tuple(renumber(expression, 1) for expression in expressions)
+        if len(scope) > 2:
+            raise TooWide(len(scope))
+        return list(scope), shapes

@@ -1,0 +1,89 @@
+"""The lists inside a constraint: variables, values, expressions and a template's parameters."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from problems.csp.instance import MAX_VARIABLES
+from problems.csp.xcsp3.document import Node
+from problems.csp.xcsp3.expressions import Expression, Variable, parse
+from problems.csp.xcsp3.tabulator import TERM_WORK, Tabulator
+from problems.csp.xcsp3.variables import UNDEFINED, Variables, integer, interval, is_integer
+from problems.errors import InputError, quote
+
+_REPEATED = re.compile(r"([+-]?[0-9]+|\*)x([0-9]+)")
+
+
+def repeated(word: str) -> tuple[str, int]:
+    """`0x3` stands for three zeros."""
+    found = _REPEATED.fullmatch(word)
+    return (found.group(1), integer(found.group(2))) if found else (word, 1)
+
+
+@dataclass
+class Terms:
+    variables: Variables
+    tabulator: Tabulator
+    arguments: Sequence[Expression] = ()
+    """What `%0`, `%1` and so on stand for."""
+    numbered: int = 0
+    """How many of them the template names; `%...` is the rest."""
+    _listed: int = 0
+
+    def of(self, content: Node | str) -> list[Expression]:
+        self._listed = 0
+        words = content if isinstance(content, str) else content.text
+        self.tabulator.spend(TERM_WORK * len(words))
+        return parse(words, self._leaves)
+
+    def single(self, node: Node) -> Expression:
+        terms = self.of(node)
+        if len(terms) != 1:
+            raise InputError(f"<{node.tag}> must hold one term, and holds {len(terms)}")
+        return terms[0]
+
+    def rows(self, node: Node) -> list[list[Expression]]:
+        """A matrix: `x[][]`, or a bracket for each row."""
+        if not node.text.startswith("("):
+            block = self.variables.block(node.text)
+            self._count(block.size)
+            if block.ndim != 2:
+                raise InputError(f"{quote(node.text)} is not a matrix")
+            if (block == UNDEFINED).any():
+                raise InputError(f"{quote(node.text)} has cells with no domain")
+            return [[Variable(number) for number in row] for row in block.tolist()]
+        if not re.fullmatch(r"(?:\([^()]*+\)\s*+)++", node.text):
+            raise InputError(f"{quote(node.text)} is not a matrix")
+        rows = [self.of(row) for row in re.findall(r"\(([^()]*)\)", node.text)]
+        if len({len(row) for row in rows}) > 1:
+            raise InputError("the rows of a <matrix> differ in length")
+        return rows
+
+    def _count(self, terms: int) -> None:
+        self._listed += terms
+        if self._listed > 2 * MAX_VARIABLES:
+            raise InputError(f"a list has more than the limit of {2 * MAX_VARIABLES:,} terms")
+        self.tabulator.spend(TERM_WORK * terms)
+
+    def _leaves(self, word: str) -> Sequence[Expression]:
+        if word[0] in "+-0123456789":
+            word, times = repeated(word)
+            low, high = interval(word)
+            self._count(times * max(high - low + 1, 1))
+            return list(range(low, high + 1)) * times
+        found = self._named(word)
+        self._count(len(found))
+        return found
+
+    def _named(self, word: str) -> Sequence[Expression]:
+        if word == "%..." and self.arguments:
+            return self.arguments[self.numbered :]
+        if word[0] == "%":
+            if not (is_integer(word[1:]) and 0 <= integer(word[1:]) < len(self.arguments)):
+                raise InputError(f"the parameter {quote(word)} is given no argument")
+            return [self.arguments[int(word[1:])]]
+        if word in self.variables.symbols and word not in self.variables.cells:
+            return [self.variables.symbols[word]]
+        if word in ("true", "false") and word not in self.variables.cells:
+            return [int(word == "true")]
+        return [Variable(number) for number in self.variables.numbers(word)]
