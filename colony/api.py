@@ -167,7 +167,7 @@ class _Start:
             checkpoint = Checkpoint()
             if directory.used:
                 job.setup = _same_job(directory, job, settings)
-                checkpoint = directory.checkpoint(self._observer.notice)
+                checkpoint = directory.checkpoint(self._observer.notice, problem)
                 if command == "hunt":
                     job.limits = _further(checkpoint.progress, settings, settings.target)
             else:
@@ -182,7 +182,7 @@ class _Start:
                 problem = directory.problem()
             elif problem.fingerprint() != job.fingerprint:
                 raise InputError(f"{directory.path} holds a different job: its problem differs")
-            checkpoint = directory.checkpoint(self._observer.notice)
+            checkpoint = directory.checkpoint(self._observer.notice, problem)
             done, limits = checkpoint.progress, job.limits
             if budget.time or budget.ants or (job.command == "hunt" and _spent(limits, done)):
                 job.limits = _further(done, budget, limits.target)

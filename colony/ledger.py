@@ -47,6 +47,13 @@ def add_to(totals: dict[str, Number], amounts: Mapping[str, Number]) -> None:
         totals[name] = totals.get(name, 0) + amount
 
 
+def same_cost(one: Cost, other: Cost) -> bool:
+    """Whole numbers are equal. Real ones may differ by the order of their sums."""
+    if isinstance(one, int) and isinstance(other, int):
+        return one == other
+    return math.isclose(one, other, rel_tol=1e-6, abs_tol=1e-6)
+
+
 class Ledger:
     def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None:
         self._problem = problem
@@ -88,6 +95,8 @@ class Ledger:
         except InputError as error:
             self.note_fault("bad_report", f"a worker's solution was thrown away: {error}")
             return
+        if -math.inf < claimed < cost and not same_cost(claimed, cost):
+            self.note_fault("bad_report", f"a worker's solution costs {cost}, and not {claimed} as it said")
         if self.best is None or cost < self.cost or (cost == self.cost and wins_ties):
             self.best = Best(cost, solution.copy(), self.seconds(), self.totals.ants)
             self._rank = rank or (-1, 0)

@@ -128,7 +128,7 @@ class Queen:
         if self.stop_rule is None and self._idle:
             self.ledger.start_clock()
             if self._seconds_left() > 0:
-                tasks = [task for worker in list(self._idle) if (task := self._task_for(worker))]
+                tasks = self._tasks_for_the_idle()
         self._charge(started)
         return tasks
 
@@ -181,6 +181,16 @@ class Queen:
             progress.entropy, progress.details = self._search.entropy(), self._search.details()
             progress.worker_loads = [seat.load.model_copy() for seat in self._seats.values()]
         return progress
+
+    def _tasks_for_the_idle(self) -> list[Task]:
+        tasks, work_left = [], True
+        for worker in list(self._idle):
+            if work_left or self._seats[worker].task is not None:
+                if task := self._task_for(worker):
+                    tasks.append(task)
+                else:
+                    work_left = False
+        return tasks
 
     def _task_for(self, worker: int) -> Task | None:
         seat = self._seats[worker]

@@ -1,15 +1,18 @@
 """Drives one search on any engine: records its news, takes checkpoints, and makes the result."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from time import monotonic
 
 from colony.engine import Engine, Session
+from colony.errors import RunError
 from colony.ledger import Best, Checkpoint
 from colony.observer import Observer
 from colony.plan import Plan
 from colony.result import ProblemSummary, Result, Status
 from colony.signals import StartInterrupted, StopRequest
+from colony.store.files import WriteFailed
 from colony.store.recorder import Recorder
+from colony.store.rescue import rescue
 
 _STATUS_OF: dict[str, Status] = {
     "solved": "solved",
@@ -28,6 +31,14 @@ class Run:
 
     def on(self, engine: Engine, checkpoint_every: float, began: float) -> Result:
         """Search until a stop rule holds or a signal comes. `began` is when start-up began."""
+        try:
+            return self._on(engine, checkpoint_every, began)
+        except WriteFailed as error:
+            if (best := self._checkpoint.best) is None:
+                raise
+            raise WriteFailed(f"{error}; {rescue(self._plan.problem, best)}") from None
+
+    def _on(self, engine: Engine, checkpoint_every: float, began: float) -> Result:
         with StopRequest() as request, ExitStack() as launched:
             stop_rule = None
             try:
@@ -38,7 +49,13 @@ class Run:
                 pass
             else:
                 request.listen()
-                stop_rule = self._search(session, request, checkpoint_every)
+                try:
+                    stop_rule = self._search(session, request, checkpoint_every)
+                except RunError:
+                    if self._first_ant is not None:
+                        with suppress(RunError):
+                            self._take_checkpoint(session)
+                    raise
                 self._take_checkpoint(session)
             if stop_rule is None:
                 assert request.signal is not None
@@ -77,8 +94,8 @@ class Run:
     def _keep(self, best: Best) -> None:
         known = self._checkpoint.best
         if known is None or best.cost < known.cost:
-            self._recorder.improvement(best)
             self._checkpoint = self._checkpoint.with_best(best)
+            self._recorder.improvement(best)
 
     def _take_checkpoint(self, session: Session) -> None:
         checkpoint = session.checkpoint()

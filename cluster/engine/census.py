@@ -27,6 +27,8 @@ def most(resource: str) -> float:
 class Census:
     def __init__(self) -> None:
         self.room = _look()
+        self.answered = monotonic()
+        """When the last question that the head answered was put."""
         self._asked: float | None = None
         self._doubts = 0
         self._stop = threading.Event()
@@ -48,7 +50,7 @@ class Census:
         while not self._stop.wait(_PERIOD):
             self._asked = self._asked or monotonic()
             with suppress(ray.exceptions.RayError, OSError):
-                self.room, self._asked = _look(), None
+                self.room, self.answered, self._asked = _look(), self._asked, None
 
 
 def _look() -> Room:

@@ -26,7 +26,6 @@ T = TypeVar("T")
 _ANSWER_SECONDS = 15.0
 _LONGEST_TEMP_FOLDER = 22
 """Ray's sockets lie some 85 bytes deeper, and a socket's path holds 107."""
-_QUIET = {"RAY_BACKEND_LOG_LEVEL": "fatal", "RAY_AUTH_MODE": "token"}
 
 
 def already_connected() -> bool:
@@ -63,7 +62,7 @@ def embedded_ray(cpus: int) -> Iterator[None]:
             start_new_session=True,  # Out of reach of the terminal's Ctrl-C.
         )
         stack.callback(keeper.communicate, b"stop")
-        with _environment(environment | _QUIET):
+        with _environment(environment):
             _reload_settings()  # Importing Ray overlaps the keeper's work.
             assert keeper.stdout is not None
             word, _, rest = keeper.stdout.readline().decode().strip().partition(" ")
@@ -77,7 +76,7 @@ def embedded_ray(cpus: int) -> Iterator[None]:
 def running_ray(address: str) -> Iterator[None]:
     """Join the cluster at `address`, and leave it running."""
     with ExitStack() as stack:
-        with _environment(_QUIET | dict(os.environ)):
+        with _environment(dict(os.environ)):
             _reload_settings()
             from ray.exceptions import AuthenticationError
 

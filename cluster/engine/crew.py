@@ -28,13 +28,13 @@ class Placement:
 
 
 class Crew:
-    def __init__(self, placement: Placement, worker_class: type = WorkerActor) -> None:
+    def __init__(self, placement: Placement) -> None:
         self.placement = placement
         self.workers: dict[int, Any] = {}
         self.census = Census()
         self.reigns = itertools.count(1)
         self._numbers = itertools.count()
-        self._worker_class, self._queen_class = ray.remote(worker_class), ray.remote(QueenActor)
+        self._worker_class, self._queen_class = ray.remote(WorkerActor), ray.remote(QueenActor)
         self._hired_at = -_SETTLING_SECONDS
         self.queen = self._new_queen()
 

@@ -4,6 +4,7 @@ import traceback
 from dataclasses import dataclass
 
 from colony.errors import RunError
+from problems.custom.faults import one_line
 from problems.errors import InputError
 
 
@@ -20,8 +21,7 @@ class Failure:
             return cls(str(error), raised=True, bad_input=True)
         traceback.print_exception(error)  # Into the actor's log.
         place = traceback.extract_tb(error.__traceback__)[-1]
-        words = " ".join(f"{type(error).__name__}: {error}".split())[:500]
-        return cls(f"{words} ({place.filename}, line {place.lineno})", raised=True)
+        return cls(f"{one_line(error)} ({place.filename}, line {place.lineno})", raised=True)
 
     def final(self, who: str) -> Exception:
         return InputError(self.cause) if self.bad_input else RunError(f"{who} fails every time: {self.cause}")

@@ -92,6 +92,7 @@ class RaySession:
 
     def _crown(self) -> None:
         reign, self._reigning = next(self._crew.reigns), False
+        self._lost_at: float | None = None
         self._crowned_at = self._asked_at = monotonic()
         self._ants_at_crowning = self._checkpoint.progress.ants
         self._question: Any = self._crew.queen.prepare.remote(
@@ -113,27 +114,31 @@ class RaySession:
         roster.resize(self._size)
 
     def _hear_queen(self, full: bool) -> News | None:
+        if self._lost_at is not None:
+            if self._crew.census.answered < self._lost_at:
+                return None  # She may have gone with the head, and then asking for another would block.
+            self._crew.replace_queen()
+            self._crown()
         if self._question is None:
             self._question, self._asked_at = self._crew.queen.news.remote(full, _LATE_SECONDS), monotonic()
         if not ray.wait([self._question], timeout=_POLL_SECONDS)[0]:
             patience = _QUEEN_PATIENCE * self._roster.patience * 2**self._strikes
             if self._reigning and monotonic() - self._asked_at > patience:
-                self._rebuild(Failure(f"she did not answer for {patience:.0f} s"))
+                self._lose_queen(Failure(f"she did not answer for {patience:.0f} s"))
             return None
         reply, self._question = answer(self._question), None
         self._asked_at = monotonic()
         if isinstance(reply, Failure):
-            self._rebuild(reply)
+            self._lose_queen(reply)
             return None
         self._reigning = True
         return reply
 
-    def _rebuild(self, failure: Failure) -> None:
+    def _lose_queen(self, failure: Failure) -> None:
         worked = self._progress.ants > self._ants_at_crowning
         proven = worked and (not failure.raised or monotonic() - self._crowned_at > PROVEN_SECONDS)
         self._strikes = 0 if proven else self._strikes + 1
-        self._reigning = False
-        self._crew.replace_queen()
+        self._reigning, self._lost_at = False, monotonic()
         if failure.bad_input or self._strikes >= STRIKES:
             raise failure.final("the queen")
         self._note("queen_lost", f"The queen was lost, and is rebuilt from the checkpoint: {failure.cause}.")
@@ -145,7 +150,6 @@ class RaySession:
         }
         self._progress = saved.model_copy(update=spent)
         self._checkpoint = replace(self._checkpoint, progress=self._progress)
-        self._crown()
 
     def _explain_the_wait(self) -> None:
         waited, crew = monotonic() - self._began, self._crew

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from colony.ledger import Best, Checkpoint
+from colony.ledger import Best, Checkpoint, same_cost
 from colony.models import Record, RecordedCost
 from colony.plan import Limits, Setup
 from colony.result import ProblemSummary, Progress, Result
@@ -94,8 +94,8 @@ class RunDirectory:
     def events(self) -> list[dict[str, Any]]:
         return files.read_lines(self.path / "log.jsonl")
 
-    def checkpoint(self, warn: Callable[[str], None]) -> Checkpoint:
-        """The newest checkpoint that is whole, with the best solution on disk."""
+    def checkpoint(self, warn: Callable[[str], None], problem: Problem | None = None) -> Checkpoint:
+        """The newest checkpoint that is whole, with the best solution on disk, which `problem` recounts."""
         checkpoint, paths = Checkpoint(), self._checkpoint_paths()
         for path in reversed(paths):
             try:
@@ -107,7 +107,10 @@ class RunDirectory:
                 )
                 warn(f"Warning: the checkpoint {error}; {instead}.")
         try:
-            return checkpoint.with_best(self.best())
+            best = self.best()
+            if best is not None and problem is not None:
+                self._recount(best, problem)
+            return checkpoint.with_best(best)
         except files.DamagedFile as error:
             warn(f"Warning: {error}; using the checkpoint's best solution.")
             return checkpoint
@@ -151,6 +154,15 @@ class RunDirectory:
         """The files that a copy of this directory needs."""
         paths = (path for path in self.path.rglob("*") if path.is_file())
         return sorted(path for path in paths if path.name != LOCK and path.suffix != files.PARTIAL)
+
+    def _recount(self, best: Best, problem: Problem) -> None:
+        """JSON has no checksum."""
+        try:
+            cost = problem.cost(best.solution)
+        except InputError as error:
+            raise files.DamagedFile(self.path / "best.json", error) from None
+        if not same_cost(cost, best.cost):
+            raise files.DamagedFile(self.path / "best.json", f"its solution costs {cost}, not {best.cost}")
 
     def _checkpoint_paths(self) -> list[Path]:
         paths = (path for path in self.path.glob("checkpoints/*.npz") if path.stem.isdecimal())

@@ -28,13 +28,17 @@ class DamagedFile(InputError):
         )
 
 
+class WriteFailed(RunError):
+    pass
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     """Turn a failed write, such as on a full disk, into one line."""
     try:
         yield
     except OSError as error:
-        raise RunError(f"cannot write {path}: {error.strerror}; what was saved before is intact") from None
+        raise WriteFailed(f"cannot write {path}: {error.strerror}; what was saved before is intact") from None
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import fcntl
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -52,9 +52,11 @@ def hold(folder: Path) -> Iterator[IO[bytes]]:
         try:
             yield file
         finally:
-            file.truncate(0)
+            with suppress(OSError):
+                file.truncate(0)
 
 
 def beat(lock: IO[bytes]) -> None:
     """Show that the holder is alive, where the file system has no locks to show it."""
-    lock.truncate(2 if lock.seek(0, 2) == 1 else 1)
+    with suppress(OSError):  # On a full disk, the next record's write gives the error.
+        lock.truncate(2 if lock.seek(0, 2) == 1 else 1)

@@ -50,7 +50,7 @@ class DirectoryRecorder(Recorder):
             cost=best.cost, solution=best.solution.tolist(), search_seconds=best.seconds, ants=best.ants
         )
         self._directory.write("best.json", stored)
-        self._log("improvement", stored.model_copy(update={"solution": []}).as_json(), without="solution")
+        self._log("improvement", {key: value for key, value in stored.as_json().items() if key != "solution"})
 
     def progress(self, progress: Progress) -> None:
         beat(self._lock)
@@ -74,8 +74,7 @@ class DirectoryRecorder(Recorder):
     def _log_statistics(self, progress: Progress) -> None:
         self._log("statistics", {key: value for key, value in progress.as_json().items() if key in _LOGGED})
 
-    def _log(self, event: str, values: dict[str, Any], without: str = "") -> None:
-        values.pop(without, None)
+    def _log(self, event: str, values: dict[str, Any]) -> None:
         self._directory.append(
             {"event": event, "at": datetime.now(UTC).isoformat(timespec="seconds"), **values}
         )
