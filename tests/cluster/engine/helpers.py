@@ -1,0 +1,64 @@
+"""Finding a run's processes, acting in mid-run, and plans that break."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+from colony.plan import Plan
+from tests.colony.store.runs import Notices
+
+
+def actors(kind, root=None):
+    """The processes below `root`, or below this one, that are a Worker or a Queen."""
+    found = []
+    for process in psutil.Process(root).children(recursive=True):
+        with suppress(psutil.Error):
+            if "".join(process.cmdline()).startswith(f"ray::{kind}Actor"):
+                found.append(process)
+    return found
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                found.append(process)
+    return found
+
+
+class Script(Notices):
+    """Runs a generator beside a search. It yields conditions on the progress, and goes on as each holds."""
+
+    def __init__(self, steps):
+        super().__init__()
+        self._steps, self._condition, self.finished = steps, next(steps), False
+
+    def progress(self, progress, seconds_left):
+        if not self.finished and self._condition(progress):
+            try:
+                self._condition = self._steps.send(progress)
+            except StopIteration:
+                self.finished = True
+
+
+@dataclass(frozen=True)
+class BrokenPlan(Plan):
+    """Its search warms up, and then raises in one method."""
+
+    method: str = "build"
+
+    def new_search(self):
+        search = super().new_search()
+        warm_up = search.warm_up
+
+        def fail(*_):
+            raise ZeroDivisionError("no ants today")
+
+        def warm_up_and_break():
+            warm_up()
+            setattr(search, self.method, fail)
+
+        search.warm_up = warm_up_and_break
+        return search

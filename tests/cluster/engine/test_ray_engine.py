@@ -1,0 +1,108 @@
+"""Searches and faults on one warm embedded Ray."""
+
+import os
+import signal
+import time
+
+import psutil
+import pytest
+
+import colony
+from cluster.engine.ray_engine import RayEngine
+from colony.ledger import Checkpoint
+from colony.run import Run
+from colony.store.recorder import Recorder
+from tests.cluster.engine.helpers import BrokenPlan, Script, actors, alive
+from tests.colony.store.runs import SETTINGS, outcome, qap, solve
+from tests.command import wait_for
+from tests.contract import make_plan
+
+pytestmark = pytest.mark.ray
+
+
+@pytest.fixture(scope="module")
+def engine():
+    before, handler = dict(os.environ), signal.getsignal(signal.SIGTERM)
+    others = set(psutil.Process().children(recursive=True))
+    with RayEngine(workers=3, patience=4) as engine:
+        assert dict(os.environ) == before
+        assert signal.getsignal(signal.SIGTERM) == handler
+        yield engine
+        ours = set(psutil.Process().children(recursive=True)) - others
+    assert not alive(ours)
+
+
+def test_one_and_three_workers_agree_with_the_in_process_engine(engine):
+    expected = outcome(solve(ants=1000, mode="sync"))
+    for workers in (1, 3):
+        result = solve(ants=1000, mode="sync", engine=engine.using(workers))
+        assert outcome(result) == expected
+        assert [load.ants > 0 for load in result.worker_loads] == [True] * workers
+
+
+def test_warm_workers_take_another_plan_and_keep_an_exact_budget(engine):
+    solve(ants=10, engine=engine.using(3))
+    warm, problem = set(actors("Worker")), qap(12, seed=5)
+    result = colony.solve(problem, ants=5001, engine=engine, **SETTINGS)
+    assert (result.ants, result.workers, result.cost) == (5001, 3, problem.cost(result.solution))
+    assert set(actors("Worker")) == warm
+
+
+def test_pieces_on_different_workers_equal_one_run(engine, tmp_path):
+    solve(ants=333, mode="sync", run_dir=tmp_path, engine=engine.using(2))
+    colony.resume(tmp_path, ants=333)
+    last = colony.resume(tmp_path, ants=334, engine=engine.using(3))
+    assert outcome(last) == outcome(solve(ants=1000, mode="sync"))
+
+
+def test_a_callers_own_ray_is_used_and_left_running(engine):
+    import ray
+
+    assert solve(ants=100, engine=RayEngine(workers=1)).ants == 100
+    assert ray.cluster_resources()
+
+
+@pytest.mark.parametrize("mode", ["sync", "async"])
+def test_a_run_outlives_a_killed_worker_a_hung_worker_and_a_killed_queen(engine, tmp_path, mode):
+    hung = []
+
+    def healed(kind):
+        return lambda progress: progress.fault_counts.get(kind) and progress.workers == 3
+
+    def faults():
+        yield lambda progress: progress.search_seconds > 0.5
+        actors("Worker")[0].kill()
+        yield healed("worker_died")
+        hung.append(actors("Worker")[0])
+        hung[0].suspend()
+        before = yield healed("worker_hung")
+        actors("Queen")[0].kill()
+        after = yield healed("queen_lost")
+        assert after.cost <= before.cost
+        assert after.search_seconds >= before.search_seconds
+        assert after.ants > 0
+        yield lambda progress: progress.ants > before.ants
+        signal.raise_signal(signal.SIGINT)
+
+    script = Script(faults())
+    result = solve(
+        mode=mode, time=200, run_dir=tmp_path, checkpoint_every=0.3, engine=engine.using(3), observer=script
+    )
+    assert script.finished
+    assert result.fault_counts.keys() == {"worker_died", "worker_hung", "queen_lost"}
+    assert any("rebuilt from the checkpoint" in notice for notice in script.heard)
+    wait_for(lambda: not alive(hung))
+    if mode == "sync":
+        last = colony.resume(tmp_path, ants=200)
+        assert outcome(last) == outcome(solve(ants=last.ants, mode="sync"))
+        assert last.entropy == solve(ants=last.ants, mode="sync").entropy
+
+
+@pytest.mark.parametrize(("method", "who"), [("build", "a worker"), ("update", "the queen")])
+def test_what_fails_every_time_ends_the_run_with_its_error(engine, method, who):
+    plan = make_plan(qap(), mode="sync", **SETTINGS)
+    broken = BrokenPlan(plan.problem, plan.setup, plan.limits, method=method)
+    run = Run(broken, Checkpoint(), Recorder(), colony.Observer())
+    with pytest.raises(colony.RunError, match=f"{who} fails every time: ZeroDivisionError: no ants today"):
+        run.on(engine.using(1), 30, time.monotonic())
+    assert solve(ants=100, engine=engine.using(1)).ants == 100

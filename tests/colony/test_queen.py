@@ -1,0 +1,126 @@
+"""The queen's rules, with real workers whose messages the tests repeat, lose and falsify."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from colony.ledger import Checkpoint
+from colony.plan import Limits
+from colony.queen import Pacing, Queen
+from colony.worker import Worker
+from tests.colony.store.runs import SETTINGS, outcome, qap, solve
+from tests.contract import make_plan, run_apart, sent
+
+QUICK = Pacing(shortest_batch=0.002)
+both_modes = pytest.mark.parametrize("mode", ["sync", "async"])
+
+
+class Hive:
+    def __init__(self, workers, pacing=QUICK, limits=None, **settings):
+        self.plan = make_plan(qap(), **SETTINGS | settings)
+        if limits:
+            self.plan = replace(self.plan, limits=limits)
+        self.queen = Queen(self.plan, self._search(), Checkpoint(), pacing)
+        self.workers = {}
+        for number in range(workers):
+            self.add(number)
+
+    def _search(self):
+        search = self.plan.new_search()
+        search.warm_up()
+        return search
+
+    def add(self, number):
+        self.workers[number] = Worker(self.plan, self._search())
+        self.queen.join(number)
+
+    def reports(self):
+        tasks = [sent(task) for task in self.queen.deal()]
+        return [sent(self.workers[task.worker].work(task)) for task in tasks]
+
+    def finish(self, times=1):
+        while reports := self.reports():
+            for report in reports * times:
+                self.queen.receive(report)
+        best = self.queen.ledger.best
+        return best.cost, best.solution.tolist(), self.queen.ledger.totals.ants
+
+
+@both_modes
+@pytest.mark.parametrize("ants", [1, 2, 31, 500])
+def test_an_ant_budget_is_exact(mode, ants):
+    bulletin, _ = run_apart(make_plan(qap(), ants, mode=mode, **SETTINGS), workers=3)
+    assert (bulletin.progress.ants, bulletin.stop_rule) == (ants, "ants")
+
+
+@both_modes
+def test_a_repeated_report_counts_once(mode):
+    hive = Hive(3, ants=400, mode=mode)
+    found = hive.finish(times=2)
+    assert found[2] == 400
+    assert mode == "async" or found == outcome(solve(ants=400, mode="sync"))
+
+
+@both_modes
+def test_the_work_of_a_lost_report_is_dealt_again(mode):
+    hive = Hive(3, ants=4000, mode=mode)
+    lost, *others = hive.reports()
+    for report in others:
+        hive.queen.receive(report)
+    time.sleep(0.01)
+    assert list(hive.queen.lateness(0)) == [lost.worker]
+    assert not hive.queen.lateness(3600)
+    hive.queen.leave(lost.worker)
+    counted = hive.queen.ledger.totals.ants
+    hive.queen.receive(lost)
+    assert hive.queen.ledger.totals.ants == counted
+    hive.add(7)
+    found = hive.finish()
+    assert found[2] == 4000
+    assert mode == "async" or found == outcome(solve(ants=4000, mode="sync"))
+
+
+def test_a_false_cost_is_recounted_and_meets_no_target():
+    hive = Hive(1, limits=Limits(target=5))
+    (report,) = hive.reports()
+    hive.queen.receive(replace(report, cost=0))
+    bulletin = hive.queen.bulletin()
+    assert bulletin.best.cost == qap().cost(report.best)
+    assert bulletin.stop_rule is None
+    assert [fault.kind for fault in bulletin.faults] == ["bad_report"]
+
+
+def test_what_is_no_solution_is_thrown_away():
+    hive = Hive(1)
+    (report,) = hive.reports()
+    hive.queen.receive(replace(report, cost=0, best=np.zeros(30, np.int32)))
+    bulletin = hive.queen.bulletin()
+    assert bulletin.best is None
+    assert bulletin.progress.fault_counts == {"bad_report": 1}
+
+
+def test_a_synchronous_target_ends_any_number_of_workers_alike():
+    target = solve(ants=600, mode="sync").cost
+    one, four = (Hive(workers, limits=Limits(target=target), mode="sync").finish() for workers in (1, 4))
+    assert one == four
+    assert one[0] == target
+
+
+def test_batches_lengthen_with_the_workers():
+    queen = Hive(1, Pacing(shortest_batch=0.1, message_seconds=0.001, load=0.25)).queen
+    assert queen.batch_seconds() == 0.1
+    for worker in range(1000):
+        queen.join(worker)
+    assert queen.batch_seconds() == pytest.approx(4.0)
+
+
+def test_the_clock_waits_for_the_first_worker():
+    hive = Hive(0, limits=Limits(seconds=0.01))
+    hive.queen.deal()
+    time.sleep(0.02)
+    assert not hive.queen.bulletin().started
+    hive.add(0)
+    hive.finish()
+    assert hive.queen.bulletin().stop_rule == "time"
