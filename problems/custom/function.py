@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 
 import numba
 import numpy as np
-from numba.core.errors import NumbaError, NumbaWarning, UnsupportedBytecodeError
+from numba.core.errors import NumbaError, NumbaWarning
 from numba.extending import is_jitted
 
 from problems.custom.capture import Capture
@@ -103,9 +103,9 @@ class CustomProblem(Problem):
         vector.flags.writeable = False
         try:
             value = function(vector, *numbers, *data)
-        except (NumbaError, UnsupportedBytecodeError) as error:
-            raise self._compile_fault(error) from None
         except Exception as error:
+            if not function.signatures:  # Not all of the compiler's errors have a class of their own.
+                raise self._compile_fault(error) from None
             raise self.fault(f"raised {one_line(error)}, on {_shown(vector, numbers)}") from None
         if not isinstance(value, int | float):
             raise self.fault(f"must return one number, not {type(value).__name__}")

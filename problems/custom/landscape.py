@@ -92,7 +92,9 @@ class CustomLandscape(Landscape):
 
     def _seconds_per_cost(self) -> float:
         """The least of a few tries, on a batch that is long enough to hide the call."""
-        batch = np.random.default_rng(0).permuted(np.tile(np.arange(self.size, dtype=np.int32), (64, 1)), axis=1)
+        batch = np.random.default_rng(0).permuted(
+            np.tile(np.arange(self.size, dtype=np.int32), (64, 1)), axis=1
+        )
         least, count = math.inf, 1
         for _ in range(3):
             started = perf_counter()

@@ -25,10 +25,8 @@ class PipelinedParameters(QapSearchParameters):
     update: Literal["generation", "window"] = Field("window", description="Which ants an ant competes with.")
     explore: Literal["roulette", "threshold"] = Field("roulette", description="How an ant explores.")
     exploit: Literal["best", "sample"] = Field("best", description="How an ant exploits.")
-    sample_size: int = Field(4, ge=1, le=10**6, description="Items that exploit = sample compares (r).")
-    sample_from: Literal["high", "all"] = Field(
-        "high", description="Whether a sample keeps to the items above the threshold while any is free."
-    )
+    sample_size: int = Field(2, ge=1, le=256, description="Items that exploit = sample compares (r).")
+    sampling: Literal["threshold", "uniform"] = Field("threshold", description="How the r items are drawn.")
     order: Literal["flow", "index"] = Field(
         "flow", description="The order in which a QAP's places are filled."
     )

@@ -13,11 +13,11 @@ from colony.algorithms.pipelined.choice import (
     by_threshold,
     heaviest,
     roulette,
-    take_out,
 )
+from colony.algorithms.pipelined.masks import fill, new_masks, take_out
 from colony.algorithms.pipelined.trails import Trails, classify
 from colony.algorithms.pipelined.window import SEEN, STILL, Window, take_in
-from problems.bits import ONE, bit
+from problems.bits import ONE
 from problems.jit import inline, kernel
 from problems.problem import Array
 from problems.qap.terms import qap_costs
@@ -33,6 +33,8 @@ class Pipeline(NamedTuple):
 
     paths: Array
     """[slot, row]: the items chosen so far and then, if the rules need a list, the free ones."""
+    positions: Array
+    """[slot, item]: where a free item is in that list."""
     free: Array
     """[slot, word]: the free items as a mask."""
     streams: Array
@@ -54,11 +56,9 @@ class Schedule(NamedTuple):
 
 
 def new_pipeline(size: int, slots: int) -> Pipeline:
-    words = -(-size // 64)
-    paths, free = np.zeros((slots, size), np.int32), np.zeros((slots, words), np.uint64)
-    return Pipeline(
-        paths, free, np.zeros(slots, np.uint64), np.zeros(4, np.int64), np.zeros(words, np.uint64)
-    )
+    paths, positions = np.zeros((2, slots, size), np.uint16)
+    streams, clock = np.zeros((slots, 1), np.uint64), np.zeros(4, np.int64)
+    return Pipeline(paths, positions, new_masks(slots, size), streams, clock, new_masks(1, size)[0])
 
 
 def _price(source: Any, solutions: Array, costs: Array) -> None:
@@ -82,37 +82,53 @@ def _enter(pipeline: Pipeline, choice: Choice, key: int) -> None:
     ant = pipeline.clock[ENTERED]
     pipeline.clock[ENTERED] += 1
     slot = ant % len(pipeline.paths)
-    path, free, rng = pipeline.paths[slot], pipeline.free[slot], pipeline.streams[slot:]
+    path, positions, rng = pipeline.paths[slot], pipeline.positions[slot], pipeline.streams[slot]
     seed_stream(rng, key, ant)
-    for word in range(len(free)):
-        items = len(path) - 64 * word
-        free[word] = bit(items) - ONE if items < 64 else ~U(0)
+    fill(pipeline.free[slot], len(path))
     if choice.listed:
         for item in range(len(path)):
-            path[item] = item
+            path[item] = positions[item] = item
         if choice.q0 > 0 and not choice.sample_size:
             shuffle(rng, path)  # So that ties between the heaviest items fall at random.
+            for at in range(len(path)):
+                positions[path[at]] = at
 
 
 @inline
 def _decide(pipeline: Pipeline, trails: Trails, choice: Choice, slot: np.uint64, row: np.uint64) -> None:
-    path, free, rng = pipeline.paths[slot], pipeline.free[slot], pipeline.streams[slot:]
-    weights, high, left = trails.weights[row], trails.high[row], len(path) - np.int64(row)
+    """One decision, by any pair of rules."""
+    path, positions = pipeline.paths[slot], pipeline.positions[slot]
+    free, rng, weights = pipeline.free[slot], pipeline.streams[slot], trails.weights[row]
     exploits = choice.q0 > 0 and uniform(rng) < choice.q0
-    if choice.sample_size > 0 if exploits else choice.threshold:
-        if exploits:
-            item = best_of_sample(weights, high, free, left, choice, pipeline.pool, rng)
-        else:
-            item = by_threshold(high, trails.boost[row], free, left, rng)
-        at = row
-        while choice.listed and path[at] != item:
-            at += ONE
+    if not exploits and not choice.threshold:
+        item = np.int64(path[row + U(roulette(weights, path[row:], rng))])
+    elif exploits and not choice.sample_size:
+        item = np.int64(path[row + U(heaviest(weights, path[row:]))])
+    elif exploits and not choice.sample_by_threshold:
+        item = best_of_sample(
+            weights, free, len(path) - np.int64(row), choice.sample_size, pipeline.pool, rng
+        )
     else:
-        at = row + U(heaviest(weights, path[row:]) if exploits else roulette(weights, path[row:], rng))
-        item = np.int64(path[at])
-    path[at] = path[row]
+        item = by_threshold(trails, row, free, len(free), choice.sample_size if exploits else 1, rng)
+    if choice.listed:
+        at, displaced = positions[U(item)], path[row]
+        path[at], positions[displaced] = displaced, at
     path[row] = item
     take_out(free, item)
+
+
+@inline
+def _sweep_by_threshold(pipeline: Pipeline, trails: Trails, choice: Choice, words: int) -> None:
+    """s-m-p-ANT's decisions, as `_decide` makes them. A constant `words` unrolls the loops over masks."""
+    clock, slots = pipeline.clock, U(len(pipeline.paths))
+    slot, row = U(clock[FINISHED]) % slots, U(clock[LEAD_ROW])
+    for _ in range(clock[ENTERED] - clock[FINISHED]):
+        free, rng = pipeline.free[slot], pipeline.streams[slot]
+        draws = choice.sample_size if choice.q0 > 0 and uniform(rng) < choice.q0 else 1
+        item = by_threshold(trails, row, free, words, draws, rng)
+        pipeline.paths[slot, row] = item
+        take_out(free, item)
+        slot, row = slot + ONE if slot + ONE < slots else U(0), row - ONE
 
 
 @kernel
@@ -122,9 +138,15 @@ def step(pipeline: Pipeline, trails: Trails, choice: Choice, key: int, admit: bo
     if admit:
         _enter(pipeline, choice, key)
     oldest, lead, flying = clock[FINISHED] % slots, clock[LEAD_ROW], clock[ENTERED] - clock[FINISHED]
-    for behind in range(flying):
-        slot = oldest + behind
-        _decide(pipeline, trails, choice, U(slot if slot < slots else slot - slots), U(lead - behind))
+    only_threshold = choice.sample_by_threshold and not choice.listed
+    if only_threshold and len(pipeline.pool) == 2:
+        _sweep_by_threshold(pipeline, trails, choice, 2)
+    elif only_threshold and len(pipeline.pool) == 4:
+        _sweep_by_threshold(pipeline, trails, choice, 4)
+    else:
+        for behind in range(flying):
+            slot = oldest + behind
+            _decide(pipeline, trails, choice, U(slot if slot < slots else slot - slots), U(lead - behind))
     clock[STEPS] += 1
     if lead < len(solution) - 1:
         clock[LEAD_ROW] += 1

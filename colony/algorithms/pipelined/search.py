@@ -35,7 +35,6 @@ from problems.errors import InputError
 from problems.jit import compile_for
 from problems.problem import Array, Arrays, Problem
 from problems.qap.instance import Qap
-from problems.rng import new_rng
 
 MAX_SIZE = 2048
 _CELLS_PER_SLICE = 20_000_000
@@ -61,9 +60,7 @@ class PipelinedSearch(Search):
         self.state = self._learnt | {
             f"pipeline_{name}": part for name, part in _arrays_of(self.pipeline).items()
         }
-        cells = (
-            size * (size + 64 + min(size, self.choice.sample_size) * (32 + size // 16)) + 16 * parameters.ants
-        )
+        cells = size * (size + 64 + self.choice.sample_size * (32 + size // 16)) + 16 * parameters.ants
         self._steps = max(1, min(self.landscape.costs_per_slice, _CELLS_PER_SLICE // cells))
         self._solutions, self._costs = self._new_ants(1 if self.landscape.improves else self._steps)
         self._log: list[Arrays] | None = None
@@ -203,7 +200,7 @@ class PipelinedSearch(Search):
         tally.lap("construction")
         if self.landscape.improves:
             # The local search goes on with the stream that built the ant.
-            rng = new_rng(pipeline.streams[first % len(pipeline.streams)])
+            rng = pipeline.streams[first % len(pipeline.streams)]
             for costs[0] in self.landscape.improve(solutions[0], rng):
                 tally.offer(costs[0], solutions[0], first)
                 tally.lap("local_search")

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from colony.algorithms.pipelined.masks import new_masks
 from problems.jit import inline, kernel, summing_kernel
 from problems.problem import Array
 
@@ -36,9 +37,9 @@ class Trails(NamedTuple):
 
 def new_trails(places: Array, parameters: Any) -> Trails:
     size, alpha = len(places), parameters.alpha
-    levels, high = np.ones((size, size)), np.zeros((size, -(-size // 64)), np.uint64)
+    levels, high = np.ones((size, size)), new_masks(size, size)
     weights = levels if alpha == 1 else levels.copy()
-    samples_high = parameters.q0 > 0 and (parameters.exploit, parameters.sample_from) == ("sample", "high")
+    samples_high = parameters.q0 > 0 and (parameters.exploit, parameters.sampling) == ("sample", "threshold")
     thresholded = samples_high or parameters.explore == "threshold"
     return Trails(
         levels, np.ones(1), weights, high, np.ones(size), places, alpha, parameters.persistence, thresholded
@@ -67,7 +68,7 @@ def classify(trails: Trails) -> None:
             others += 0.0 if weight > mean else weight
             count += 1.0 if weight > mean else 0.0
         trails.boost[row] = above / count / (others / (size - count)) if 0 < count < size else 1.0
-        for word in range(U(trails.high.shape[1])):
+        for word in range((size + U(63)) >> U(6)):
             first, mask = word * U(64), U(0)
             for offset in range(min(U(64), size - first)):
                 mask |= U(weights[first + offset] > 0.5 * mean) << offset
