@@ -13,7 +13,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from cluster.cli.terminal import plain
 
@@ -93,9 +94,10 @@ class Key:
         return {"color": COLOURS[place % len(COLOURS)], "marker": _MARKERS[place % len(_MARKERS)]}
 
     def draw(self, figure: Figure, markers: bool = True, **others: dict[str, Any]) -> None:
-        from matplotlib.lines import Line2D
-
-        looks = [(name, self.look(name) | ({} if markers else {"marker": ""})) for name in self._places]
+        looks = [
+            (name, self.look(name) | ({} if markers else {"marker": "", "linewidth": 4}))
+            for name in self._places
+        ]
         looks += [(name.replace("_", " "), look) for name, look in others.items()]
         names = [label(name) for name, _ in looks]
         columns = max(1, min(len(names), 100 // (max(map(len, names), default=0) + 8)))
@@ -110,7 +112,7 @@ def logarithmic(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
     if decades < 0.7:
-        axis.set_major_locator(matplotlib.ticker.MaxNLocator(4))
+        axis.set_major_locator(MaxNLocator(4))
     else:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if decades < 1.8 else (1,), numticks=7))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))

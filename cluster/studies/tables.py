@@ -60,6 +60,8 @@ def facts(summary: Summary) -> list[tuple[str, str]]:
     for machine in summary.machines:
         versions = ", ".join(f"{name} {version}" for name, version in machine.versions.items())
         rows.append(("Machine", f"{machine.processor}, {machine.cores} cores, {machine.system}; {versions}"))
+    if any(each.oversubscribed for each in summary.outcomes):
+        rows.append(("Note", "* marks more workers than cores; those cells get no efficiency"))
     if shared := sum(each.shared_cores and not each.oversubscribed for each in summary.outcomes):
         rows.append(
             ("Warning", f"in {shared} rows, marked !, the workers got under 90 % of their cores' time")
@@ -68,12 +70,11 @@ def facts(summary: Summary) -> list[tuple[str, str]]:
 
 
 def tables(summary: Summary) -> list[Table]:
-    marks = " * more workers than cores." * any(each.oversubscribed for each in summary.outcomes)
     found = [
         Table.of(
             "Speed-up and efficiency",
             "Speed-up is the one-worker median time over a run's time, and efficiency is that per worker. "
-            f"Intervals are 95 % bootstrap intervals of the median.{marks}",
+            "Intervals are 95 % bootstrap intervals of the median.",
             [_scaling(row) for row in summary.scaling],
         ),
         _break_even(summary),
@@ -81,19 +82,19 @@ def tables(summary: Summary) -> list[Table]:
         Table.of(
             "Success and time to target",
             "Times in seconds. A censored run counts as slower than all that finished; a figure that would "
-            f"rest on one is not given. 'Mean spent' takes each censored run at the time it was stopped.{marks}",
+            "rest on one is not given. 'Mean spent' takes each censored run at the time it was stopped.",
             [_success(each) for each in summary.outcomes if each.seconds_to_target],
         ),
         Table.of(
             "Quality",
-            f"The best cost of each run. Errors are per cent above the reference cost.{marks}",
+            "The best cost of each run. Errors are per cent above the reference cost.",
             [_quality(each) for each in summary.outcomes]
             if any(each.successes != each.trials for each in summary.outcomes)
             else [],
         ),
         Table.of(
             "Throughput and where the time went",
-            f"Means per trial. Phases are shares of the workers' time, and Queen of the search time.{marks}",
+            "Means per trial. Phases are shares of the workers' time, and Queen of the search time.",
             [_work(each) for each in summary.outcomes],
         ),
         _comparisons(summary),
