@@ -4,25 +4,37 @@ from functools import partial
 from time import monotonic
 from typing import Annotated
 
-from cluster.cli.options import Address, Ants, Json, Output, Oversubscribe, Time, Workers, argument
+from cluster.cli.options import Ants, Json, Output, Oversubscribe, Time, Workers, argument, option
+from cluster.cli.remote import Wait, connect, report_start, require_reachable_output
+from cluster.jobs.ids import means_job
 
 PANEL = "Runs and studies"
 
 
 def command(
-    run_dir: Annotated[str, argument("RUN_DIR", "The directory of an earlier solve or hunt.")],
+    run_dir: Annotated[str, argument("RUN_DIR|JOB", "The directory of a solve or hunt, or a job's id.")],
     time: Time = None,
     ants: Ants = None,
     workers: Workers = None,
-    address: Address = None,
+    address: Annotated[
+        str | None,
+        option("ADDRESS", "A running Ray cluster; for a job, the URL of its Jobs API.", "Where it runs"),
+    ] = None,
     oversubscribe: Oversubscribe = False,
     output: Output = None,
+    wait: Wait = False,
     as_json: Json = False,
 ) -> None:
-    """Go on with a stopped, finished or dead run.
+    """Go on with a stopped, finished or dead run, here or on a cluster.
 
     --time and --ants are a further budget. Without them, the run uses what is left of its own.
     """
+    if means_job(run_dir, address):
+        require_reachable_output(output, wait)
+        client = connect(address)
+        client.resume(run_dir, time=time, ants=ants, workers=workers, oversubscribe=oversubscribe)
+        report_start(client, run_dir, wait, output, as_json)
+        return
     began = monotonic()
     from cluster.cli.outcome import run_search
     from cluster.placement import engine_for

@@ -1,56 +1,43 @@
 import time
+from functools import partial
+from pathlib import Path
 from typing import Annotated, Any
 
 from cluster.cli.options import Json, argument, flag
-from cluster.cli.terminal import cost_text, duration, show, show_json, show_table
+from cluster.cli.remote import JobsAddress, connect
+from cluster.cli.status_view import show_status, status_line
+from cluster.cli.terminal import show, show_json
+from cluster.jobs.ids import means_job
 
 PANEL = "Runs and studies"
 
 
 def command(
-    run: Annotated[str, argument("DIR", "A run directory.")],
+    run: Annotated[str, argument("DIR|JOB", "A run directory, or the id of a job on a cluster.")],
+    address: JobsAddress = None,
     watch: Annotated[bool, flag("--watch", "Keep reporting until the run is no longer running.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Tell whether a run is running, finished or died, and its best cost so far."""
-    from colony.store.status import run_status
-
-    status = run_status(run)
-    while watch and status["state"] == "running":
+    """Tell whether a run or a job is running, finished or died, and its best cost so far."""
+    remote = address is not None or means_job(run, address)
+    look = partial(connect(address).status if remote else _local_status, run)
+    status = look()
+    while watch and status["state"] in ("pending", "running"):
         if not as_json:
-            show(
-                f"running | best {_cost(status)} | {status['ants']:,} ants | {duration(status['search_seconds'])}"
-            )
-        time.sleep(1)
-        status = run_status(run)
+            show(status_line(status))
+        time.sleep(5 if remote else 1)  # Each look at a job starts a process on the head.
+        status = look()
     if as_json:
         show_json(status)
     else:
-        _show(status)
+        show_status(status)
 
 
-def _cost(status: dict[str, Any]) -> str:
-    return "none yet" if status["cost"] is None else cost_text(status["cost"])
+def _local_status(run: str) -> dict[str, Any]:
+    from cluster.jobs.copies import is_untouched_copy
+    from colony.store.status import run_status
 
-
-def _show(status: dict[str, Any]) -> None:
-    endings = {
-        "finished": f": {status['status']}",
-        "died": ": it ended without saving; `colony resume` goes on",
-    }
-    faults = ", ".join(f"{count} {kind}" for kind, count in status["fault_counts"].items())
-    show_table(
-        [
-            ("State", status["state"] + endings.get(status["state"], "")),
-            ("Problem", status["problem"]["name"]),
-            ("Algorithm", f"{status['algorithm']}, seed {status['seed']}"),
-            ("Cost", _cost(status)),
-            ("Search", f"{status['ants']:,} ants in {duration(status['search_seconds'])}"),
-            ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of CPU time"),
-            ("Faults", faults or "none"),
-        ]
-    )
-    if status["problem"]["kind"] == "costas" and status["solution"]:
-        from cluster.cli.costas_picture import show_costas
-
-        show_costas(status["solution"], status["details"].get("hall", []))
+    status = run_status(run)
+    if status["state"] == "died" and is_untouched_copy(Path(run)):
+        status["state"] = "copied"
+    return status

@@ -1,0 +1,1 @@
+"""Jobs on a Ray cluster. `runner` and `errands` run on its head, and the rest on the user's machine."""

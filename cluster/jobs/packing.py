@@ -1,0 +1,108 @@
+"""Checks a job on the user's machine, and packs all that it needs.
+
+Instances travel as they were read, in the form that a run directory stores. So the head needs none of the
+user's files, modules or environment variables.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cluster.jobs.archive import files_under, packed
+from cluster.jobs.folder import REQUEST, Request, instance_store
+from cluster.studies.spec import Choice, is_study, read_study
+from colony.api import hunt_settings, initial_solution
+from colony.job import Job, Settings, read_job
+from colony.plan import Setup
+from colony.store import files
+from problems.errors import InputError
+from problems.problem import Problem
+
+_READ_OPTIONS = ("colors", "open", "start", "end", "table")
+_Checked = tuple[dict[str, Any], list[Problem]]
+
+
+def pack(
+    source: Problem | str | os.PathLike[str], notice: Callable[[str], None], **options: Any
+) -> tuple[Request, bytes]:
+    """The request, and a zip archive of it with its instances."""
+    options = {key: value for key, value in options.items() if value is not None and value is not False}
+    run_dir = options.pop("run_dir", None)
+    if not isinstance(source, Problem | str | os.PathLike):
+        raise InputError(f"expected a problem or the name of one, not {type(source).__name__}")
+    if not isinstance(source, Problem) and is_study(source):
+        values, problems = _study(source, options)
+    else:
+        values, problems = _search(source, notice, options)
+    submitted = datetime.now(UTC).isoformat(timespec="milliseconds")
+    request = Request(**values, submitted=submitted, run_dir=run_dir and os.fspath(run_dir))
+    with tempfile.TemporaryDirectory(prefix="colony-job-") as staging:
+        root = Path(staging)
+        for number, problem in enumerate(problems):
+            store = instance_store(root, number)
+            store.path.mkdir(parents=True)
+            store.write_problem(problem)
+        files.write_json(root / REQUEST, request.as_json())
+        return request, packed(root, files_under(root))
+
+
+def _search(
+    source: Problem | str | os.PathLike[str], notice: Callable[[str], None], options: dict[str, Any]
+) -> _Checked:
+    hunt, starts, initial = (options.pop(key, None) for key in ("hunt", "starts", "initial"))
+    if starts and not hunt:
+        raise InputError("--starts applies only to a hunt; add --hunt")
+    if "full" in options:
+        raise InputError("--full applies only to a study")
+    if "output" in options:
+        raise InputError("a job writes no file here; JobClient.solution gives its text")
+    if isinstance(options.get("target"), np.generic):
+        options["target"] = options["target"].item()
+    if isinstance(source, Problem):
+        for key in options.keys() & _READ_OPTIONS:
+            raise InputError(f"the option {key!r} applies only to a problem that is read from a file")
+        job, problem = Job.checked({"problem": source.name, **options}), source
+    else:
+        job = read_job(os.fspath(source), **options)
+        problem = job.load_problem()
+    if job.run_dir is not None:
+        notice(f"The run is kept on the head, not in {job.run_dir}; `colony fetch` brings it here.")
+    settings = Settings.checked(job.settings())
+    if hunt:
+        if problem.kind != "costas":
+            raise InputError(f"a hunt is for costas:ORDER, and {problem.name} is a {problem.kind} problem")
+        settings = hunt_settings(settings, starts)
+    Setup.of(problem, settings)
+    first = initial_solution(problem, job.initial if initial is None else initial)
+    values = {
+        "command": "hunt" if hunt else "solve",
+        "name": problem.name,
+        "settings": settings.model_dump(exclude_none=True),
+        "initial": None if first is None else first.tolist(),
+    }
+    return values | job.model_dump(include={"workers", "oversubscribe"}), [problem]
+
+
+def _study(path: str | os.PathLike[str], options: dict[str, Any]) -> _Checked:
+    oversubscribe = options.pop("oversubscribe", False)
+    for key, value in options.items():
+        if key not in ("full", "time", "workers") and value != {}:
+            flag = "set" if key == "parameters" else key.replace("_", "-")
+            raise InputError(f"--{flag} does not apply to a study, whose file holds its settings")
+    workers = [options["workers"]] if "workers" in options else None
+    choice = Choice.checked({"full": "full" in options, "time": options.get("time"), "workers": workers})
+    study = read_study(path, choice, address="auto")
+    values = {
+        "command": "study",
+        "name": Path(path).stem,
+        "study": study.stored,
+        "labels": list(study.problems),
+        "workers": max(cell.workers for cell in study.stored.cells),
+        "oversubscribe": oversubscribe,
+    }
+    return values, list(study.problems.values())

@@ -1,0 +1,62 @@
+"""What `colony up` leaves for the other commands: its address, its token and its processes."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from colony.models import Record
+from colony.store import files
+
+
+def service_home() -> Path:
+    state = os.environ.get("XDG_STATE_HOME") or "~/.local/state"
+    return Path(os.environ.get("COLONY_HOME") or f"{state}/colony").expanduser().absolute()
+
+
+class Service(Record):
+    address: str
+    cores: int
+    runs: str
+    token_file: str
+    temp_dir: str
+    pids: list[int]
+    """The supervising process, then the ones that it started."""
+
+    def token(self) -> str | None:
+        with suppress(OSError):
+            return Path(self.token_file).read_text().strip()
+        return None
+
+    def processes(self) -> list[psutil.Process]:
+        """Those still alive. An id that another process has inherited lacks our folder in its command."""
+        found = []
+        for pid in self.pids:
+            with suppress(psutil.Error):
+                process = psutil.Process(pid)
+                if any(self.temp_dir in word for word in process.cmdline()):
+                    found.append(process)
+        return found
+
+    @property
+    def running(self) -> bool:
+        return any(process.pid == self.pids[0] for process in self.processes())
+
+
+def recorded_service() -> Service | None:
+    path = service_home() / "service.json"
+    return Service.model_validate(files.read_json(path)) if path.exists() else None
+
+
+def record_service(service: Service | None) -> None:
+    path = service_home() / "service.json"
+    if service is None:
+        path.unlink(missing_ok=True)
+    else:
+        files.write_json(path, service.as_json())
+
+
+def running_service() -> Service | None:
+    service = recorded_service()
+    return service if service and service.running else None

@@ -1,0 +1,106 @@
+"""Real Ray nodes on separate hosts, started by the Compose file's commands."""
+
+import json
+import shlex
+import shutil
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+import yaml
+
+import problems
+from colony.store.directory import RunDirectory
+from tests.command import wait_for
+from tests.deploy.hosts import ROOT
+
+pytestmark = [pytest.mark.ray, pytest.mark.timeout(900)]
+
+SERVICES = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]
+URL = "http://head:8265"
+
+
+def ray_without_colony(folder):
+    """The command `ray` of a Python that has our dependencies and lacks our package."""
+    venv.create(folder, symlinks=True)
+    (packages,) = folder.glob("lib/*/site-packages")
+    for path in Path(sysconfig.get_path("purelib")).iterdir():
+        if "colony" not in path.name and path.name not in ("cluster", "problems"):
+            (packages / path.name).symlink_to(path)
+    return [folder / "bin/python", "-m", "ray.scripts.scripts"]
+
+
+def start_node(host, service, ray, **env):
+    arguments = [word for word in SERVICES[service]["command"][1:] if not word.startswith("--num-cpus")]
+    host.start(*ray, *arguments, "--num-cpus=1", env=env)
+
+
+def await_nodes(laptop, count):
+    ask = f"from cluster.jobs.api import *; exit(JobsApi({URL!r}, ray_token()).cores() != {count})"
+    loop = f"until python -c {shlex.quote(ask)} 2>/dev/null; do sleep 0.5; done"
+    laptop.run("sh", "-c", loop)
+
+
+def test_a_job_outlives_its_nodes_and_its_head(network, tmp_path):
+    runs, desk = tmp_path / "runs", tmp_path / "desk"
+    runs.mkdir()
+    desk.mkdir()
+    instance = shutil.copy(ROOT / "examples/uniform40.dat", desk)
+    laptop, head = network.add("laptop", [runs]), network.add("head", [desk])
+    one, two = network.add("one", [desk, runs]), network.add("two", [desk, runs])
+
+    def colony(*arguments):
+        out, errors = laptop.run("colony", *arguments, "--address", URL, "--json")
+        return json.loads(out) | {"stderr": errors}
+
+    bare = ray_without_colony(tmp_path / "bare")
+    start_node(head, "head", bare, COLONY_RUNS=str(runs))
+    await_nodes(laptop, 1)
+    health = SERVICES["head"]["healthcheck"]["test"][-1]
+    head.run("python", "-c", f"import urllib.request; urllib.request.urlopen({health!r})")
+    for host in (one, two):
+        start_node(host, "worker", bare)
+    await_nodes(laptop, 3)
+
+    sent = colony("submit", instance, "--time", "1h", "--checkpoint-every", "1s")
+    assert "lacks Colony" in sent["stderr"]
+    job, run = sent["id"], RunDirectory(runs / sent["id"] / "run")
+
+    def busy_workers():
+        loads = (progress.worker_loads if (progress := run.progress()) else None) or []
+        return sum(load.ants > 0 for load in loads)
+
+    wait_for(lambda: busy_workers() == 3, 300)  # Each node has one core.
+
+    network.cut_off("one")
+    two.kill()
+    wait_for(lambda: busy_workers() == 1)
+    after_the_losses = run.progress().ants
+    wait_for(lambda: run.checkpoint(print).progress.ants > after_the_losses)
+    status = colony("status", job)
+    assert (status["state"], status["workers"]) == ("running", 1)
+    assert sum(status["fault_counts"].values()) >= 2
+
+    for host in (head, one):
+        host.kill()
+    best, saved = run.best(), run.checkpoint(print).progress.ants
+    head = network.add("head", [desk])
+    start_node(head, "head", ["ray"], COLONY_RUNS=str(runs))
+    await_nodes(laptop, 1)
+    assert [(each["id"], each["state"], each["cost"]) for each in colony("jobs")["jobs"]] == [
+        (job, "died", best.cost)
+    ]
+    assert "ants/s" in colony("logs", job)["logs"]
+
+    resumed = colony("resume", job, "--ants", 1, "--wait")
+    assert resumed["state"] == "finished" and resumed["ants"] > saved
+    assert resumed["cost"] <= best.cost <= status["cost"]
+    colony("fetch", job, desk / "copy")
+    result = RunDirectory(desk / "copy").result()
+    assert problems.load(instance).cost(result.solution) == resumed["cost"]
+
+    entrypoint = yaml.safe_load((ROOT / "deploy/kuberay/rayjob.yaml").read_text())["spec"]["entrypoint"]
+    words = entrypoint.replace("/runs", str(runs)).split()
+    laptop.run("ray", "job", "submit", "--address", URL, "--", *words, "--time", "0.2s")
+    assert RunDirectory(runs / "hunt-32").result().status == "budget"

@@ -1,0 +1,53 @@
+"""The batch script, with stand-ins for srun and scontrol that keep both nodes on one host."""
+
+import signal
+
+import psutil
+import pytest
+
+from colony.store.directory import RunDirectory
+from tests.command import wait_for
+from tests.deploy.hosts import ROOT
+
+SRUN = """#!/bin/sh
+while [ "${1#--}" != "$1" ]; do shift; done
+exec "$@" --num-cpus=1 --dashboard-agent-listen-port=0 --min-worker-port=0 --max-worker-port=0
+"""
+
+
+@pytest.mark.ray
+@pytest.mark.timeout(600)
+def test_a_hunt_saves_requeues_and_resumes(network, tmp_path):
+    calls, run = tmp_path / "scontrol-calls", RunDirectory(tmp_path / "a hunt")
+    for name, text in {"srun": SRUN, "scontrol": f'#!/bin/sh\necho "$@" >> {calls}\n'}.items():
+        (tmp_path / name).write_text(text)
+        (tmp_path / name).chmod(0o755)
+    slurm = {
+        "PATH": f"{tmp_path}:{network.environment['PATH']}",
+        "SLURM_JOB_ID": "77",
+        "SLURM_JOB_NUM_NODES": "2",
+        "SLURM_CPUS_ON_NODE": "2",
+        "SLURMD_NODENAME": "head",
+    }
+
+    def allocation(restarts, ending, ants_before):
+        host = network.add("head")
+        command = [ROOT / "deploy/slurm/colony.sbatch", run.path, "hunt", 32, "--time", "1h"]
+        batch = host.start(*command, env=slurm | {"SLURM_RESTART_COUNT": str(restarts)})
+
+        def searching():
+            assert batch.poll() is None
+            return (now := run.progress()) and now.workers == 2 and now.ants > ants_before
+
+        wait_for(searching, 240)
+        psutil.Process(batch.pid).children()[0].send_signal(ending)
+        assert batch.wait(120) == 143
+        host.kill()
+        return run.result()
+
+    first = allocation(0, signal.SIGUSR1, 0)
+    assert first.status == "interrupted" and calls.read_text() == "requeue 77\n"
+    second = allocation(1, signal.SIGTERM, first.ants)
+    assert second.cost <= first.cost and second.seed == first.seed
+    assert run.job().limits.seconds == 3600
+    assert calls.read_text() == "requeue 77\n"  # A cancelled job stays cancelled.
