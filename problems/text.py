@@ -10,7 +10,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -35,6 +35,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _REAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _NOT_NUMERIC = re.compile(r"[^0-9eE+\-.\s]")
@@ -49,6 +51,8 @@ class Text:
     content: str
     offset: int = 0
     """How many lines of the file come before `content`."""
+    guessed: bool = False
+    """Whether the file is not Unicode and declares no encoding, so that accented letters may be wrong."""
 
     @property
     def _unpacked_path(self) -> Path:
@@ -198,10 +202,10 @@ def read_text(path: str | os.PathLike[str]) -> Text:
         raise InputError(f"{name}: no such file") from None
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-    content = _decode(name, _unpack(name, data))
+    content, guessed = _decode(name, _unpack(name, data))
     # 0x1A is the end-of-file mark of DOS editors.
-    content = re.sub(r"\r+\n|[\r\x85\u2028\u2029]", "\n", content.lstrip("\ufeff").rstrip("\x1a"))
-    text = Text(name, content if content.endswith("\n") else content + "\n")
+    content = re.sub(r"(?<!\r)\r++\n|[\r\x85\u2028\u2029]", "\n", content.lstrip("\ufeff").rstrip("\x1a"))
+    text = Text(name, content if content.endswith("\n") else content + "\n", guessed=guessed)
     if "\0" in content:
         raise text.error(text.line_at(content.index("\0")), "this is not a text file")
     if not content or content.isspace():
@@ -230,7 +234,7 @@ def _unpack(name: str, data: bytes) -> bytes:
     elif data.startswith(b"BZh"):
         packed = bz2.BZ2File(io.BytesIO(data))
     elif data.startswith((b"\xfd7zXZ\0", b"\x5d\0\0")):
-        packed = lzma.LZMAFile(io.BytesIO(data))
+        packed = lzma.LZMAFile(io.BytesIO(data))  # noqa: SIM115
     elif data.startswith(b"PK\x03\x04"):
         raise InputError(f"{name}: this is a ZIP archive or a spreadsheet; unpack it or save it as text")
     else:
@@ -242,7 +246,8 @@ def _unpack(name: str, data: bytes) -> bytes:
         raise InputError(f"{name}: the packed file is damaged: {error}") from None
 
 
-def _decode(name: str, data: bytes) -> str:
+def _decode(name: str, data: bytes) -> tuple[str, bool]:
+    """The text, and whether some of it had to be taken for Windows-1252."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     head = data[:2000]
     if encoding is None and head.count(0) > len(head) // 4:
@@ -250,11 +255,12 @@ def _decode(name: str, data: bytes) -> str:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if encoding is not None:
         try:
-            return data.decode(encoding)
+            return data.decode(encoding), False
         except UnicodeDecodeError:
             raise InputError(f"{name}: this is not a text file, or its {encoding} is damaged") from None
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        # Windows' superset of Latin-1 has the curly quotes and dashes of such files.
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    declared = _XML_ENCODING.match(head)
+    for encoding in ("utf-8", declared.group(1).decode()) if declared else ("utf-8",):
+        with suppress(UnicodeError, LookupError):
+            return data.decode(encoding), False
+    # Only the bytes that are not UTF-8, since files get edited in more than one program.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True

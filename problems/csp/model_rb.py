@@ -7,7 +7,7 @@ import numpy as np
 
 from problems.csp.binary import BinaryCsp
 from problems.csp.instance import Csp
-from problems.csp.network import NetworkBuilder, check_shape
+from problems.csp.network import NetworkBuilder, check_shape, check_work
 from problems.errors import InputError, quote
 from problems.problem import Array
 from problems.text import Text
@@ -33,10 +33,11 @@ def read_model_rb(text: Text) -> BinaryCsp:
     """The file has no header, so the highest variable and value in it give the sizes."""
     text = text.without_lines("[c#%]")
     variables = values = 1
-    for line, scope, pairs in _constraints(text):
+    for count, (line, scope, pairs) in enumerate(_constraints(text), 1):
         variables, values = max(variables, max(scope) + 1), max(values, int(pairs.max(initial=0)) + 1)
         with text.blame(line):
             check_shape(variables, values)
+            check_work(count * values**2)
     if text.content.isspace():
         raise text.error(1, "the file has no constraints")
     builder = NetworkBuilder([values] * variables)

@@ -16,6 +16,8 @@ MAX_ASSIGNMENTS = 2**24
 """Variables times the largest domain."""
 MAX_TABLE_BYTES = 2**28
 """Distinct tables times the square of the largest domain."""
+MAX_WORK = 2**34
+"""Table cells computed in reading a file, where short text can stand for much."""
 
 Domain: TypeAlias = int | Sequence[int] | Array
 
@@ -49,6 +51,11 @@ def check_shape(variables: int, largest: int, tables: int = 0) -> None:
             f"{tables:,} different tables of {largest:,} x {largest:,} values pass the limit of "
             f"{MAX_TABLE_BYTES // 2**20} MiB"
         )
+
+
+def check_work(cells: int) -> None:
+    if cells > MAX_WORK:
+        raise InputError(f"the constraints expand to more than the limit of {MAX_WORK:,} table cells")
 
 
 def _as_domain(domain: Domain, ranges: dict[int, Array]) -> Array:

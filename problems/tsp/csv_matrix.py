@@ -29,7 +29,8 @@ def labelled_grid(survey: Survey) -> Grid | None:
             above, beside = cells[-size:], survey.first_cells[index + 1 :]
             # In a bare symmetric matrix, the first row repeats the first column too.
             bare = len(cells) > size and (is_number(cells[0]) or _blank_diagonal(survey, index, above))
-            if len(set(above)) == size and set(above) == set(beside) and not bare:
+            distinct = len(set(above)) == size or not any(map(is_number, above))
+            if distinct and set(above) == set(beside) and not bare:
                 return Grid(index + 1, size, beside, above)
         if sum(map(is_number, cells)) > 1:
             break
@@ -65,8 +66,9 @@ def square_grid(sheet: Sheet, survey: Survey, table: str | None) -> Grid | None:
         if size == 2 or not (zero or (size > 3 and len(diagonal) == 1)) or (counting and not mirrored):
             raise sheet.text.error(line, "this may be points or distances; give --table xy, latlon or matrix")
     above = survey.head[start - 1][1] if start else []
-    survey.note_preamble(sheet, size)
-    return Grid(start, size, beside if named else None, above[-size:] if len(above) >= size > 1 else None)
+    if not (headed := len(above) >= size > 1):
+        survey.note_preamble(sheet, size)
+    return Grid(start, size, beside if named else None, above[-size:] if headed else None)
 
 
 def _column_order(sheet: Sheet, line: int, grid: Grid) -> list[int]:

@@ -85,7 +85,7 @@ def unnamed_columns(sheet: Sheet, survey: Survey, table: str | None) -> Columns:
     line, first = survey.head[survey.preamble]
     numeric = [column for column, cell in enumerate(first) if is_number(cell)]
     name = next((column for column, cell in enumerate(first) if cell and column not in numeric), None)
-    labels = survey.first_cells[survey.preamble :]
+    labels, count = survey.first_cells[survey.preamble :], len(numeric)
     if len(numeric) > 2 and numeric[0] == 0 and all(label.isdecimal() for label in labels):
         counting = any(labels == [str(n + base) for n in range(len(labels))] for base in (0, 1))
         if counting or name is not None or table == "latlon":
@@ -96,8 +96,8 @@ def unnamed_columns(sheet: Sheet, survey: Survey, table: str | None) -> Columns:
     if not adjacent or len(numeric) not in ((2, 3) if table == "xy" else (2,)):
         raise sheet.text.error(
             line,
-            "cannot tell which columns are coordinates, and this is no square matrix; "
-            "add a header such as name,x,y or name,latitude,longitude",
+            f"cannot tell which columns are coordinates, and {len(labels)} rows of {count} numbers are no "
+            "square matrix; for points, add a header such as name,x,y or name,latitude,longitude",
         )
     for other, cells in islice(sheet.rows(), survey.preamble, None) if survey.width > len(first) else ():
         if any(map(is_number, cells[len(first) :])):
@@ -120,6 +120,8 @@ def read_points(sheet: Sheet, columns: Columns) -> dict[str, Any]:
                 raise sheet.text.error(line, f"{quote(cells[column])} is out of range for {kind}")
         if columns.name is not None:
             names.append(cells[columns.name])
+            if names[-1].lower().rstrip(":") in ("total", "sum", "average", "mean"):
+                sheet.text.warn(line, f"the row {quote(names[-1])} is read as a city")
     points = np.array(values).reshape(-1, len(columns.coordinates))
     metric = "haversine" if columns.geographic else "euclidean"
     return {"metric": metric, "points": points, "names": names or None}

@@ -37,10 +37,12 @@ def _is_table(text: Text) -> bool:
         return False
     data = [cells for cells in rows if sum(map(is_number, cells)) > 1]
     if sheet.delimiter not in " \t":
-        return 2 * len(data) >= len(rows) > 0
+        return bool(data) and 2 * sum(len(cells) > 1 for cells in rows) >= len(rows)
     if not data or len({len(cells) for cells in data}) > 1 or 2 * len(data) < len(rows):
         return False
-    return not rows[0][0].isdecimal() or (len(data) == len(rows) > 1 and not _may_be_qap(text, rows[0]))
+    if not rows[0][0].isdecimal():
+        return True
+    return len(data) == len(rows) > 1 and not _may_be_qap(text, rows[0])
 
 
 def _may_be_qap(text: Text, first: list[str]) -> bool:
@@ -56,6 +58,8 @@ def read(text: Text, options: Options) -> Tsp:
     sheet = Sheet(text)
     found = _read_table(sheet, options.take("table"))
     sheet.check_marks()
+    if text.guessed and (odd := next((name for name in found["names"] or () if not name.isascii()), None)):
+        text.warn(1, f"the file is not UTF-8, so names such as {quote(odd)} are read as Windows-1252")
     size = len(found["matrix" if "matrix" in found else "points"])
     start, end = (city_index(city, size, found["names"], base=1) for city in (start, end))
     with text.blame(text.first_line):

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -138,7 +139,7 @@ class Tsp(Permutations):
 def city_index(city: int | str | None, size: int, names: Sequence[str] | None, base: int = 0) -> int | None:
     """The city with this name or, failing that, with this number counted from `base`."""
     if isinstance(city, str):
-        wanted = city.strip()
+        wanted = unicodedata.normalize("NFC", city.strip())
         found = [index for index, name in enumerate(names or ()) if name == wanted] or [
             index for index, name in enumerate(names or ()) if name.casefold() == wanted.casefold()
         ]

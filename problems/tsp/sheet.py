@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 
@@ -15,6 +16,7 @@ _HEAD_ROWS = 30
 _NUMBER = re.compile(r"[+\-\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPS = re.compile(r"[+-]?[0-9]{1,3}([.,'\s][0-9]{3})+([.,][0-9]+)?")
+_NUMPY_HEADER = re.compile(r"(?i)[# ]++(?:(?:id|name|[xyz]|lat\w*+|lon\w*+|lng)\s++){2,}+")
 _INFINITE = frozenset(("inf", "+inf", "infinity", "\u221e"))
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -50,10 +52,15 @@ class Sheet:
 
     def rows(self) -> Iterator[Row]:
         """The line and stripped cells of each row that has any, without empty cells at the end."""
-        reader = csv.reader(self._lines(), delimiter=self.delimiter, skipinitialspace=True)
+        source: list[str] = []
+        reader = csv.reader(self._lines(source), delimiter=self.delimiter, skipinitialspace=True)
         line = self.text.offset + 1
         try:
             for row in reader:
+                if len(source) > 1 or (row and row[-1].endswith("\n")):
+                    # A cell may hold a line end, but a stray quotation mark must not swallow rows.
+                    next(csv.reader(source, reader.dialect, strict=True))
+                source.clear()
                 cells = [cell.strip() for cell in row]
                 while cells and not cells[-1]:
                     cells.pop()
@@ -61,16 +68,22 @@ class Sheet:
                     yield line, cells
                 line = self.text.offset + reader.line_num + 1
         except csv.Error as error:
-            raise self.text.error(line, f"not a row of a CSV: {error}") from None
+            raise self.text.error(
+                line, f"a quotation mark is not closed, or a cell is too long: {error}"
+            ) from None
 
-    def _lines(self) -> Iterator[str]:
+    def _lines(self, source: list[str]) -> Iterator[str]:
         for found in re.finditer(r"[^\n]*\n", self.text.content):
             if found.end() - found.start() > MAX_ROW_LENGTH:
                 cause = f"a row may have at most {MAX_ROW_LENGTH:,} characters"
                 raise self.text.error(self.text.line_at(found.start()), cause)
             line = found.group()
             if self.delimiter == " ":
-                line = "\n" if line.lstrip().startswith("#") else line.replace("\t", " ")
+                line = line.replace("\t", " ")
+                if line.lstrip().startswith("#"):
+                    line = line.lstrip("# ") if _NUMPY_HEADER.fullmatch(line) else "\n"
+            line = unicodedata.normalize("NFC", line)
+            source.append(line)
             yield line
 
     def number(self, line: int, cell: str, what: str) -> float:
@@ -137,7 +150,7 @@ class Survey:
 
 def _delimiter(text: Text) -> str:
     """The one that splits most lines into numbers; a comma only after those that allow decimal commas."""
-    lines = [line[:2000] for _, line in islice(Text(text.path, text.head).lines(), 60)]
+    lines = [line[:2000] for _, line in islice(text.lines(), 60)]
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = [

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from problems.tsp.instance import Tsp
 
 _LENGTH = re.compile(r"(?im)^[^\S\n]*COMMENT\W+Length ?= ?(-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)[^\S\n]*$")
-_ITINERARY = re.compile(r'(?im)^[^\S\n]*"?stop"?[^\S\n]*[,;\t|][^\S\n]*"?city\b')
+_ITINERARY = re.compile(r'(?im)^\ufeff?[^\S\n]*"?stop"?[^\S\n]*[,;\t|][^\S\n]*"?city\b')
 
 
 def _one_line(text: str) -> str:
@@ -51,11 +51,12 @@ def format_csv(tsp: "Tsp", order: Array) -> str:
     columns["distance_to_next"] = cells(tsp.legs(order)) + [""] * tsp.open
     out = io.StringIO()
     # A spreadsheet that splits at another delimiter must not find a formula inside a name either.
-    risky = any(re.search(r"[,;|]\W*[=+\-@]", name) for name in columns.get("name", ()))
+    risky = any(re.search(r"[,;|] *[=+\-@]", name) for name in columns.get("name", ()))
     quoting = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
     writer = csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=quoting)
     writer.writerows([list(columns), *zip(*columns.values(), strict=True)])
-    return out.getvalue()
+    # Without the mark, Excel reads UTF-8 as a code page.
+    return out.getvalue() if out.getvalue().isascii() else "\ufeff" + out.getvalue()
 
 
 def read_tour(tsp: "Tsp", text: Text) -> SolutionFile:

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from problems.csp.network import NetworkBuilder
+from problems.csp.network import NetworkBuilder, check_work
 from problems.csp.xcsp3.expressions import MAX_NESTING, Expression, Variable, evaluate
 from problems.errors import InputError
 from problems.problem import Array
 
-MAX_WORK = 2**34
-"""In table cells computed. Short text can stand for much: `x[]`, a slide, a range of thousands."""
 TERM_WORK = 200
 """What handling one term costs, in cells."""
 MAX_EXPRESSION_CELLS = 2**27
@@ -37,8 +35,7 @@ class Tabulator:
 
     def spend(self, work: int) -> None:
         self._work += work
-        if self._work > MAX_WORK:
-            raise InputError(f"the constraints expand to more than the limit of {MAX_WORK:,} table cells")
+        check_work(self._work)
 
     def require(self, expression: Expression) -> None:
         """Add the constraint that an expression is true."""

@@ -69,7 +69,7 @@ class Terms:
         if word[0] in "+-0123456789":
             word, times = repeated(word)
             low, high = interval(word)
-            self._count(times * max(high - low + 1, 1))
+            self._count(max(times, 1) * (high - low + 1))
             return list(range(low, high + 1)) * times
         found = self._named(word)
         self._count(len(found))

@@ -38,7 +38,9 @@ def integer(token: str) -> int:
 def interval(token: str) -> tuple[int, int]:
     """The ends of `3..7`, or of a single value."""
     low, dots, high = token.partition("..")
-    return integer(low), integer(high if dots else low)
+    if (ends := (integer(low), integer(high if dots else low)))[0] > ends[1]:
+        raise InputError(f"the range {quote(token)} runs backwards")
+    return ends
 
 
 @dataclass
@@ -146,8 +148,6 @@ class Declarations:
             tokens = content.split(maxsplit=MAX_DOMAIN)
             check_count("values in a domain", len(tokens), MAX_DOMAIN)
             spans = [(self._symbol(token),) * 2 if symbolic else interval(token) for token in tokens]
-            if any(low > high for low, high in spans):
-                raise InputError(f"the domain {quote(content)} has a range that runs backwards")
             size = sum(high - low + 1 for low, high in spans)
             self._largest = max(self._largest, size)
             check_shape(len(self._by_text) + 1, self._largest)

@@ -1,0 +1,198 @@
+import math
+from itertools import product
+
+import pytest
+
+from problems import InputError, load
+from tests.problems.reading import assert_round_trips, loaded, refused, solution_in
+
+X = '<array id="x" size="[4]"> 0..3 </array>'
+
+
+def instance(constraints, variables=X):
+    return (
+        f'<instance format="XCSP3" type="CSP">\n<variables>{variables}</variables>\n'
+        f"<constraints>\n{constraints}\n</constraints>\n</instance>"
+    )
+
+
+def tag(name, content="", **children):
+    inner = "".join(f"<{key.strip('_')}> {value} </{key.strip('_')}>" for key, value in children.items())
+    return f"<{name}>{content}{inner}</{name.split()[0]}>"
+
+
+LESS = tag("intension", "lt(%0,%1)")
+MEANINGS = [
+    (
+        tag("extension", list="x[0..1]", supports="(0,*) (2, 3)(9,9)"),
+        lambda a, b, c, d: a == 0 or (a, b) == (2, 3),
+    ),
+    (
+        tag("extension", list="x[1] x[0]", conflicts="(*,1)(0,2)"),
+        lambda a, b, c, d: a != 1 and (b, a) != (0, 2),
+    ),
+    (tag("extension", list="x[0..1]", supports=""), lambda *x: False),
+    (tag("extension", list="x[0..1]", conflicts=""), lambda *x: True),
+    (tag("extension", list="x[2]", supports="-5..0 3"), lambda a, b, c, d: c in (0, 3)),
+    (tag("extension", list="x[0] x[1] x[0]", supports="(1,2,1)(0,0,3)"), lambda a, b, c, d: (a, b) == (1, 2)),
+    (tag("intension", "lt(2,1)"), lambda *x: False),
+    (tag("intension", function="eq(x[0],x[3],2)"), lambda a, b, c, d: a == d == 2),
+    (tag("allDifferent", "x[]"), lambda *x: len(set(x)) == 4),
+    (tag("allDifferent", list="x[0..2]", except_="0"), lambda *x: all(x[:3].count(v) < 2 for v in (1, 2, 3))),
+    (tag("allDifferent", "x[0] add(x[1],1)"), lambda a, b, c, d: a != b + 1),
+    (tag("allDifferent", matrix="(x[0],x[1])(x[2],x[3])"), lambda a, b, c, d: not {a, d} & {b, c}),
+    (tag("allEqual", "x[1..3]"), lambda a, b, c, d: b == c == d),
+    (tag("allEqual", list="x[]", except_="0"), lambda *x: len(set(x) - {0}) < 2),
+    (tag("ordered", list="x[0..2]", lengths="1 0", operator="le"), lambda a, b, c, d: a + 1 <= b <= c),
+    (tag('ordered case="strictlyDecreasing"', "x[]"), lambda *x: x == (3, 2, 1, 0)),
+    (tag("instantiation", list="x[]", values="1x3 2"), lambda *x: x == (1, 1, 1, 2)),
+    (tag("channel", "x[]"), lambda *x: all(x[x[i]] == i for i in range(4))),
+    (
+        "<channel><list>x[0..1]</list><list>x[2..3]</list></channel>",
+        lambda *x: x in ((0, 1, 0, 1), (1, 0, 1, 0)),
+    ),
+    (
+        '<channel><list startIndex="3">x[0]</list><list startIndex="1">x[1..3]</list></channel>',
+        lambda *x: x[0] > 0 and x[x[0]] == 3,
+    ),
+    (tag("channel", list="x[0..2]", value="x[3]"), lambda *x: [i for i in range(3) if x[i] == 1] == [x[3]]),
+    (
+        tag("element", list="3 1 1", index="x[0]", value="x[1]"),
+        lambda a, b, c, d: a < 3 and b == (3, 1, 1)[a],
+    ),
+    (tag("noOverlap", origins="x[0..2]", lengths="2 1 0"), lambda a, b, c, d: a + 2 <= b or b + 1 <= a),
+    (
+        tag("sum", list="x[0..1]", coeffs="2 -1", condition="(in,1..2)"),
+        lambda a, b, c, d: 1 <= 2 * a - b <= 2,
+    ),
+    (tag("maximum", list="x[0] 2", condition="(eq,x[1])"), lambda a, b, c, d: max(a, 2) == b),
+    (
+        tag("block", tag("group", LESS + "<args>x[0] 2</args><args>x[2..3]</args>")),
+        lambda a, b, c, d: a < 2 and c < d,
+    ),
+    (tag("group", tag("allDifferent", "%1 %..."), args="x[]"), lambda *x: len(set(x[1:])) == 3),
+    (tag("slide", "<list>x[]</list>" + LESS), lambda *x: x == (0, 1, 2, 3)),
+    (tag("slide", '<list offset="2" collect="2">x[]</list>' + LESS), lambda a, b, c, d: a < b and c < d),
+    (tag("slide", "<list>x[0..1]</list><list>x[2..3]</list>" + LESS), lambda a, b, c, d: a < c and b < d),
+    (
+        tag('slide circular="true"', "<list>x[]</list>" + LESS.replace("lt", "le")),
+        lambda *x: len(set(x)) == 1,
+    ),
+]
+
+
+@pytest.mark.parametrize(("constraint", "holds"), MEANINGS)
+def test_a_constraint_has_its_meaning(tmp_path, constraint, holds):
+    problem = loaded(tmp_path, instance(constraint))
+    for values in product(range(4), repeat=4):
+        assert (problem.cost(values) == 0) == holds(*values), values
+
+
+@pytest.mark.parametrize(
+    ("expression", "holds"),
+    [
+        ("eq(div(a,b),-1)", lambda a, b: b != 0 and int(a / b) == -1),
+        ("ne(mod(a,b),-1)", lambda a, b: b != 0 and math.fmod(a, b) != -1),
+        ("or(eq(b,0),gt(div(a,b),0))", lambda a, b: b == 0 or a / b >= 1),
+        ("eq(if(eq(b,0),1,div(a,b)),1)", lambda a, b: b == 0 or int(a / b) == 1),
+        ("ge(pow(a,abs(b)),sqr(neg(b)))", lambda a, b: a ** abs(b) >= b * b),
+        (
+            "le(min(a,b,1),sub(max(a,b),dist(a,mul(b,2))))",
+            lambda a, b: min(a, b, 1) <= max(a, b) - abs(a - 2 * b),
+        ),
+        (
+            "xor(in(a,set(1,2)),notin(b,set(a,0)),in(a,set()))",
+            lambda a, b: (a in (1, 2)) != (b not in (a, 0)),
+        ),
+        ("iff(imp(gt(a,0),lt(b,0)),not(and(a,b)))", lambda a, b: (a <= 0 or b < 0) == (not (a and b))),
+        ("eq(add(gt(a,0),gt(b,0)),2)", lambda a, b: a > 0 and b > 0),
+        ("ne(a,b,0)", lambda a, b: len({a, b, 0}) == 3),
+    ],
+)
+def test_an_expression_has_its_meaning(tmp_path, expression, holds):
+    variables = '<var id="a"> -3..3 </var><var id="b" as="a"/>'
+    problem = loaded(tmp_path, instance(tag("intension", expression), variables))
+    for values in product(range(-3, 4), repeat=2):
+        assert problem.cost(values) == (not holds(*values)), values
+
+
+def test_membership_in_part_of_a_permutation_splits_into_pairs(tmp_path):
+    member, variables = tag("intension", "in(y,set(x[0],x[2]))"), X + '<var id="y"> 0..4 </var>'
+    problem = loaded(tmp_path, instance(member + tag("allDifferent", "x[]"), variables))
+    for *x, y in product(*[range(4)] * 4, range(5)):
+        assert (problem.cost([*x, y]) == 0) == (len(set(x)) == 4 and y in (x[0], x[2]))
+    not_a_permutation = instance(member + tag("allDifferent", "x[0..2]"), variables)
+    assert "line 4: <intension> on 3 variables" in refused(tmp_path, not_a_permutation)
+
+
+def test_symbols_mixed_domains_and_holes(tmp_path):
+    variables = (
+        '<var id="c" type="symbolic"> red blue </var><array id="m" size="[2][2]">'
+        '<domain for="m[0][]"> 5 7 </domain><domain for="m[1][1]"> -1..1 </domain></array>'
+    )
+    constraints = tag("extension", list="c m[0][1]", supports="(blue,7)") + tag("intension", "ne(c,red)")
+    problem = loaded(tmp_path, instance(constraints, variables))
+    assert (problem.cost([1, 5, 7, -1]), problem.cost([0, 5, 7, 0])) == (0, 2)
+    assert "<values> blue 5 7 -1 </values>" in problem.format_solution([1, 5, 7, -1])
+    assert_round_trips(problem, [0, 7, 5, 1])
+    output = "s SATISFIABLE\nv <instantiation>\nv <list> m[][] c </list>\nv <values> 7x2 * 0 blue </values>"
+    assert solution_in(problem, output + "\nv </instantiation>\nc done") == [1, 7, 7, 0]
+    with pytest.raises(InputError, match=r"m\[1\]\[1\] is given 0 values"):
+        solution_in(problem, tag("instantiation", list="c m[0][]", values="red 5 5"))
+    with pytest.raises(InputError, match=r"6 is not in the domain of m\[0\]\[1\]"):
+        solution_in(problem, "0 5 6 0")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (instance(tag("circuit", "x[]")), "line 4: the constraint <circuit>"),
+        (instance(tag("intension", "eq(x[0],x[1],x[2])")), "line 4: <intension> on 3 variables"),
+        (instance(tag('intension reifiedBy="x[1]"', "eq(x[0],1)")), "attribute 'reifiedBy'"),
+        (instance("<allDifferent><list>x[0..1]</list><list>x[2..3]</list></allDifferent>"), "more than one"),
+        (instance(tag("intension", "__import__(x[0])")), "operator '__import__'"),
+        (instance(tag("intension", "eq(x[4],1)")), "outside its array"),
+        (instance(tag("intension", "eq(z,1)")), "'z' is not a declared variable"),
+        (instance(tag("intension", "eq(pow(x[0],99),1)")), "64 bits"),
+        (instance(tag("intension", "not(" * 5000 + "1" + ")" * 5000)), "nested"),
+        (instance(tag("group", LESS, args="x[]")), "takes 2 arguments, not 4"),
+        (instance(tag("extension", list="x[0..1]", supports="(0,1)(2)")), "tuple of 2 values"),
+        (instance(tag("instantiation", list="x[]", values="0x999999999999")), "limit"),
+        (instance("<block>" * 99 + "</block>" * 99), "50 deep"),
+        (instance("<intension>"), "line 5: not well-formed XML"),
+        (instance("", '<array id="x" size="[99999][99999]"> 0 </array>'), "number of variables"),
+        (instance("", '<var id="x"> 0..999999999999 </var>'), "values in a domain"),
+        (instance("", '<var id="x" type="real"> [0,1] </var>'), "type 'real'"),
+        (
+            instance(tag("allDifferent", "x[]"), '<array id="x" size="[9999]">0 1</array>'),
+            "number of constraints",
+        ),
+        ('<!DOCTYPE a [<!ENTITY b "c">]>' + instance(""), "DOCTYPE"),
+    ],
+    ids=lambda value: value[-30:],
+)
+def test_the_rest_is_refused_by_name(tmp_path, content, message):
+    assert message in refused(tmp_path, content)
+
+
+def test_every_public_file_loads(data):
+    problems = {path.name: load(path) for path in (data / "xcsp3").glob("*.xml*")}
+    assert problems["Rlfap-scen-11.xml"].facts() == {"largest_domain": 44, "binary_constraints": 4103}
+    assert problems["Domino-100-100.xml"].cost([99] * 100) == 0
+    assert problems["Queens-0012-m1.xml"].cost([1, 3, 5, 7, 9, 11, 0, 2, 4, 6, 8, 10]) == 0
+    assert problems["Zebra.xml"].size == 25
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("CostasArray-10", "<intension>"),
+        ("Dubois-015", "<extension>"),
+        ("GraphColoring-1-fullins-3", "<objectives>"),
+        ("MagicSquare-3-sum", "<sum>"),
+        ("xcsp2-queens-8", "XCSP 2.1"),
+    ],
+)
+def test_unsupported_public_files_are_refused(data, name, cause):
+    with pytest.raises(InputError, match=cause):
+        load(data / f"xcsp3/unsupported/{name}.xml")
