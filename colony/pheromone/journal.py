@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline
+from problems.jit import kernel
 from problems.problem import Array
 
 
@@ -27,7 +27,7 @@ def rows_since(journal: Journal, since: int, most: int) -> Array:
     return np.arange(max(since, written - min(most, length)), written) % length
 
 
-@inline
+@kernel
 def record(journal: Journal, path: Array, cost: float) -> None:
     row = journal.written[0] % len(journal.costs)
     for position in range(len(path)):

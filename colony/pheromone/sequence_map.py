@@ -84,7 +84,7 @@ def look_up(
 ) -> None:
     """The longest known suffix of `path[:position]` plus each of `count` values.
 
-    Its pheromone goes to `taus`, and its length to `found[0]`. `found[1]` is scratch space.
+    Its pheromone goes to `taus`, which has a cell to spare, and its length to `found[0]`. `found[1]` is scratch.
     """
     scale, absent, live = trails.gauges[SCALE], _absent(trails), count
     for index in range(count):
@@ -98,7 +98,8 @@ def look_up(
             index = np.uint32(found[1, turn])
             level = trails.levels[_slot(trails.keys, _key(context, values[index] - origin))]
             known = level > absent
-            taus[index] = level * scale if known else taus[index]
+            # A miss writes to the spare cell, which is cheaper than a branch.
+            taus[np.uint64(count + known * (index - count))] = level * scale
             found[0, index] += known
             found[1, np.uint64(live)] = index
             live += known

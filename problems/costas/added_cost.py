@@ -39,7 +39,7 @@ def begin(triangle: Triangle) -> float:
 
 
 @inline
-def survey(triangle: Triangle, path: Array, position: int, cheapest: Array) -> tuple[int, float, float]:
+def survey(triangle: Triangle, path: Array, position: int, cheapest: Array) -> tuple[int, int, float, float]:
     for block in range(0, len(triangle.costs), _LANES):
         costs, start = load(triangle.taken, block), 2 * triangle.order * position + block
         for column in range(position):
@@ -47,7 +47,7 @@ def survey(triangle: Triangle, path: Array, position: int, cheapest: Array) -> t
             start -= 2 * triangle.order
         store(triangle.costs, block, costs)
     least, count = least_of(triangle.costs, 0, len(triangle.costs), _LANES, cheapest)
-    return count, float(least), least + 1.0
+    return count, triangle.order - position, float(least), least + 1.0
 
 
 @inline

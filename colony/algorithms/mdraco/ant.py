@@ -13,7 +13,7 @@ from problems.problem import Array
 from problems.rng import Rng, new_rng, seed_stream, uniform
 
 ETA_MAX = 2e9
-_TABULATED_COSTS = 64
+_TABULATED_COSTS = 32
 
 
 class Ant(NamedTuple):
@@ -24,9 +24,9 @@ class Ant(NamedTuple):
     length_factors: Array
     """Each trail length to the power gamma."""
     spread: float
-    """At least the weight of all values together over that of any one, the heuristic aside."""
-    odds: Array
-    """`spread` times the heuristic's ratio between each whole added cost and the next."""
+    """The most by which one value can outweigh another, the heuristic aside."""
+    ratios: Array
+    """The heuristic factor of a small whole added cost (the column) over that of a lower one (the row)."""
     patience: int
     """For the local search; 0 for none."""
     rng: Rng
@@ -37,16 +37,25 @@ class Ant(NamedTuple):
 
 def new_ant(parameters: MdracoParameters, domain: int, longest: int, patience: int) -> Ant:
     alpha, beta, factors = parameters.alpha, parameters.beta, np.arange(longest + 1.0) ** parameters.gamma
-    spread = domain * (parameters.tau_max / parameters.tau_min) ** alpha * float(factors[-1])
-    inverse_etas = np.maximum(np.arange(_TABULATED_COSTS + 1), 1 / ETA_MAX)
-    odds = spread * (inverse_etas[:-1] / inverse_etas[1:]) ** beta
-    room = np.zeros(domain, np.int32), np.zeros((2, domain), np.int32), np.zeros(domain)
-    return Ant(alpha, beta, factors, spread, odds, patience, new_rng(), *room)
+    spread = (parameters.tau_max / parameters.tau_min) ** alpha * float(factors[-1])
+    inverse_etas = np.maximum(np.arange(_TABULATED_COSTS), 1 / ETA_MAX)
+    ratios = np.minimum(inverse_etas[:, None] / inverse_etas, 1) ** beta
+    room = np.zeros(domain, np.int32), np.zeros((2, domain), np.int32), np.zeros(domain + 1)
+    return Ant(alpha, beta, factors, spread, ratios, patience, new_rng(), *room)
 
 
 @inline
 def _heuristic_ratio(ant: Ant, least: float, cost: float) -> float:
+    if least >= 0 and cost < _TABULATED_COSTS and least == int(least) and cost == int(cost):
+        return ant.ratios[np.uint64(int(least)), np.uint64(int(cost))]
     return (max(least, 1 / ETA_MAX) / max(cost, 1 / ETA_MAX)) ** ant.beta
+
+
+@inline
+def _power(base: float, exponent: float) -> float:
+    if exponent == 1 or exponent == 2:
+        return base if exponent == 1 else base * base
+    return base ** np.uint8(exponent) if exponent == int(exponent) else base**exponent
 
 
 @inline
@@ -56,8 +65,7 @@ def _weigh(ant: Ant, trails: SequenceMap, path: Array, position: int, count: int
     total = 0.0
     for index in range(count):
         tau = ant.weights[index]
-        strength = tau * tau if ant.alpha == 2 else tau**ant.alpha
-        ant.weights[index] = strength * ant.length_factors[np.uint32(ant.found[0, index])]
+        ant.weights[index] = _power(tau, ant.alpha) * ant.length_factors[np.uint32(ant.found[0, index])]
         total += ant.weights[index]
     return total
 
@@ -101,14 +109,10 @@ def choose(walk: Any, ant: Ant, trails: SequenceMap, path: Array, position: int)
     """
     draw = uniform(ant.rng)
     while True:
-        count, least, runner_up = survey(walk, path, position, ant.values)
+        count, allowed, least, runner_up = survey(walk, path, position, ant.values)
         if count == 0:
             return -1
-        if 0 <= least < len(ant.odds) and runner_up >= least + 1:
-            odds = ant.odds[math.ceil(least)] if least < len(ant.odds) - 1 else ant.spread
-        else:
-            odds = ant.spread * _heuristic_ratio(ant, least, runner_up)
-        if draw >= odds:
+        if draw * count >= (allowed - count) * ant.spread * _heuristic_ratio(ant, least, runner_up):
             break
         value = _dearer_value(walk, ant, trails, path, position, least, draw)
         if value >= 0:

@@ -8,17 +8,20 @@ from colony.models import Model
 
 
 class MdracoParameters(Model):
-    generation_size: int = Field(100, ge=1, le=100_000, description="Ants between pheromone updates")
-    alpha: float = Field(2.0, ge=0, le=20, description="Exponent of the pheromone")
+    generation_size: int = Field(20, ge=1, le=100_000, description="Ants between pheromone updates")
+    alpha: float = Field(1.0, ge=0, le=20, description="Exponent of the pheromone")
     beta: float = Field(25.0, ge=0, le=1000, description="Exponent of the heuristic, 1 / added cost")
     gamma: float = Field(0.1, ge=0, le=10, description="Exponent of the trail's length")
-    persistence: float = Field(0.99, ge=1e-6, le=1, description="Share of pheromone kept by an update")
-    tau_min: float = Field(2.0, ge=1e-4, le=1e4, description="Lower pheromone bound")
+    persistence: float = Field(0.7, ge=1e-6, le=1, description="Share of pheromone kept by an update")
+    tau_min: float = Field(0.1, ge=1e-4, le=1e4, description="Lower pheromone bound")
     tau_max: float = Field(10.0, ge=1e-4, le=1e4, description="Upper pheromone bound")
-    deposit: float = Field(1.0, gt=0, le=1e18, description="A path deposits this divided by its cost")
-    elite: int = Field(8, ge=1, le=1000, description="Most best-so-far paths, tied in cost, that deposit")
+    deposit: float = Field(3.0, gt=0, le=1e18, description="A path deposits this divided by its cost")
+    elite: int = Field(4, ge=1, le=1000, description="Most best-so-far paths, tied in cost, that deposit")
     restart_after: int = Field(
-        0, ge=0, le=10**12, description="Generations without a gain before the colony starts afresh; 0: never"
+        30,
+        ge=0,
+        le=10**12,
+        description="Generations without a gain before the colony starts afresh; 0: never",
     )
     long_trails: bool = Field(True, description="Pheromone on sequences of any length, not only on pairs")
     relative: bool = Field(description="Sequences that differ by a constant share their pheromone")

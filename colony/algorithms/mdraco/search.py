@@ -10,13 +10,14 @@ from colony.algorithms.journalled import JournalledSearch
 from colony.algorithms.mdraco.ant import build_ants, new_ant
 from colony.algorithms.mdraco.parameters import MdracoParameters
 from colony.algorithms.mdraco.steps import domain_size, new_walk
-from colony.algorithms.mdraco.update import BEST, Nest, learn, run_generations
+from colony.algorithms.mdraco.update import BEST, Nest, learn, quality_limit, run_generations
 from colony.algorithms.search import Brood, Derived, Sliced, finish
 from colony.models import Model
 from colony.pheromone.sequence_map import DEFAULT, SCALE, new_map
 from colony.tally import Tally
 from problems.csp.queens import Queens
 from problems.csp.search.network import table_width
+from problems.custom.added_cost import raise_fault
 from problems.errors import InputError
 from problems.problem import Array, Problem
 
@@ -107,7 +108,8 @@ class Mdraco(JournalledSearch):
         self.forget_exchanges()
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Brood]:
-        nest, limit = self._nest, self._nest.standing[BEST] + self._nest.threshold
+        nest = self._nest
+        limit = quality_limit(nest.standing[BEST], nest.threshold)
         for done in range(0, count, self._ants_per_slice):
             if done:
                 yield
@@ -149,6 +151,8 @@ class Mdraco(JournalledSearch):
         self._report(done * self.generation_size, paths, costs, 0, tally)
 
     def _report(self, ants: int, paths: Array, costs: Array, first: int, tally: Tally) -> None:
+        if self.problem.kind == "sequence":
+            raise_fault(self.problem, self._walk)
         tally.ants += ants
         best = int(costs.argmin())
         cost, path = float(costs[best]), paths[best].astype(np.int64)

@@ -2,7 +2,7 @@
 
 - `begin(walk)` empties the path and returns its cost.
 - `survey(walk, path, position, cheapest)` lists the values that add least to the cost. It returns their
-  number, their added cost, and a lower bound on that of every other value.
+  number, the number of values allowed, their added cost, and a lower bound on that of every other value.
 - `added_cost(walk, position, value)` reads the last survey. It is infinite for a value that is not allowed.
 - `place(walk, path, position, value)` extends the path.
 - `repair(walk, path, cost, patience, rng, scratch)` is the local search, and returns the new cost.
@@ -15,17 +15,18 @@ from numba.extending import overload
 from problems.costas import added_cost as costas
 from problems.csp.search import network
 from problems.csp.search.min_conflicts import min_conflicts
+from problems.custom import added_cost as custom
 from problems.jit import Kernel, inline
-from problems.problem import Array, Problem
+from problems.problem import Array
 from problems.rng import Rng
 
-_MODULES = {costas.Triangle: costas, network.Conflicts: network}
+_MODULES = {costas.Triangle: costas, network.Conflicts: network, custom.Prefix: custom}
 
 
 def new_walk(problem: Any) -> Any:
     if problem.kind == "costas":
         return costas.new_triangle(problem.size)
-    return network.new_conflicts(problem)
+    return network.new_conflicts(problem) if problem.kind == "csp" else custom.new_prefix(problem)
 
 
 def domain_size(problem: Any) -> int:

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from colony.algorithms.mdraco.ant import ETA_MAX, Ant, build_ants
 from colony.pheromone.journal import Journal, record
@@ -27,6 +28,12 @@ class Nest(NamedTuple):
     deposit: float
     threshold: float
     restart_after: int
+
+
+@register_jitable
+def quality_limit(best: float, threshold: float) -> float:
+    """The cost beyond which an ant dies. A best below 0 counts as 0, where every path starts."""
+    return max(best, 0.0) + threshold
 
 
 @inline
@@ -71,7 +78,7 @@ def run_generations(
 ) -> int:
     """Returns how many generations ran. One that beats `bar` is the last, and stays in `paths`."""
     for generation in range(generations):
-        limit = nest.standing[BEST] + nest.threshold
+        limit = quality_limit(nest.standing[BEST], nest.threshold)
         build_ants(walk, ant, nest.trails, limit, key, generation * len(costs), paths, costs)
         best = np.int64(0)
         for number in range(len(costs)):

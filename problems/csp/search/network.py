@@ -28,6 +28,8 @@ class Arcs(NamedTuple):
     others: Array
     tables: Array
     """Where each arc's table begins in `forbidden`."""
+    reverse_tables: Array
+    """The same for the arc in the other direction."""
     tightness: Array
     """How many pairs each arc forbids."""
     forbidden: Array
@@ -105,7 +107,8 @@ def _arcs(problem: Csp, width: int) -> Arcs:
     chosen = np.concatenate((relations, relations + count))[order]
     tightness = np.tile(tables.sum(axis=(1, 2), dtype=np.int32), 2)[chosen]
     others = scopes[:, ::-1].T.ravel()[order].astype(np.int32)
-    return Arcs(starts, others, chosen * rows * width, tightness, forbidden.ravel())
+    reverse = np.where(chosen < count, chosen + count, chosen - count)
+    return Arcs(starts, others, chosen * rows * width, reverse * rows * width, tightness, forbidden.ravel())
 
 
 def _clauses(problem: Csp) -> Clauses:
@@ -199,9 +202,9 @@ def consistent_values(net: Conflicts, variable: int) -> int:
 
 
 @inline
-def survey(net: Conflicts, path: Array, position: int, cheapest: Array) -> tuple[int, float, float]:
+def survey(net: Conflicts, path: Array, position: int, cheapest: Array) -> tuple[int, int, float, float]:
     least, count = best_values(net, position, cheapest)
-    return count, float(least), least + 1.0
+    return count, np.int64(net.sizes[position]), float(least), least + 1.0
 
 
 @inline

@@ -1,0 +1,39 @@
+"""Ant Solver's pre-processing: the best of the local minima sampled before any trail is laid."""
+
+import math
+
+import numpy as np
+
+from problems.problem import Array
+
+_TAKEN, _LAST_TOTAL, _OPEN = range(3)
+
+
+class Sample:
+    def __init__(self, size: int, variables: int, gain: float) -> None:
+        self.paths, self.costs = np.zeros((size, variables), np.int32), np.zeros(size)
+        self._progress, self._gain = np.zeros(3), gain
+        self.state = {
+            "sample_paths": self.paths,
+            "sample_costs": self.costs,
+            "sample_progress": self._progress,
+        }
+
+    def clear(self) -> None:
+        self.paths[:], self.costs[:] = 0, math.inf
+        self._progress[:] = 0, math.inf, len(self.costs) > 0
+
+    @property
+    def open(self) -> bool:
+        return bool(self._progress[_OPEN])
+
+    def add(self, path: Array, cost: float) -> None:
+        """Keep a local minimum if it is among the best. A batch that gains too little closes the sample."""
+        worst = self.costs.argmax()
+        if cost < self.costs[worst]:
+            self.paths[worst], self.costs[worst] = path, cost
+        self._progress[_TAKEN] += 1
+        if self._progress[_TAKEN] % len(self.costs) == 0:
+            total, before = self.costs.sum(), self._progress[_LAST_TOTAL]
+            self._progress[_OPEN] = before == math.inf or before - total > self._gain * before
+            self._progress[_LAST_TOTAL] = total
