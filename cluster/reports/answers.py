@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 from matplotlib.ticker import MaxNLocator
 
-from cluster.reports.canvas import BLUE, GREY, RED, Chart, label, panels, single
+from cluster.reports.canvas import BLUE, COLOURS, GREY, RED, Chart, label, panels, single
 from colony.store.directory import RunDirectory
 from problems.costas.instance import violations
 from problems.problem import Array
 
-_MOST_ARROWS = 12
+_MOST_ARROWS = 4
 _MOST_NAMES = 60
 _MOST_VECTOR_DOTS = 5000
 
@@ -46,11 +46,11 @@ def _costas(rows: Array) -> Chart:
     figure, axes = single(5.6, 5.6)
     repeats, edges = violations(rows), np.arange(len(rows) + 1) - 0.5
     _dots(axes, rows, "Column", "Row", [column for repeat in repeats for column in repeat.columns])
-    for repeat in repeats[:_MOST_ARROWS]:
+    for repeat, colour in zip(repeats[:_MOST_ARROWS], COLOURS[1:], strict=False):
         for start in (repeat.first, repeat.again):
             end, arrow = (
                 start + repeat.distance,
-                {"arrowstyle": "->", "color": RED, "shrinkA": 5, "shrinkB": 5},
+                {"arrowstyle": "->", "color": colour, "shrinkA": 5, "shrinkB": 5},
             )
             axes.annotate("", (end, rows[end]), (start, rows[start]), arrowprops=arrow)
     axes.set(xlim=edges[[0, -1]], ylim=edges[[0, -1]], aspect="equal")
@@ -62,8 +62,10 @@ def _costas(rows: Array) -> Chart:
     axes.spines[:].set_visible(True)
     note = "No vector joins two pairs of dots: this is a Costas array."
     if repeats:
-        note = f"Violations: {len(repeats)}. Crosses are the dots in one, and arrows are the repeated vectors"
-        note += f" of the first {_MOST_ARROWS}." if len(repeats) > _MOST_ARROWS else "."
+        note = (
+            f"Violations: {len(repeats)}. Crosses are the dots in one, and like arrows are a repeated vector"
+        )
+        note += f" (the first {_MOST_ARROWS} are drawn)." if len(repeats) > _MOST_ARROWS else "."
     return Chart("The array", note, figure)
 
 
@@ -78,8 +80,13 @@ def _tour(problem: Any, order: Array) -> Chart:
         return Chart(title, "The instance has no coordinates, so this is the length of each leg.", figure)
     figure, axes = single(7.5, 6)
     points, note = problem.points[:, :2], "The square is the first city."
+    route = points[stops]
     if problem.metric in ("GEO", "haversine"):
-        points = points[:, ::-1]
+        points, route = points[:, ::-1], route[:, ::-1]
+        # A leg across the date line would be drawn the long way round the world.
+        crossings = np.flatnonzero(np.abs(np.diff(route[:, 0])) > 180)
+        route = np.insert(route, crossings + 1, np.nan, axis=0)
+        note += " Legs across the date line are not drawn." * bool(len(crossings))
         axes.set(xlabel="Longitude", ylabel="Latitude")
         axes.set_aspect(1 / max(0.2, np.cos(np.radians(points[:, 1].mean()))), adjustable="datalim")
     else:
@@ -87,7 +94,7 @@ def _tour(problem: Any, order: Array) -> Chart:
         note += " The third coordinate is not shown." * (problem.points.shape[1] > 2)
     width = float(np.clip(30 / np.sqrt(len(order)), 0.15, 1.4))
     axes.plot(
-        *points[stops].T,
+        *route.T,
         color=BLUE,
         linewidth=width,
         marker="o" * (len(order) <= 1000),

@@ -19,7 +19,10 @@ Values = dict[str, Any]
 
 _MOST_FAULTS = 200
 _MOST_LISTED = 2000
-_STATES = {"running": "running: this is how far it has come", "died": "died: `colony resume` goes on"}
+_STATES = {
+    "running": "running: this is how far it has come",
+    "died": "died without saving; colony resume goes on",
+}
 
 
 def run_page(directory: RunDirectory) -> Page:
@@ -101,7 +104,8 @@ def _entropy(statistics: list[Values]) -> Chart | None:
 
 
 def _throughput(statistics: list[Values], loads: list[Values]) -> Chart | None:
-    edges, rates, ants = [0.0], [], 0
+    rates: list[float] = []
+    edges, ants = [0.0], 0
     for each in statistics:
         seconds = each["search_seconds"] - edges[-1]
         # Reports come in batches, so a short stretch says little.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -130,7 +131,7 @@ def across_problems(outcomes: list[Outcome]) -> Iterator[Chart]:
             nudge = 0.04 * (place - (len(lines) - 1) / 2)
             _line(axes, [problems.index(row.problem) + nudge for row in rows], rows, measure, key.look(name))
         crowded = len(problems) * max(map(len, problems)) > 100
-        slant = {"rotation": 30, "ha": "right"} if crowded else {}
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
         axes.set_xticks(range(len(problems)), [label(problem, 30) for problem in problems], **slant)
         _finish(axes, measure)
         key.draw(figure)

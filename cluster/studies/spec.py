@@ -34,7 +34,7 @@ from problems.errors import InputError, quote
 from problems.problem import Problem
 from problems.text import Text
 
-_DEFAULTS = {"seeds": [1, 2, 3, 4, 5], "workers": [1]}
+_DEFAULTS: dict[str, Any] = {"seeds": [1, 2, 3, 4, 5], "workers": [1]}
 _READ_OPTIONS = {"colors", "open", "start", "end", "table"}
 
 
@@ -245,7 +245,7 @@ def _cells(
     settings_keys = variant.point.keys() & {"ants", "time", "mode", "local_search"}
     point: dict[str, Any] = {key: variant.point[key] for key in settings_keys}
     point["parameters"] = {key: value for key, value in variant.point.items() if key not in settings_keys}
-    values = reduce(overlay, [*layers[:-1], point, layers[-1]], dict(_DEFAULTS))
+    values: dict[str, Any] = reduce(overlay, [*layers[:-1], point, layers[-1]], dict(_DEFAULTS))
     seeds, workers = (sorted(set(values.pop(key))) for key in ("seeds", "workers"))
     if values.get("target") == "reference":
         if entry.reference is None:

@@ -26,7 +26,8 @@ def quantile(values: ArrayLike, share: float) -> Array:
     ordered = np.sort(np.asarray(values, float))
     place = share * (ordered.shape[-1] - 1)
     low, high = ordered[..., math.floor(place)], ordered[..., math.ceil(place)]
-    return low if place % 1 == 0 else low * (1 - place % 1) + high * (place % 1)
+    with np.errstate(invalid="ignore"):
+        return low if place % 1 == 0 else low * (1 - place % 1) + high * (place % 1)
 
 
 def median(values: ArrayLike) -> Array:
@@ -38,9 +39,9 @@ def mean(values: ArrayLike) -> Array:
 
 
 def ratio(above: ArrayLike, below: ArrayLike) -> Array:
-    """Not a number where either is censored."""
+    """Infinite, on the side where the true value lies, if one is censored. Not a number if both are."""
     with np.errstate(all="ignore"):
-        return np.where(np.isfinite(above) & np.isfinite(below), np.divide(above, below), np.nan)
+        return np.where(np.isfinite(above) & np.isinf(below), -np.inf, np.divide(above, below))
 
 
 def bootstrap(statistic: Callable[..., Array], *samples: Sequence[float]) -> Interval:
@@ -50,7 +51,7 @@ def bootstrap(statistic: Callable[..., Array], *samples: Sequence[float]) -> Int
     random = np.random.default_rng(0)
     count = max(100, min(_RESAMPLES, _MOST_DRAWN // max(map(len, samples))))
     values = statistic(*(random.choice(sample, (count, len(sample))) for sample in samples))
-    unknown = ~np.isfinite(values)
+    unknown = np.isnan(values)
     low = quantile(np.where(unknown, -np.inf, values), 0.025)
     return known(low), known(quantile(np.where(unknown, np.inf, values), 0.975))
 

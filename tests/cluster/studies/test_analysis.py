@@ -46,6 +46,7 @@ def test_a_censored_run_is_neither_dropped_nor_a_finish():
     times = one.seconds_to_target
     assert (times.median, times.upper_quartile, times.mean) == (3, None, None)
     assert (one.mean_seconds_of_successes, one.mean_seconds) == (2, approx(41.2))
+    assert times.median_interval == (1, None)
     assert two.seconds_to_target.median is None
     assert (summary.scaling[1].efficiency.median, summary.scaling[1].speedup.of_means) == (None, None)
 

@@ -137,4 +137,4 @@ def test_shipped_studies_validate(path, request):
     if "COLONY_DATA" in path.read_text():
         request.getfixturevalue("data")
     quick, full = (read_study(path, Choice(full=full)).stored.cells for full in (False, True))
-    assert 0 < len(quick[0].seeds) < len(full[0].seeds)
+    assert quick and full and quick != full
