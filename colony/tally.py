@@ -25,9 +25,13 @@ class Tally:
         self.seconds: dict[str, float] = defaultdict(float)
         self.start_lap()
 
+    def wants(self, cost: Cost, ant: int = 0) -> bool:
+        """Whether this would be the best so far. The ant's number breaks ties."""
+        return cost < self.bar or (cost == self.bar and self.best is not None and ant < self.best_ant)
+
     def offer(self, cost: Cost, solution: Array, ant: int = 0) -> None:
-        """Keep a copy of `solution` if it is the best so far. The ant's number breaks ties."""
-        if cost < self.bar or (cost == self.bar and self.best is not None and ant < self.best_ant):
+        """Keep a copy of `solution` if it is the best so far."""
+        if self.wants(cost, ant):
             self.bar, self.best, self.best_ant = np.asarray(cost).item(), solution.copy(), ant
 
     def offer_best(self, costs: Array, solutions: Array, first: int = 0) -> None:

@@ -87,6 +87,21 @@ def load(typing: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def load_widened(typing: Any, array: Any, index: Any, like: Any) -> Any:
+    """Unsigned elements of `array`, as a vector of the wider element type of `like`."""
+    vector = _vector_for(like)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        narrow = context.get_value_type(Vector(array.dtype, vector.count)).as_pointer()
+        value = builder.load(
+            builder.bitcast(_address(context, builder, signature, arguments), narrow), align=1
+        )
+        return builder.zext(value, context.get_value_type(vector))
+
+    return vector(array, index, like), emit
+
+
+@intrinsic
 def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)

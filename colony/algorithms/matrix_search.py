@@ -39,6 +39,8 @@ class MatrixSearch(Search):
             raise InputError(
                 f"{parameters.ants} ants a generation do not fit in memory; set ants to {most} or less"
             )
+        if parameters.local_search == "2-opt" and not getattr(problem, "symmetric", True):
+            raise InputError("2-opt reverses part of a tour, so it cannot run on an asymmetric instance")
         return parameters
 
     @abstractmethod

@@ -26,7 +26,7 @@ def sampled_length(rng: Rng, size: int, gamma: float) -> int:
 
 
 @kernel
-def _seed_local_search(rng: Rng, key: int, ant: int) -> None:
+def seed_local_search(rng: Rng, key: int, ant: int) -> None:
     seed_stream(rng, key, ~ant)
 
 
@@ -47,7 +47,7 @@ class Terrain(ABC):
         """Turn each row of `solutions` from a donor into an ant. At gamma = 1 the donors are not read."""
 
     @abstractmethod
-    def improve(self, solution: Array, donor: Array | None) -> Iterator[Cost]:
+    def improve(self, solution: Array, donor: Array | None, ant: int) -> Iterator[Cost]:
         """The local search, on `rng`: in place, yielding the cost after each slice."""
 
     @abstractmethod
@@ -70,7 +70,7 @@ class Terrain(ABC):
         self.refresh()
         self.walk(0, 0, 1.0, solutions, costs)
         self.reinforce(0.5, solutions, costs, costs)
-        _seed_local_search(self.rng, 0, 0)
+        seed_local_search(self.rng, 0, 0)
 
     def reinforce(self, persistence: float, solutions: Array, costs: Array, bounding: Array) -> None:
         self.deposit(solutions, self.pheromone.evaporate(persistence, costs, bounding))
@@ -90,8 +90,8 @@ class Terrain(ABC):
             tally.ants += len(costs[ants])
             tally.lap("construction")
             if self.improves:
-                _seed_local_search(self.rng, key, first + at)
-                for cost in self.improve(solutions[at], None if donors is None else donors[at]):
+                seed_local_search(self.rng, key, first + at)
+                for cost in self.improve(solutions[at], None if donors is None else donors[at], first + at):
                     costs[at] = cost
                     self.offer(tally, cost, solutions[at], first + at)
                     tally.lap("local_search")

@@ -59,6 +59,11 @@ class Qap(Permutations):
     def format_solution(self, solution: ArrayLike) -> str:
         return f"{self.size} {self.cost(solution)}\n{format_permutation(solution)}"
 
+    def format_instance(self) -> str:
+        """The text of a QAPLIB instance file."""
+        matrices = ("\n".join(" ".join(map(str, row)) for row in side.tolist()) for side in (self.a, self.b))
+        return "\n\n".join([str(self.size), *matrices]) + "\n"
+
     def to_arrays(self) -> Arrays:
         return {"a": self.a, "b": self.b}
 

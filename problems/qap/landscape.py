@@ -32,14 +32,14 @@ class QapLandscape(Landscape):
         forced_after = min(_ENDLESS, max(1, round(aspiration * size * size)))
         self.rules = Rules(local_search == "2-opt", float(tenure * size), forced_after, noise)
         if self.improves:
-            self._table = new_swap_table(self.terms, qap.a, qap.b)
+            self.table = new_swap_table(self.terms, qap.a, qap.b)
         self._costs = np.zeros(2, self.cost_dtype)
 
     def costs(self, permutations: Array, out: Array) -> None:
         qap_costs(self.terms, permutations, out)
 
     def improve(self, permutation: Array, rng: Rng) -> Iterator[Cost]:
-        terms, table, costs, size = self.terms, self._table, self._costs, self.size
+        terms, table, costs, size = self.terms, self.table, self._costs, self.size
         per_slice = 4 * self.costs_per_slice
         table.items[:] = permutation
         qap_costs(terms, permutation[None], costs)
@@ -62,6 +62,6 @@ class QapLandscape(Landscape):
         terms, items = self.terms, np.arange(self.size, dtype=np.int32)
         compile_for(qap_costs, terms, items[None], self._costs)
         if self.improves:
-            compile_for(fill_placed, terms, self._table, 0, 0)
-            compile_for(fill_swaps, terms, self._table)
-            compile_for(tabu_steps, terms, self._table, self.rules, new_rng(), (0, 0), self._costs, items)
+            compile_for(fill_placed, terms, self.table, 0, 0)
+            compile_for(fill_swaps, terms, self.table)
+            compile_for(tabu_steps, terms, self.table, self.rules, new_rng(), (0, 0), self._costs, items)

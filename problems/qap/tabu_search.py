@@ -26,7 +26,10 @@ class Rules(NamedTuple):
 def tabu_steps(
     terms: Terms, table: SwapTable, rules: Rules, rng: Rng, steps: tuple[int, int], costs: Array, best: Array
 ) -> bool:
-    """Make steps `steps[0]` to `steps[1] - 1`. `costs` holds the current cost and that of `best`. False at a dead end."""
+    """Make steps `steps[0]` to `steps[1] - 1`, and return False at a dead end.
+
+    `costs` holds the current cost and that of `best`.
+    """
     items, earliest = table.items, -(len(table.items) ** 2)
     for now in range(steps[0], steps[1]):
         r = s = -1
@@ -49,7 +52,7 @@ def tabu_steps(
                 r, s = find_swap(table, block, delta, now)
             if r < 0:
                 return False
-        for place in (r, s):
+        for place in (min(r, s), max(r, s)):
             table.tabu[place, items[place]] = now + np.int64(uniform(rng) ** 3 * rules.tenure)
         earliest = min(earliest, swap(terms, table, r, s, now + 1))
         costs[0] += delta

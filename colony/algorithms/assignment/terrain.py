@@ -58,7 +58,7 @@ class AssignmentTerrain(Terrain):
         if not self.improves:
             self.landscape.costs(solutions, costs)
 
-    def improve(self, solution: Array, donor: Array | None) -> Iterator[Cost]:
+    def improve(self, solution: Array, donor: Array | None, ant: int) -> Iterator[Cost]:
         return self.landscape.improve(solution, self.rng)
 
     def deposit(self, solutions: Array, amounts: Array) -> None:

@@ -1,0 +1,1 @@
+"""Ants that build tours."""

@@ -1,0 +1,212 @@
+"""An ant's walk on pheromone that lies on each node's nearest edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from colony.algorithms.terrain import sampled_length
+from problems.jit import inline, kernel
+from problems.problem import Array
+from problems.rng import Rng, below, seed_stream, uniform
+from problems.tsp.search.graph import NO_EDGE, Graph, is_fixed, length, tour_length
+
+U = np.uint32
+_MOST_SCANNED = 5000
+"""An ant with no free edge that carries pheromone takes the nearest of about this many free nodes."""
+
+
+class Trails(NamedTuple):
+    nodes: Array
+    """[node, column]: the edges that carry pheromone, nearest first."""
+    levels: Array
+    appeal: Array
+    """distance ** -beta, relative to the node's best."""
+    weights: Array
+    """levels ** alpha * appeal."""
+    choices: int
+    """How many columns make the candidate list."""
+    heaviest: Array
+    """[node, 2]: the columns of the two heaviest candidates."""
+    masses: Array
+    """[node, 3]: their weights, and that of the rest."""
+
+
+class Habits(NamedTuple):
+    gamma: float
+    q0: float
+    """The chance of taking the heaviest candidate outright."""
+    wear: float
+    """The share by which walking an edge moves its trail towards level 1: ACS's local update."""
+
+
+class Walker(NamedTuple):
+    free: Array
+    """1.0 for a node that the ant may step to."""
+    waiting: Array
+    """Those nodes, in a list."""
+    position: Array
+    sums: Array
+
+
+@kernel
+def rank_candidates(trails: Trails) -> None:
+    for node in range(len(trails.nodes)):
+        row, first, second, total = trails.weights[node], 0, 0, 0.0
+        top = runner_up = np.float32(0)
+        for column in range(trails.choices):
+            total += row[column]
+            if row[column] > top:
+                first, top, second, runner_up = column, row[column], first, top
+            elif row[column] > runner_up:
+                second, runner_up = column, row[column]
+        trails.heaviest[node, 0], trails.heaviest[node, 1] = first, second
+        trails.masses[node, 0], trails.masses[node, 1] = top, runner_up
+        trails.masses[node, 2] = max(0.0, total - top - runner_up)
+
+
+@inline
+def column_of(trails: Trails, a: int, b: int) -> int:
+    """Where the edge is in a's row, or -1 if it carries no pheromone."""
+    for column in range(trails.nodes.shape[1]):
+        if trails.nodes[U(a), U(column)] == b:
+            return column
+    return -1
+
+
+@inline
+def blend_edge(trails: Trails, a: int, b: int, share: float, target: float) -> None:
+    """Move a trail this share of the way to `target`, as ACS does, whose alpha is 1."""
+    for node, other in ((a, b), (b, a)):
+        column = column_of(trails, node, other)
+        if column >= 0:
+            trails.levels[node, column] += share * (target - trails.levels[node, column])
+            trails.weights[node, column] = trails.levels[node, column] * trails.appeal[node, column]
+
+
+@inline
+def _heaviest_free(trails: Trails, free: Array, node: int, first: int, last: int) -> int:
+    chosen, top = -1, np.float32(0)
+    for column in range(np.uint64(first), np.uint64(last)):
+        other = trails.nodes[U(node), column]
+        weight = trails.weights[U(node), column] * free[U(other)]
+        chosen, top = (np.int64(other), weight) if weight > top else (chosen, top)
+    return chosen
+
+
+@inline
+def _spin(trails: Trails, walker: Walker, node: int, ranked: bool, rng: Rng) -> int:
+    """A free candidate drawn in proportion to its weight (equation 5), or -1."""
+    nodes, row, free = trails.nodes[U(node)], trails.weights[U(node)], walker.free
+    if ranked:
+        # Converged trails put nearly all the weight on two edges, so one cheap draw mostly settles it.
+        first, second = U(trails.heaviest[U(node), 0]), U(trails.heaviest[U(node), 1])
+        one = trails.masses[U(node), 0] * free[U(nodes[first])]
+        two = one + trails.masses[U(node), 1] * free[U(nodes[second])]
+        spin = uniform(rng) * (two + trails.masses[U(node), 2]) - two
+        if spin < 0:
+            return np.int64(nodes[first if spin + two < one else second])
+        for column in range(np.uint64(trails.choices if two else 0)):
+            spin -= row[column] * ((column != first) & (column != second))
+            if spin < 0:
+                if free[U(nodes[column])]:
+                    return np.int64(nodes[column])
+                break
+    total = np.float32(0)
+    for column in range(np.uint64(trails.choices)):
+        total += row[column] * free[U(nodes[column])]
+        walker.sums[column] = total
+    spin, chosen = uniform(rng) * total, 0
+    for column in range(np.uint64(trails.choices)):
+        chosen += walker.sums[column] <= spin
+    return np.int64(nodes[U(chosen)]) if chosen < trails.choices else -1
+
+
+@inline
+def _next_node(
+    graph: Graph, trails: Trails, walker: Walker, habits: Habits, node: int, left: int, rng: Rng
+) -> int:
+    if habits.q0 and uniform(rng) < habits.q0:
+        chosen = _heaviest_free(trails, walker.free, node, 0, trails.choices)
+    else:
+        chosen = _spin(trails, walker, node, habits.q0 == 0 and habits.wear == 0, rng)
+    if chosen < 0:
+        chosen = _heaviest_free(trails, walker.free, node, trails.choices, trails.nodes.shape[1])
+    shortest = NO_EDGE + 1
+    for index in range(0, left if chosen < 0 else 0, 1 + 2 * (left // _MOST_SCANNED) * (not graph.directed)):
+        other = walker.waiting[U(index)]
+        way = length(graph, node, other)
+        if way < shortest:
+            chosen, shortest = np.int64(other), way
+    return chosen
+
+
+@inline
+def _visit(walker: Walker, node: int, left: int) -> int:
+    if not walker.free[U(node)]:
+        return left
+    last, at = walker.waiting[U(left - 1)], walker.position[U(node)]
+    walker.free[U(node)], walker.waiting[U(at)], walker.position[U(last)] = 0, last, at
+    return left - 1
+
+
+@inline
+def _free_block(graph: Graph, walker: Walker, gamma: float, rng: Rng, ant: Array) -> tuple[int, int, int]:
+    """Free a block of the donor in `ant` (section 3.2). Returns its first place, its length, and the free nodes.
+
+    The block never cuts a fixed edge, and a fixed path in it can be entered only at an end.
+    """
+    size, left = len(ant), 0
+    first, count = below(rng, size), min(sampled_length(rng, size, gamma), size - 1)
+    for _ in range(size if graph.pinned else 0):
+        if not is_fixed(graph, ant[first - 1], ant[first]):
+            break
+        first = (first + 1) % size
+    while count and is_fixed(graph, ant[(first + count - 1) % size], ant[(first + count) % size]):
+        count -= 1
+    for offset in range(count):
+        node = ant[first + offset - size]
+        if not graph.pinned or graph.fixed[U(node), 1] < 0:
+            walker.free[U(node)], walker.waiting[U(left)], walker.position[U(node)] = 1, node, left
+            left += 1
+    return first, count, left
+
+
+@kernel
+def walk(
+    graph: Graph, trails: Trails, walker: Walker, habits: Habits, rng: Rng, key: int, first: int, ants: Array
+) -> None:
+    """Resample one block of each row of `ants`, which holds the donors."""
+    size = ants.shape[1]
+    for number in range(len(ants)):
+        ant = ants[number]
+        seed_stream(rng, key, first + number)
+        place, count, left = _free_block(graph, walker, habits.gamma, rng, ant)
+        before, node = np.int64(ant[(place - 2) % size]), np.int64(ant[place - 1])
+        for _ in range(count):
+            other = (
+                np.int64(graph.fixed[U(node), U(graph.fixed[U(node), 0] == before)]) if graph.pinned else -1
+            )
+            if other < 0:
+                other = _next_node(graph, trails, walker, habits, node, left, rng)
+                if habits.wear:
+                    blend_edge(trails, node, other, habits.wear, 1.0)
+            left = _visit(walker, other, left)
+            ant[U(place)], before, node = other, node, other
+            place = place + 1 if place + 1 < size else 0
+
+
+@kernel
+def tour_lengths(graph: Graph, tours: Array, costs: Array) -> None:
+    for number in range(len(tours)):
+        costs[number] = tour_length(graph, tours[number])
+
+
+@kernel
+def deposit(graph: Graph, trails: Trails, tours: Array, amounts: Array) -> None:
+    for ant in range(len(tours)):
+        for place in range(tours.shape[1]):
+            a, b = tours[ant, place - 1], tours[ant, place]
+            for node, other in ((a, b), (b, a)):
+                column = -1 if is_fixed(graph, a, b) else column_of(trails, node, other)
+                if column >= 0:
+                    trails.levels[U(node), U(column)] += amounts[ant]

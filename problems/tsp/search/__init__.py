@@ -1,0 +1,1 @@
+"""Kernels for tours: candidates, construction, Lin-Kernighan and edge assembly."""

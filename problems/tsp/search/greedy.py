@@ -1,0 +1,106 @@
+"""A randomised greedy tour: short candidate edges first, and then the fragments joined nearest first."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from problems.jit import compile_for, inline, kernel
+from problems.problem import Array
+from problems.rng import Rng, new_rng, uniform
+from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, length
+
+_LENGTHS_PER_SLICE = 10_000_000
+
+
+class Greedy:
+    def __init__(self, graph: Graph, near: Candidates) -> None:
+        size, count = near.nodes.shape
+        first, second = np.repeat(np.arange(size, dtype=np.int32), count), near.nodes.ravel()
+        once = (first < second) | (near.nodes[second] != first[:, None]).all(axis=1)
+        self._edges = np.column_stack((first, second))[once]
+        self._lengths = near.lengths.ravel()[once].astype(np.float64)
+        self._lengths -= self._lengths.min(initial=0)
+        self._graph, self._weights = graph, self._lengths.copy()
+        self._links, self._ends = np.zeros((size, 2), np.int32), np.zeros((2, size), np.int32)
+
+    def build(self, order: Array, noise: float, rng: Rng) -> Iterator[None]:
+        """Write a tour to `order`, in slices. Each length is stretched by a random share of up to `noise`."""
+        _stretch(self._lengths, noise, rng, self._weights)
+        count = _match(self._graph, self._edges, np.argsort(self._weights), self._links, self._ends)
+        while count := _join(self._graph, self._links, self._ends, count, _LENGTHS_PER_SLICE):
+            yield
+        walk_links(self._links, order)
+
+    def warm_up(self) -> None:
+        compile_for(_stretch, self._lengths, 0.0, new_rng(), self._weights)
+        compile_for(_match, self._graph, self._edges, np.zeros(1, np.intp), self._links, self._ends)
+        compile_for(_join, self._graph, self._links, self._ends, 0, 0)
+        compile_for(walk_links, self._links, self._ends[0])
+
+
+@kernel
+def walk_links(links: Array, order: Array) -> None:
+    """List a tour that is given as each node's two neighbours."""
+    before, node = np.int64(links[0, 0]), 0
+    for place in range(len(order)):
+        order[place] = node
+        before, node = node, links[np.uint32(node), 0] ^ links[np.uint32(node), 1] ^ before
+
+
+@kernel
+def _stretch(lengths: Array, noise: float, rng: Rng, weights: Array) -> None:
+    for edge in range(len(lengths)):
+        weights[edge] = (lengths[edge] + 0.5) * (1 + noise * uniform(rng))
+
+
+@inline
+def _link(links: Array, far: Array, a: int, b: int) -> None:
+    links[a, np.int64(links[a, 0] >= 0)] = b
+    links[b, np.int64(links[b, 0] >= 0)] = a
+    far_a, far_b = far[a], far[b]
+    far[far_a], far[far_b] = far_b, far_a
+
+
+@kernel
+def _match(graph: Graph, edges: Array, by_weight: Array, links: Array, ends: Array) -> int:
+    """Link fixed edges, then any that keep the fragments paths. Lists one end of each, and counts them.
+
+    `ends[0]` gets the far end of the fragment that ends at a node, and `ends[1]` the list.
+    """
+    far, count = ends[0], 0
+    for node in range(len(links)):
+        links[node, 0], links[node, 1], far[node] = -1, -1, node
+    for node in range(len(links)):
+        for other in graph.fixed[node]:
+            if other > node and far[node] != other:
+                _link(links, far, node, np.int64(other))
+    for edge in by_weight:
+        a, b = np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
+        if links[a, 1] < 0 and links[b, 1] < 0 and far[a] != b:
+            _link(links, far, a, b)
+    for node in range(len(links)):
+        if links[node, 1] < 0 and node <= far[node]:
+            ends[1, count] = node
+            count += 1
+    return count
+
+
+@kernel
+def _join(graph: Graph, links: Array, ends: Array, count: int, budget: int) -> int:
+    """Grow the first fragment by the nearest other, until `budget` lengths are spent. Returns how many are left."""
+    far, listed = ends[0], ends[1]
+    while count > 1 and budget > 0:
+        tip, shortest, chosen, entry = np.int64(far[listed[0]]), NO_EDGE + 1, 0, 0
+        for index in range(1, count):
+            for side in range(2):
+                end = np.int64(far[listed[index]] if side else listed[index])
+                way = length(graph, tip, end)
+                if way < shortest:
+                    shortest, chosen, entry = way, index, end
+        _link(links, far, tip, entry)
+        count -= 1
+        listed[chosen] = listed[count]
+        budget -= 2 * count
+    if count == 1:
+        _link(links, far, np.int64(listed[0]), np.int64(far[listed[0]]))
+    return count if count > 1 else 0

@@ -1,0 +1,65 @@
+"""A tour's local searches, in slices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from problems.jit import compile_for
+from problems.problem import Array
+from problems.rng import Rng, new_rng
+from problems.tsp.search.graph import Candidates, Graph, tour_length
+from problems.tsp.search.lin_kernighan import Rules, descend, is_settled, kick, new_work, queue_changes
+from problems.tsp.search.tour import new_tour, rewrite, set_order
+
+_LOOKS_PER_SLICE, _KICKS_PER_SLICE = 4000, 500
+_NO_DONOR = np.zeros(0, np.int32)
+
+
+class LocalSearch:
+    def __init__(self, graph: Graph, near: Candidates, name: str, depth: int, walk: int) -> None:
+        """`name` is 2-opt, or-opt (which makes 2-opt moves too) or lk."""
+        size = len(near.nodes)
+        self._graph, self._tour, self._work = graph, new_tour(size), new_work(size)
+        self._search = (
+            graph,
+            near,
+            self._tour,
+            self._work,
+            Rules(depth * (name == "lk"), name == "or-opt", walk),
+        )
+
+    def improve(self, order: Array, donor: Array | None, kicks: int, rng: Rng) -> Iterator[int]:
+        """Descend from where `order` differs from `donor`, then kick.
+
+        It works in place. After each slice, and at least once, `order` is a tour and its length is yielded.
+        """
+        cost = tour_length(self._graph, order)
+        if len(order) < 4:
+            yield cost
+            return
+        set_order(self._tour, order)
+        queue_changes(self._tour, self._work, _NO_DONOR if donor is None else donor)
+        while True:
+            cost -= descend(*self._search, _LOOKS_PER_SLICE, False)
+            yield self._write(order, cost)
+            if is_settled(self._work):
+                break
+        for done in range(0, kicks, _KICKS_PER_SLICE):
+            cost -= kick(*self._search, rng, min(_KICKS_PER_SLICE, kicks - done))
+            yield self._write(order, cost)
+
+    def warm_up(self, kicks: bool) -> None:
+        tour, work = self._tour, self._work
+        compile_for(tour_length, self._graph, tour.order)
+        compile_for(set_order, tour, tour.order)
+        compile_for(queue_changes, tour, work, _NO_DONOR)
+        compile_for(descend, *self._search, 0, False)
+        compile_for(rewrite, tour, work.spare)
+        compile_for(is_settled, work)
+        if kicks:
+            compile_for(kick, *self._search, new_rng(), 0)
+
+    def _write(self, order: Array, cost: int) -> int:
+        rewrite(self._tour, self._work.spare)
+        order[:] = self._tour.order
+        return cost

@@ -1,0 +1,182 @@
+"""A population of tours, the frequencies of their edges, and the choice among a pair's children."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.jit import inline, kernel
+from problems.problem import Array
+from problems.rng import Rng, below, random_bits
+from problems.tsp.search.ab_cycles import Cycles, find_cycles, new_cycles
+from problems.tsp.search.edge_assembly import (
+    Parent,
+    Trial,
+    assemble,
+    edges_changed,
+    new_stamp,
+    new_trial,
+    take_back,
+)
+from problems.tsp.search.graph import Candidates, Graph, length
+from problems.tsp.search.greedy import walk_links
+
+U = np.uint32
+
+
+class Population(NamedTuple):
+    tours: Array
+    places: Array
+    links: Array
+    frequency: Array
+    """How many tours have each edge, by a hash of the edge. A collision only blurs the entropy."""
+    entropy_steps: Array
+    """What the entropy gains when an edge's frequency rises from each value."""
+
+
+class Workshop(NamedTuple):
+    cycles: Cycles
+    trial: Trial
+    chosen: Array
+    """[2, cycle]: the cycles of the present child, and of the best."""
+
+
+def new_population(count: int, size: int) -> Population:
+    shares = np.arange(1, count + 2) / count
+    steps = np.diff(-shares * np.log(shares), prepend=0)
+    tours, places = np.zeros((2, count, size), np.int32)
+    frequency = np.zeros(1 << (16 * size).bit_length(), np.int16)
+    return Population(tours, places, np.zeros((count, size, 2), np.int32), frequency, steps)
+
+
+def new_workshop(size: int) -> Workshop:
+    return Workshop(new_cycles(size), new_trial(size), np.zeros((2, size), np.int32))
+
+
+def edge_entropy(tours: Array) -> float:
+    """0 if the tours are all one, and 1 if they share no edge."""
+    (count, size), ends = tours.shape, (tours.astype(np.int64), np.roll(tours, 1, axis=1))
+    shares = np.unique(np.minimum(*ends) * size + np.maximum(*ends), return_counts=True)[1] / count
+    return abs(float((shares * np.log(shares)).sum() / size / np.log(count)))
+
+
+@inline
+def _cell(population: Population, a: int, b: int) -> np.uint32:
+    mixed = np.uint64(max(a, b)) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)
+    return U((min(a, b) * 16 + np.int64(mixed)) & (len(population.frequency) - 1))
+
+
+@kernel
+def index_tour(population: Population, slot: int) -> None:
+    """Bring a slot's places and links in line with its tour."""
+    order, places, links = population.tours[slot], population.places[slot], population.links[slot]
+    before, node = order[len(order) - 1], order[0]
+    for place in range(len(order)):
+        after = order[U(place + 1 if place + 1 < len(order) else 0)]
+        places[U(node)], links[U(node), 0], links[U(node), 1] = place, before, after
+        before, node = node, after
+
+
+@kernel
+def count_edges(population: Population, order: Array, change: int) -> None:
+    before = order[len(order) - 1]
+    for node in order:
+        population.frequency[_cell(population, before, node)] += change
+        before = node
+
+
+@inline
+def _merit(population: Population, trial: Trial, change: int) -> float:
+    """Length saved per entropy lost; a child that loses none comes before all that do."""
+    edges, steps, entropy = trial.edges[: edges_changed(trial)], population.entropy_steps, 0.0
+    for index in range(0, len(edges), 2):
+        lost = population.frequency[_cell(population, edges[index, 0], edges[index, 1])]
+        won = population.frequency[_cell(population, edges[index + 1, 0], edges[index + 1, 1])]
+        entropy += steps[U(min(won, len(steps) - 1))] - steps[U(min(max(lost - 1, 0), len(steps) - 1))]
+    return -change / max(-entropy, 1e-9)
+
+
+@inline
+def _choose_block(near: Candidates, shop: Workshop, centre: int, count: int, rng: Rng) -> int:
+    """List a cycle and about half of the smaller ones that touch it, which tend to mend its subtours."""
+    nodes, starts, trial, chosen = shop.cycles.nodes, shop.cycles.starts, shop.trial, shop.chosen[0]
+    stamp, listed = new_stamp(trial), 1
+    for node in nodes[starts[centre] : starts[centre + 1]]:
+        trial.marks[U(node)] = stamp
+    chosen[0], keenness = centre, 1 + below(rng, 4)
+    for cycle in range(count):
+        touches = False
+        if cycle != centre and starts[cycle + 1] - starts[cycle] <= starts[centre + 1] - starts[centre]:
+            for node in nodes[starts[cycle] : starts[cycle + 1]]:
+                touches |= (trial.marks[U(node)] == stamp) | (trial.marks[U(near.nodes[U(node), 0])] == stamp)
+        if touches and np.int64(random_bits(rng) >> np.uint64(62)) < keenness:
+            chosen[listed] = cycle
+            listed += 1
+    return listed
+
+
+@inline
+def _parent(population: Population, slot: int) -> Parent:
+    return Parent(population.tours[slot], population.places[slot], population.links[slot])
+
+
+@kernel
+def _bear(graph: Graph, near: Candidates, parent: Parent, shop: Workshop, chosen: Array, child: Array) -> int:
+    change = assemble(graph, near, parent, shop.cycles, chosen, shop.trial)
+    if change < 0:
+        walk_links(parent.links, child)
+    take_back(parent, shop.trial)
+    return min(change, 0)
+
+
+@kernel
+def cross(
+    graph: Graph,
+    near: Candidates,
+    population: Population,
+    shop: Workshop,
+    pair: tuple[int, int],
+    children: int,
+    blocks: bool,
+    rng: Rng,
+    child: Array,
+) -> int:
+    """Try `children` children of the slot `pair[0]` by its mate, each from one cycle or from a block of them.
+
+    Writes the best that is shorter to `child`, and returns its change of length; else 0.
+    """
+    parent, best, best_listed = _parent(population, pair[0]), 0.0, 0
+    most = len(child) if blocks else children
+    count = find_cycles(parent.links, population.links[pair[1]], shop.cycles, rng, most)
+    starts = shop.cycles.starts
+    for number in range(min(count, children)):
+        shop.chosen[0, 0], listed = number, 1
+        if blocks:
+            centre, rival = below(rng, count), below(rng, count)
+            larger = starts[rival + 1] - starts[rival] > starts[centre + 1] - starts[centre]
+            listed = _choose_block(near, shop, rival if larger else centre, count, rng)
+        if listed == count:  # The mate itself: the population would only lose variety.
+            continue
+        change = assemble(graph, near, parent, shop.cycles, shop.chosen[0, :listed], shop.trial)
+        merit = _merit(population, shop.trial, change) if change < 0 else 0.0
+        take_back(parent, shop.trial)
+        if merit > best:
+            best, best_listed = merit, listed
+            for index in range(listed):
+                shop.chosen[1, index] = shop.chosen[0, index]
+    return _bear(graph, near, parent, shop, shop.chosen[1, :best_listed], child) if best_listed else 0
+
+
+@kernel
+def graft(graph: Graph, near: Candidates, pair: Population, shop: Workshop, rng: Rng, child: Array) -> int:
+    """Like `cross`, but the first of two tours takes in, at once, every cycle on which the second is shorter."""
+    parent, cycles, listed = _parent(pair, 0), shop.cycles, 0
+    for cycle in range(find_cycles(parent.links, pair.links[1], cycles, rng, len(child))):
+        nodes, change = cycles.nodes[cycles.starts[cycle] : cycles.starts[cycle + 1]], 0
+        for index in range(0, len(nodes), 2):
+            change += length(graph, nodes[index - 1], nodes[index]) - length(
+                graph, nodes[index], nodes[index + 1]
+            )
+        if change < 0:
+            shop.chosen[0, listed] = cycle
+            listed += 1
+    return _bear(graph, near, parent, shop, shop.chosen[0, :listed], child) if listed else 0
