@@ -1,0 +1,1 @@
+"""The local searches that repair an assignment, for each form of constraint problem."""

@@ -1,0 +1,96 @@
+"""What a repair method offers, and the list of violated constraints that most of them keep."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.jit import inline
+from problems.problem import Array
+from problems.rng import Rng
+
+U = np.uint32
+WORK_PER_SLICE = 4_000_000
+"""Work is counted in constraints looked at, each a few nanoseconds."""
+STEP, COUNT, BEST, UNSAVED, RAISES = range(5)
+
+
+class Method(ABC):
+    """Works on value indices."""
+
+    constant = 0
+    """Violations that the method does not see, since none of its assignments avoids them."""
+
+    def repair(self, values: Array, effort: int, rng: Rng) -> Iterator[int]:
+        """In place. After each slice, and at least once, `values` is the best so far and its cost is yielded."""
+        self.begin(values, rng)
+        for done in range(0, max(1, effort), WORK_PER_SLICE):
+            violations, hopeful = self.go_on(values, min(WORK_PER_SLICE, effort - done), rng)
+            yield violations + self.constant
+            if not (violations and hopeful):
+                break
+
+    @abstractmethod
+    def begin(self, values: Array, rng: Rng) -> None: ...
+
+    @abstractmethod
+    def go_on(self, best: Array, work: int, rng: Rng) -> tuple[int, bool]:
+        """The violations of `best` after this much more work, and whether more might lower them."""
+
+
+class Violated(NamedTuple):
+    listed: Array
+    position: Array
+    counters: Array
+    """The step, the length of `listed`, the best such length, whether that is not copied yet, weight raises."""
+
+
+def new_violated(constraints: int) -> Violated:
+    return Violated(*np.zeros((2, constraints + 1), np.int32), np.zeros(5, np.int64))
+
+
+@inline
+def enlist(violated: Violated, constraint: int) -> None:
+    count = violated.counters[COUNT]
+    violated.listed[U(count)], violated.position[U(constraint)] = constraint, count
+    violated.counters[COUNT] = count + 1
+
+
+@inline
+def delist(violated: Violated, constraint: int) -> None:
+    violated.counters[COUNT] -= 1
+    last, at = violated.listed[U(violated.counters[COUNT])], violated.position[U(constraint)]
+    violated.listed[U(at)], violated.position[U(last)] = last, at
+
+
+@inline
+def note_best(violated: Violated, values: Array, best: Array, changed: int, old: int) -> None:
+    """Call it after `changed` left the value `old`. A descent is copied once, at its end."""
+    counters = violated.counters
+    if counters[COUNT] < counters[BEST]:
+        counters[BEST], counters[UNSAVED] = counters[COUNT], True
+    elif counters[UNSAVED]:
+        save_best(violated, values, best)
+        best[changed] = old
+
+
+@inline
+def save_best(violated: Violated, values: Array, best: Array) -> int:
+    if violated.counters[UNSAVED]:
+        violated.counters[UNSAVED] = False
+        for variable in range(len(values)):
+            best[variable] = values[variable]
+    return violated.counters[BEST]
+
+
+@inline
+def reset(violated: Violated) -> None:
+    counters = violated.counters
+    counters[STEP] = counters[COUNT] = counters[RAISES] = 0
+    counters[BEST], counters[UNSAVED] = 2**62, False
+
+
+@inline
+def note_start(violated: Violated) -> None:
+    violated.counters[BEST], violated.counters[UNSAVED] = violated.counters[COUNT], True

@@ -1,0 +1,69 @@
+"""Which repair methods a problem gets, and their shares of the work."""
+
+import numpy as np
+
+from problems.csp.binary import BinaryCsp
+from problems.csp.colouring import Colouring
+from problems.csp.instance import Csp
+from problems.csp.repair.method import Method
+from problems.csp.sat import Sat
+from problems.errors import InputError
+
+
+def portfolio(problem: Csp, choice: str) -> list[tuple[Method, float]]:
+    """The method called `choice`, or for `portfolio` all that suit the problem, the most promising first."""
+    shares = method_shares(problem)
+    if choice != "portfolio":
+        shares = {choice: 1.0}
+    if isinstance(problem, Sat):
+        from problems.csp.repair.clauses import ClauseSearch
+
+        return [(ClauseSearch(problem, name == "weighting"), share) for name, share in shares.items()]
+    if isinstance(problem, BinaryCsp):
+        return _binary_methods(problem, shares)
+    from problems.csp.repair.queens import QueenSwaps
+
+    return [(QueenSwaps(problem.size), 1.0)]
+
+
+def method_shares(problem: Csp) -> dict[str, float]:
+    if isinstance(problem, Sat):
+        lengths = np.diff(problem.starts)
+        uniform = len(lengths) > 0 and lengths.min() == lengths.max()
+        return {"walk": 1.0, "weighting": 0.2} if uniform else {"weighting": 1.0, "walk": 0.2}
+    if not isinstance(problem, BinaryCsp):
+        return {"walk": 1.0}
+    # A model repeats a few relations, where random constraints are each their own.
+    random = len(problem.tables) > 0.9 * len(problem.scopes)
+    shares = {"walk": 1.0, "tabu": 0.1, "weighting": 0.1, "propagation": 0.1}
+    if isinstance(problem, Colouring):
+        shares = {"tabu": 1.0, "weighting": 0.5, "propagation": 0.1, "walk": 0.1}
+    elif not random:
+        shares = {"propagation": 1.0, "weighting": 1.0, "tabu": 0.3, "walk": 0.3}
+    degree = np.bincount(problem.scopes.ravel(), minlength=1).max()
+    if problem.sizes.max() > 32 or degree >= 255:  # The walk holds a domain's conflicts in 32 bytes.
+        shares["tabu"] = max(shares["tabu"], shares.pop("walk"))
+    return shares
+
+
+def require_method(problem: Csp, choice: str) -> None:
+    if choice != "portfolio" and choice not in (known := method_shares(problem)):
+        raise InputError(
+            f"the local search {choice} does not suit {problem.name}; choose from {', '.join(known)}"
+        )
+
+
+def _binary_methods(problem: BinaryCsp, shares: dict[str, float]) -> list[tuple[Method, float]]:
+    from problems.csp.repair.arcs import arcs_of
+    from problems.csp.repair.conflict_table import TableSearch
+    from problems.csp.repair.focused_walk import FocusedWalk
+    from problems.csp.repair.propagation import Propagation
+
+    net, constant = arcs_of(problem)
+
+    def method(name: str) -> Method:
+        if name in ("tabu", "weighting"):
+            return TableSearch(net, constant, isinstance(problem, Colouring), name == "weighting")
+        return FocusedWalk(net, constant) if name == "walk" else Propagation(net, constant)
+
+    return [(method(name), share) for name, share in shares.items()]
