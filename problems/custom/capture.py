@@ -179,7 +179,7 @@ class _Unpacker:
             case ["scalar", key]:
                 return self._capture.arrays[key][()]
             case ["array", key]:
-                array = np.require(self._capture.arrays[key], requirements="CA").view()
+                array = np.require(self._capture.arrays[key], requirements=["C", "A"]).view()
                 array.flags.writeable = False
                 return array
             case ["tuple", fields, items]:

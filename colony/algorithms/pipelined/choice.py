@@ -1,7 +1,7 @@
 """The four ways to choose the next item: two that explore, and two that exploit.
 
-The rules that read every weight take the free items as a list of unsigned numbers, and give a position in it. The rules
-that count bits take them as a mask, and give the item.
+The rules that read every weight take the free items as a list of unsigned numbers, and give a
+position in it. The rules that count bits take them as a mask, and give the item.
 """
 
 from typing import Any, NamedTuple
@@ -35,17 +35,17 @@ def new_choice(parameters: Any) -> Choice:
 
 
 @inline
-def roulette(weights: Array, free: Array, rng: Rng) -> int:
+def roulette(weights: Array, free: Array, rng: Rng) -> np.int64:
     """Formula 2: in proportion to the weights."""
     count = U(len(free))
     # Four sums, so that no addition waits for the one before.
     a = b = c = d = 0.0
     for group in range(count >> U(2)):
-        at = group << U(2)
-        a += weights[free[at]]
-        b += weights[free[at + U(1)]]
-        c += weights[free[at + U(2)]]
-        d += weights[free[at + U(3)]]
+        first = group << U(2)
+        a += weights[free[first]]
+        b += weights[free[first + U(1)]]
+        c += weights[free[first + U(2)]]
+        d += weights[free[first + U(3)]]
     for at in range(count & ~U(3), count):
         a += weights[free[at]]
     spin = uniform(rng) * ((a + b) + (c + d))
@@ -53,7 +53,7 @@ def roulette(weights: Array, free: Array, rng: Rng) -> int:
         spin -= weights[free[at]]
         if spin < 0:
             return np.int64(at)
-    return len(free) - 1
+    return np.int64(len(free) - 1)
 
 
 @inline

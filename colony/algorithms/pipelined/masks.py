@@ -73,7 +73,7 @@ def select(free: Array, high: Array, words: int, flip: np.uint64, rank: int) -> 
     for word in range(words - 1):
         count = popcount(free[word] & (high[word] ^ flip))
         running += count
-        passed = np.int64(running <= rank)  # Arithmetic, since a branch here cannot be predicted.
+        passed = int(running <= rank)  # Arithmetic, since a branch here cannot be predicted.
         found += passed
         before += count & -passed
     mask = free[U(found)] & (high[U(found)] ^ flip)

@@ -47,8 +47,9 @@ class PipelinedSearch(Search):
     def __init__(self, problem: Any, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
         size, self.generation_size = problem.size, parameters.ants
-        self.landscape: Any = landscape_of(problem, parameters)
-        self._source = self.landscape.terms if isinstance(problem, Qap) else self.landscape.function
+        self.landscape = landscape_of(problem, parameters)
+        self._source = getattr(self.landscape, "terms" if isinstance(problem, Qap) else "function")
+        """What a kernel needs to price an ant without coming back to Python."""
         places = np.arange(size)
         if isinstance(problem, Qap) and parameters.order == "flow":
             places = np.argsort(-problem.a.sum(axis=1, dtype=np.float64), kind="stable")
@@ -187,7 +188,7 @@ class PipelinedSearch(Search):
     def _finish(
         self, pipeline: Pipeline, schedule: Schedule, solutions: Array, costs: Array, tally: Tally
     ) -> Sliced[int]:
-        """Run `pipeline` until some ants have left it, and count them. With local search, take one at a time."""
+        """Run `pipeline` until some ants have left it, and count them. Local search takes one only."""
         first = int(pipeline.clock[FINISHED])
         rules = (self.trails, self.choice, self.window, self._source, schedule)
         while not (done := flow(pipeline, *rules, solutions, costs)):
