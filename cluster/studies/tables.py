@@ -47,8 +47,8 @@ def number(value: float | None, digits: int = 3, missing: str = "") -> str:
     return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
-def percent(share: float | None) -> str:
-    return "" if share is None else f"{100 * share:.1f} %"
+def percent(share: float | None, decimals: int = 1) -> str:
+    return "" if share is None else f"{100 * share:.{decimals}f} %"
 
 
 def facts(summary: Summary) -> list[tuple[str, str]]:
@@ -209,7 +209,7 @@ def _work(row: Outcome) -> dict[str, str]:
         "Start-up s": number(row.mean_startup_seconds, 2),
         "Ants": number(row.mean_ants),
         "Ants/s": number(row.ants_per_second),
-        **{title: percent(row.phase_shares.get(phase)) for phase, title in PHASES.items()},
+        **{title: percent(row.phase_shares.get(phase), 2) for phase, title in PHASES.items()},
         "Queen": percent(row.queen_share),
         "Faults": str(row.faults or ""),
         **{name.replace("_", " ").capitalize(): number(count) for name, count in row.mean_counters.items()},
