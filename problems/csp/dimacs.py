@@ -37,7 +37,7 @@ def read_dimacs(text: Text, options: Options) -> Colouring | Sat:
 
 
 def _read_graph(text: Text, vertices: int, stated: int, colors: int) -> Colouring:
-    ends, loops = array("i"), []
+    ends, first_loop = array("i"), 0
     for line, content in text.lines():
         words = content.split(maxsplit=3)
         if len(words) != 3 or words[0] not in ("e", "E"):
@@ -47,8 +47,8 @@ def _read_graph(text: Text, vertices: int, stated: int, colors: int) -> Colourin
             if not 1 <= (vertex := text.integer(line, word)) <= vertices:
                 raise text.error(line, f"the vertex {vertex} is outside 1..{vertices}")
             ends.append(vertex - 1)
-        if ends[-1] == ends[-2] and not loops:
-            loops.append(line)
+        if ends[-1] == ends[-2]:
+            first_loop = first_loop or line
     edges = np.array(ends).reshape(-1, 2)
     looped = edges[:, 0] == edges[:, 1]
     graph = Colouring(vertices, edges[~looped], colors, text.stem)
@@ -56,8 +56,8 @@ def _read_graph(text: Text, vertices: int, stated: int, colors: int) -> Colourin
     distinct, loop_count = len(graph.scopes), len(np.unique(edges[looped, 0]))
     if stated not in (len(edges), 2 * len(edges), distinct, distinct + loop_count):
         raise text.error(text.last_line, f"the header states {stated} edges, and the file lists {len(edges)}")
-    if loops:
-        text.warn(loops[0], f"dropped self loops, which no colouring can satisfy (vertices: {loop_count})")
+    if first_loop:
+        text.warn(first_loop, f"dropped self loops, which no colouring can satisfy (vertices: {loop_count})")
     return graph
 
 

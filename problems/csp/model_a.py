@@ -42,6 +42,6 @@ def model_a(
         for second in first + 1 + np.flatnonzero(random.random_sample(variables - first - 1) < density):
             forbidden = random.random_sample((values, values)) < tightness
             forbidden[planted[first], planted[second]] = False
-            builder.add((first, second), forbidden)
+            builder.add((first, int(second)), forbidden)
     name = f"random-csp:{variables},{values},{density},{tightness},seed={seed}"
     return BinaryCsp(builder.build(), name, kappa(variables, values, density, tightness)), planted

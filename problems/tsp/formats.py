@@ -83,5 +83,5 @@ def _read_table(sheet: Sheet, table: str | None) -> dict[str, Any]:
 
 
 def restore(name: str, arrays: Arrays) -> Tsp:
-    parts = {key: arrays[key] for key in ("points", "matrix", "fixed_edges") if key in arrays}
+    parts: dict[str, Any] = {key: arrays[key] for key in ("points", "matrix", "fixed_edges") if key in arrays}
     return Tsp(name=name, **parts, **json.loads(arrays["keywords"].tobytes()))

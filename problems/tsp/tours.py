@@ -36,7 +36,7 @@ def format_tsplib(tsp: "Tsp", order: Array) -> str:
 
 def format_csv(tsp: "Tsp", order: Array) -> str:
     """A row for each stop, with the delimiter and decimal mark of the instance's own file."""
-    delimiter, point = tsp.csv_marks or ",."
+    delimiter, point = tuple(tsp.csv_marks or ",.")
 
     def cells(numbers: Array) -> list[str]:
         return [repr(number).replace(".", point) for number in numbers.tolist()]
@@ -52,8 +52,9 @@ def format_csv(tsp: "Tsp", order: Array) -> str:
     out = io.StringIO()
     # A spreadsheet that splits at another delimiter must not find a formula inside a name either.
     risky = any(re.search(r"[,;|] *[=+\-@]", name) for name in columns.get("name", ()))
-    quoting = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
-    writer = csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=quoting)
+    writer = csv.writer(
+        out, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
+    )
     writer.writerows([list(columns), *zip(*columns.values(), strict=True)])
     # Without the mark, Excel reads UTF-8 as a code page.
     return out.getvalue() if out.getvalue().isascii() else "\ufeff" + out.getvalue()

@@ -110,7 +110,8 @@ def parse(text: Text) -> Node:
     tree = _Tree(text)
     try:
         tree.parser.feed(text.content)
-        return tree.parser.close()
+        tree.parser.close()
+        return tree.close()
     except DefusedXmlException:
         raise text.error(tree.line, "XML with a DOCTYPE or entities is not read") from None
     except ParseError as error:

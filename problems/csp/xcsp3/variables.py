@@ -123,7 +123,7 @@ class Declarations:
         owners = self._owners(identifier, node, count) if node.children else np.zeros(count, np.int64)
         domains = [self._domain(part.text, kind == "symbolic") for part in parts]
         defined = owners != UNDEFINED
-        cells.flat = np.where(defined, len(self.domains) + np.cumsum(defined) - 1, UNDEFINED)
+        cells.reshape(-1)[:] = np.where(defined, len(self.domains) + np.cumsum(defined) - 1, UNDEFINED)
         self.domains += [domains[owner] for owner in owners[defined].tolist()]
 
     def _owners(self, identifier: str, node: Node, count: int) -> Array:
