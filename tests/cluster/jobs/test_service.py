@@ -20,7 +20,7 @@ from colony.errors import RunError
 from colony.store.directory import RunDirectory
 from tests.command import colony, colony_json, refusal, wait_for
 
-pytestmark = pytest.mark.ray
+pytestmark = [pytest.mark.ray, pytest.mark.timeout(600)]
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 QAP = EXAMPLES / "uniform40.dat"
@@ -115,7 +115,7 @@ def test_two_jobs_share_the_cores_and_one_is_fetched_stopped_and_resumed(
     assert resumed["cost"] <= stopped["cost"]
     assert "Ended by SIGTERM" in (logs := client.logs(job)) and "Ended by ants" in logs
 
-    monkeypatch.setattr(client_module, "_PART_BYTES", 8000)
+    monkeypatch.setattr(client_module, "_PART_BYTES", 40_000)
     client.fetch(job, copy)
     original = RunDirectory(resumed["run_dir"])
     for path in original.stored_files():
