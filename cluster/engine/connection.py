@@ -81,7 +81,8 @@ def running_ray(address: str) -> Iterator[None]:
             from ray.exceptions import AuthenticationError
 
             try:
-                address, loopback = _within(_ANSWER_SECONDS, lambda: _probe(address))
+                with _silence():
+                    address, loopback = _within(_ANSWER_SECONDS, lambda: _probe(address))
                 os.environ.update(LOOPBACK_ONLY if loopback else {})
                 stack.enter_context(_driver(address, loopback))
             except AuthenticationError:
@@ -106,6 +107,17 @@ def _probe(address: str) -> tuple[str, bool]:
     ensure_token_if_auth_enabled(create_token_if_missing=False)
     nodes = GcsClient(address=address).get_all_node_info(timeout=_ANSWER_SECONDS).values()
     return address, all(_is_loopback(node.node_manager_address) for node in nodes)
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Until it has joined a cluster, Ray's C++ logs to standard error."""
+    with open(os.devnull, "wb") as nowhere, open(os.dup(2), "wb") as errors:
+        try:
+            os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(errors.fileno(), 2)
 
 
 def _is_loopback(host: str) -> bool:

@@ -23,6 +23,7 @@ _DEFAULTS = {
     "RAY_ROTATION_MAX_BYTES": str(4 * 2**20),
     "RAY_ROTATION_BACKUP_COUNT": "1",
     "RAY_event_stats": "0",
+    "RAY_event_log_reporter_enabled": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_maximum_gcs_destroyed_actor_cached_count": "1000",
     # At Ray's own 15, any other process would take nine tenths of a worker's core.

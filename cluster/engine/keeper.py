@@ -21,12 +21,16 @@ _OBJECT_STORE_BYTES = 512 * 2**20
 
 
 def _start_head(folder: str, cpus: int) -> str:
+    from ray._private import ray_constants
     from ray._private.node import Node
     from ray._private.parameter import RayParams
 
     class Head(Node):
         def start_api_server(self, **_: object) -> None:  # type: ignore[override]
             """Even without a dashboard, Ray would wait for this process, whose one job is usage reports."""
+            # Ray's agent logs an error every second until it finds an address. Nothing listens on port 0.
+            key, namespace = ray_constants.DASHBOARD_ADDRESS.encode(), ray_constants.KV_NAMESPACE_DASHBOARD
+            self.get_gcs_client().internal_kv_put(key, b"127.0.0.1:0", True, namespace)
 
     parameters = RayParams(
         num_cpus=cpus,

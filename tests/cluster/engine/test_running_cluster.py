@@ -41,7 +41,9 @@ class Nodes:
         lines = connection.getresponse().read().decode().splitlines()
         connection.close()
         return {
-            line.split("{")[0]: float(line.split()[-1]) for line in lines if line.startswith("ray_colony")
+            line.split("{")[0].removesuffix("_1"): float(line.split()[-1])
+            for line in lines
+            if line.startswith("ray_colony")
         }
 
     def solve(self, tmp_path, *arguments, seed=0):
