@@ -84,7 +84,7 @@ def look_up(
 ) -> None:
     """The longest known suffix of `path[:position]` plus each of `count` values.
 
-    Its pheromone goes to `taus`, which has a cell to spare, and its length to `found[0]`. `found[1]` is scratch.
+    Its pheromone goes to `taus` and its length to `found[0]`. `taus[count]` and `found[1]` are scratch.
     """
     scale, absent, live = trails.gauges[SCALE], _absent(trails), count
     for index in range(count):

@@ -89,6 +89,8 @@ def new_conflicts(problem: Csp) -> Conflicts:
         unary[:, : problem.unary.shape[1]] = problem.unary
     unary[np.arange(width) >= sizes[:, None]] = _OUTSIDE
     arcs, clauses, queens = _arcs(problem, width), _clauses(problem), isinstance(problem, Queens)
+    units = clauses.literals[clauses.starts[:-1][np.diff(clauses.starts) == 1]]
+    np.add.at(unary, (units >> 1, 1 - (units & 1)), 1)
     checks = np.diff(np.concatenate(([0], np.cumsum(sizes[arcs.others])))[arcs.starts])
     checks += np.diff(clauses.occurrence_starts[::2]) + queens * 3 * (size - 1)
     constant = int(problem.empty_clauses) if isinstance(problem, Sat) else 0
