@@ -126,7 +126,7 @@ def rows(options: argparse.Namespace) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, nargs="+", default=[250, 1000])
-    parser.add_argument("--seconds", type=float, default=20, help="measured, after half as many to settle")
+    parser.add_argument("--seconds", type=float, default=40, help="measured, after half as many to settle")
     parser.add_argument("--recorded", type=int, default=4, help="real reports to replay in turn")
     options = parser.parse_args()
     header = ["Algorithm", "Problem", "Simulated workers", "Batch, s", "Exchanges/s", "Report, KiB"]

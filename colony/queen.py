@@ -76,6 +76,8 @@ class Queen:
         """A queen who is `alone` has one worker, which uses her own `search`."""
         self.ledger = Ledger(plan.problem, checkpoint)
         self.stop_rule: str | None = None
+        self.exchange_seconds = 0.0
+        """What an exchange costs her in all, if the engine measures it."""
         self._plan, self._search, self._alone = plan, search, alone
         self._pacing = pacing or Pacing()
         self._sync, self._goal = plan.setup.mode == "sync", plan.goal
@@ -119,7 +121,7 @@ class Queen:
         }
 
     def batch_seconds(self) -> float:
-        exchange = self._pacing.message_seconds + self._service_seconds
+        exchange = max(self.exchange_seconds, self._pacing.message_seconds + self._service_seconds)
         return max(self._pacing.shortest_batch, len(self._seats) * exchange / self._pacing.load)
 
     def deal(self) -> list[Task]:

@@ -22,6 +22,8 @@ from colony.ledger import Checkpoint
 from colony.queen import Bulletin, Lateness, Pacing, Queen
 from colony.worker import Worker
 
+_EXCHANGES_PER_MEASURE = 100
+
 
 @dataclass(frozen=True)
 class News:
@@ -75,11 +77,13 @@ class QueenActor:
         self._workers: dict[int, Any] = {}
         self._failure: Failure | None = None
         self._metrics = Metrics()
+        self._measured = (0.0, 0)
 
     def prepare(self, reign: int, parcel: Parcel, checkpoint: bytes, pacing: Pacing) -> Failure | None:
         self._reign, self._workers, self._failure = reign, {}, None
         with self._noting_failure():
             self._queen = Queen(*parcel.unpack(), pickle.loads(checkpoint), pacing)
+            self._measured = process_time(), self._queen.ledger.totals.exchanges
         return self._failure
 
     @ray.method(num_returns=0)
@@ -111,6 +115,7 @@ class QueenActor:
             with self._noting_failure():
                 bulletin = self._queen.bulletin(full)
                 self._metrics.record(bulletin.progress)
+                self._measure_exchanges(bulletin.progress.exchanges)
                 return News(bulletin, self._queen.lateness(patience), process_time())
         assert self._failure is not None
         return self._failure
@@ -127,6 +132,13 @@ class QueenActor:
         """End the reign, so that the workers get no more tasks."""
         self._reign, self._workers = 0, {}
         self._metrics.rest()
+
+    def _measure_exchanges(self, exchanges: int) -> None:
+        """Most of an exchange's cost is Ray's, on threads that the queen cannot time herself."""
+        cpu_seconds, before = self._measured
+        if exchanges - before >= _EXCHANGES_PER_MEASURE:
+            self._queen.exchange_seconds = (process_time() - cpu_seconds) / (exchanges - before)
+            self._measured = process_time(), exchanges
 
     def _deal(self) -> None:
         for task in self._queen.deal():

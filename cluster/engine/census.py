@@ -54,6 +54,6 @@ class Census:
 
 
 def _look() -> Room:
-    names = [actor["name"] for actor in ray.util.list_named_actors(all_namespaces=True)]  # type: ignore[index]
+    names = [actor["name"] for actor in ray.util.list_named_actors(all_namespaces=True)]
     cores, free = ray.cluster_resources().get("CPU", 0), ray.available_resources().get("CPU", 0)
     return Room(int(cores), int(free), names)

@@ -98,7 +98,7 @@ def _probe(address: str) -> tuple[str, bool]:
     """The head's address, and whether its cluster is on loopback. `ray.init` would retry for minutes."""
     from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
     from ray._private.services import get_ray_address_from_environment
-    from ray._raylet import GcsClient
+    from ray._raylet import GcsClient  # type: ignore[attr-defined]
 
     if address == "auto":
         address = get_ray_address_from_environment(address, None)
@@ -167,7 +167,7 @@ def _driver(address: str, loopback: bool) -> Iterator[None]:
 
 def _reload_settings() -> None:
     """Make Ray read its token and its authentication mode from the environment again."""
-    from ray._raylet import AuthenticationTokenLoader, Config
+    from ray._raylet import AuthenticationTokenLoader, Config  # type: ignore[attr-defined]
 
     AuthenticationTokenLoader.instance().reset_cache()
     Config.initialize("")

@@ -26,7 +26,7 @@ def _start_head(folder: str, cpus: int) -> str:
     from ray._private.parameter import RayParams
 
     class Head(Node):
-        def start_api_server(self, **_: object) -> None:  # type: ignore[override]
+        def start_api_server(self, **_: object) -> None:
             """Even without a dashboard, Ray would wait for this process, whose one job is usage reports."""
             # Ray's agent logs an error every second until it finds an address. Nothing listens on port 0.
             key, namespace = ray_constants.DASHBOARD_ADDRESS.encode(), ray_constants.KV_NAMESPACE_DASHBOARD
@@ -38,7 +38,7 @@ def _start_head(folder: str, cpus: int) -> str:
         object_store_memory=_OBJECT_STORE_BYTES,
         temp_dir=folder,
         include_dashboard=False,
-        include_log_monitor=False,
+        include_log_monitor=False,  # type: ignore[arg-type]
         no_monitor=True,
     )
     return Head(parameters, head=True, shutdown_at_exit=False, ray_init_cluster=True).gcs_address

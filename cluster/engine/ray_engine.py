@@ -20,8 +20,8 @@ from problems.errors import InputError, quote
 if TYPE_CHECKING:
     from cluster.engine.crew import Crew
 
-MESSAGE_SECONDS = 0.001
-"""What Ray's messaging costs the queen per exchange."""
+MESSAGE_SECONDS = 0.0015
+"""What Ray's messaging costs the queen per exchange, at the least."""
 
 
 class RayEngine:

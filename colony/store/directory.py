@@ -83,7 +83,9 @@ class RunDirectory:
 
     def best(self) -> Best | None:
         stored = self._read_if_there(StoredBest, "best.json")
-        return stored and Best(stored.cost, np.array(stored.solution), stored.search_seconds, stored.ants)
+        if stored is None:
+            return None
+        return Best(stored.cost, np.array(stored.solution), stored.search_seconds, stored.ants)
 
     def progress(self) -> Progress | None:
         return self._read_if_there(Progress, "progress.json")

@@ -114,6 +114,8 @@ def test_batches_lengthen_with_the_workers():
     for worker in range(1000):
         queen.join(worker)
     assert queen.batch_seconds() == pytest.approx(4.0)
+    queen.exchange_seconds = 0.003
+    assert queen.batch_seconds() == pytest.approx(12.0)
 
 
 def test_the_clock_waits_for_the_first_worker():
