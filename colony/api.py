@@ -67,6 +67,8 @@ def solve(
             "checkpoint_every": checkpoint_every,
         }
     )
+    if str(settings.parameters.get("starts")).lower() == "algebraic":
+        raise InputError("solve always searches; for algebraic starts, use `colony hunt`")
     return _Start(engine, observer, began).new("solve", problem, settings, initial, run_dir)
 
 

@@ -58,6 +58,7 @@ class Ledger:
     def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None:
         self._problem = problem
         self.totals = checkpoint.progress.model_copy(deep=True)
+        self.totals.worker_loads, self.totals.details = [], {}
         self.best = checkpoint.best
         self.faults: deque[Fault] = deque(maxlen=100)
         """Those not yet told."""

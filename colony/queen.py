@@ -82,7 +82,6 @@ class Queen:
         self._pacing = pacing or Pacing()
         self._sync, self._goal = plan.setup.mode == "sync", plan.goal
         self._number = checkpoint.generation
-        self._generation = Generation(search.generation_size, checkpoint.shares)
         self._seats: dict[int, _Seat] = {}
         self._idle: dict[int, None] = {}
         self._messages = self._promised = 0
@@ -94,6 +93,8 @@ class Queen:
                 self.ledger.consider(-math.inf, plan.initial)
         else:
             search.restore(checkpoint.state)
+        self._generation = Generation(search.generation_size, checkpoint.shares)
+        self._remembered: Best | None = None
         self._bar = self.ledger.cost
         self._apply_stop_rules()
 
@@ -176,7 +177,10 @@ class Queen:
         return Checkpoint(self._progress(True), self.ledger.best, self._number, state, shares)
 
     def _progress(self, full: bool) -> Progress:
-        progress = self.ledger.progress()
+        progress, best = self.ledger.progress(), self.ledger.best
+        if best is not None and best is not self._remembered:
+            self._search.remember(best.solution, best.cost)
+            self._remembered = best
         progress.workers = len(self._seats)
         progress.entropy, progress.details, progress.worker_loads = None, {}, []
         if full:

@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import stat
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +15,7 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 
 _SOURCE_ROOT = Path(__file__).parent.parent
 _OWN_IMPORT = re.compile(r"^from ((?:problems|colony)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -75,11 +77,25 @@ def compiling(name: str, on_compile: Callable[[], None] | None = None) -> Iterat
 
     `on_compile` is called once if a kernel turns out not to be cached.
     """
+    _start_numba()
     with open(cache_root() / f"{name}.lock", "a") as lock:
         with suppress(OSError):  # Without locks every process compiles, which is only slower.
             fcntl.flock(lock, fcntl.LOCK_EX)
         with event.install_listener("numba:compile", _FirstCompile(on_compile)):
             yield
+
+
+def _start_numba() -> None:
+    """The slow part of loading a first kernel, which needs no lock."""
+    # Numba would import SciPy's linear algebra, which is slow and large, just to see that it is there.
+    modules: dict[str, object] = sys.modules  # type: ignore[assignment]
+    blas = "scipy.linalg.cython_blas"
+    hidden = modules.setdefault(blas, None) is None
+    try:
+        cpu_target.target_context.refresh()
+    finally:
+        if hidden:
+            del modules[blas]
 
 
 class _FirstCompile(event.Listener):

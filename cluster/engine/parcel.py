@@ -38,7 +38,6 @@ class Parcel:
         """The plan and a warm search. One actor on each node compiles, and then the others load at once."""
         from problems.jit import cache_root, compiling
 
-        _start_numba()
         # Last on the path, the user's modules are found and hide none of ours.
         sys.path.extend(folder for folder in self.import_path if folder not in sys.path)
         plan: Plan = pickle.loads(ray.get(self.plan))
@@ -57,21 +56,6 @@ class Parcel:
 
     def _tell_of_compiling(self) -> None:
         internal_kv._internal_kv_put(self.name, "compiling")
-
-
-def _start_numba() -> None:
-    """The slow part of loading a first kernel, which needs no lock."""
-    from numba.core.registry import cpu_target
-
-    # Numba would import SciPy's linear algebra, a large part of a worker, just to see that it is there.
-    modules: dict[str, object] = sys.modules  # type: ignore[assignment]
-    blas = "scipy.linalg.cython_blas"
-    hidden = modules.setdefault(blas, None) is None
-    try:
-        cpu_target.target_context.refresh()
-    finally:
-        if hidden:
-            del modules[blas]
 
 
 def _warm_search(plan: "Plan") -> "Search":

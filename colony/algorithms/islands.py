@@ -18,7 +18,7 @@ class Elite:
     def __init__(
         self, count: int, size: int, empty: Any, is_like: Callable[[Array, Array], Array] | None
     ) -> None:
-        """`empty` is the cost of an empty place. Equal costs are alike, and so are rows that `is_like` marks."""
+        """`empty` is the cost of an empty place. Equal costs are alike, as are rows that `is_like` marks."""
         self.solutions, self.costs = np.zeros((count, size), np.int32), np.full(count, empty)
         self._empty, self._is_like = empty, is_like
 

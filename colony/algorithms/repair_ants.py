@@ -1,4 +1,4 @@
-"""The strongest set-up for constraint problems: cunning ants, each repaired by one of several local searches."""
+"""The strongest set-up for constraint problems: cunning ants, repaired by several local searches."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal

@@ -10,7 +10,7 @@ import numpy as np
 from colony.models import Model
 from colony.tally import Tally
 from problems.errors import InputError
-from problems.problem import Array, Arrays, Problem
+from problems.problem import Array, Arrays, Cost, Problem
 
 T = TypeVar("T")
 
@@ -59,6 +59,7 @@ class Search(ABC):
     state: Arrays
     """All that a checkpoint must hold. It is whole whenever sliced work yields."""
     generation_size: int
+    """It may change at `start`, `restore` and `update`."""
     version: int = 0
     """For an algorithm that shares only what changed: its own count of changes on the queen."""
 
@@ -141,6 +142,9 @@ class Search(ABC):
         self.merge(0, self.harvest())
         self.absorb(self.share(0, None))
         self.entropy()
+
+    def remember(self, solution: Array, cost: Cost) -> None:  # noqa: B027
+        """The run's best, which may be newer than any update. For records only: it must not steer ants."""
 
     def entropy(self) -> float | None:
         """The pheromone's normalised entropy: 1 when uniform, 0 when converged."""

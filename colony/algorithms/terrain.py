@@ -15,7 +15,7 @@ from problems.rng import Rng, new_rng, seed_stream, uniform
 
 @inline
 def sampled_length(rng: Rng, size: int, gamma: float) -> int:
-    """How many places a cunning ant samples: equation 4 of the cAS paper, inverted. Its mean is gamma * size."""
+    """How many places a cunning ant samples, gamma * size on average: equation 4 of the cAS paper."""
     if gamma >= 1:
         return size
     if gamma <= 0.5:

@@ -149,7 +149,7 @@ def _shortlist(board: Board, symmetric: bool, threshold: int) -> int:
 
 @inline
 def _try_move(rows: Array, trial: Array, i: int, j: int, symmetric: bool) -> None:
-    """Swap columns i and j of `trial`; or, in a symmetric array, pair i with j and their partners likewise."""
+    """Swap columns i and j of `trial`. In a symmetric array, pair i with j, and their partners too."""
     a, b = rows[i], rows[j]
     if symmetric:
         trial[a], trial[b] = (b if a != i else a), (a if b != j else b)

@@ -6,6 +6,8 @@ from problems.costas.instance import Costas, canonical
 from problems.problem import Array, Arrays
 
 _EMPTY = 2**30
+UNTAGGED = -100
+"""Stands until the array is admitted again with a tag."""
 
 
 class Hall:
@@ -29,7 +31,9 @@ class Hall:
     def admit(self, arrays: Array, claimed: Array, tags: Array) -> None:
         """Recount those that claim a place, and keep them unless an image of theirs is here."""
         for index in np.flatnonzero(claimed < self.costs[-1]):
-            if claimed[index] >= self.costs[-1] or (self.arrays == arrays[index]).all(axis=1).any():
+            same = (self.arrays == arrays[index]).all(axis=1) & (self.costs < _EMPTY)
+            self.tags[same & (self.tags == UNTAGGED)] = tags[index]
+            if claimed[index] >= self.costs[-1] or same.any():
                 continue
             image, cost = canonical(arrays[index]), self._problem.cost(arrays[index])
             rank = int(np.searchsorted(self.costs, cost, side="right"))

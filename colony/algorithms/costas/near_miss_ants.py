@@ -6,18 +6,18 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from colony.algorithms.costas.hall import Hall
+from colony.algorithms.costas.hall import UNTAGGED, Hall
 from colony.algorithms.costas.prefix_ants import PrefixAnts, PrefixParameters
 from colony.algorithms.search import Brood
 from colony.tally import Tally
 from problems.costas.algebraic import best_window, patterns_near
 from problems.costas.instance import Costas
 from problems.errors import InputError
-from problems.problem import Array, Arrays
+from problems.problem import Array, Arrays, Cost
 
 _WINDOWS_PER_ANT = 500
-_GIVEN = -2
-"""The origin of an array that the user gave, or that only the run's record of its best still held."""
+_GIVEN = -1
+"""The origin of the user's own array."""
 
 
 class NearMissParameters(PrefixParameters):
@@ -56,9 +56,11 @@ class NearMissAnts(PrefixAnts):
             raise InputError("symmetric starts need an initial array that equals its transpose")
         super().start(initial)
         self._hall.clear()
+        if initial is not None:
+            self._hall.admit(initial[None], np.zeros(1), np.array([2 * _GIVEN]))
 
     def new_brood(self, count: int) -> Brood:
-        return super().new_brood(count) | {"origins": np.full(count, _GIVEN // 2)}
+        return super().new_brood(count) | {"origins": np.full(count, _GIVEN)}
 
     def begin(self, brood: Brood, ant: int, weights: Array, tally: Tally) -> None:
         rows, origin = brood["solutions"][ant], 0
@@ -80,11 +82,15 @@ class NearMissAnts(PrefixAnts):
         super().merge(worker, harvest)
         self._hall.admit(harvest["hall"], harvest["hall_costs"], harvest["hall_tags"])
 
+    def remember(self, solution: Array, cost: Cost) -> None:
+        self._hall.admit(solution[None], np.array([cost]), np.array([UNTAGGED]))
+
     def details(self) -> dict[str, Any]:
         hall, entries = self._hall, []
         for rank in range(len(hall)):
             origin, repaired = divmod(int(hall.tags[rank]), 2)
-            found_by = self._origins[origin] if origin >= 0 else "given"
+            names = dict(enumerate(self._origins)) | {_GIVEN: "given"}
+            found_by = names.get(origin, f"{self.parameters.starts} start, in an unfinished ant")
             entries.append(
                 {
                     "cost": int(hall.costs[rank]),

@@ -151,7 +151,7 @@ def _visit(walker: Walker, node: int, left: int) -> int:
 
 @inline
 def _free_block(graph: Graph, walker: Walker, gamma: float, rng: Rng, ant: Array) -> tuple[int, int, int]:
-    """Free a block of the donor in `ant` (section 3.2). Returns its first place, its length, and the free nodes.
+    """Free a block of the donor in `ant` (section 3.2). Returns its start, length and free nodes.
 
     The block never cuts a fixed edge, and a fixed path in it can be entered only at an end.
     """

@@ -20,7 +20,7 @@ class Arcs(NamedTuple):
     starts: Array
     """Where each variable's arcs begin."""
     arcs: Array
-    """[arc, 4]: the other variable; the table with a row per own value, and per the other's; the constraint."""
+    """[arc, 4]: the other variable; the tables by own value and by the other's; the constraint."""
     forbidden: Array
     """The tables, flat, with rows of `width` bytes."""
     width: int

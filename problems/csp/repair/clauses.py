@@ -1,4 +1,4 @@
-"""Local search for SAT: Balint and Schoening's probSAT for random clauses, and weighting for structured ones."""
+"""Local search for SAT: probSAT (Balint and Schoening) for random clauses, and clause weighting."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Tabu search and constraint weighting, on a table of every value's conflicts that vector adds keep current."""
+"""Tabu search and constraint weighting, on a table of every value's conflicts, kept by vector adds."""
 
 from typing import NamedTuple
 

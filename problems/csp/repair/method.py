@@ -23,7 +23,7 @@ class Method(ABC):
     """Violations that the method does not see, since none of its assignments avoids them."""
 
     def repair(self, values: Array, effort: int, rng: Rng) -> Iterator[int]:
-        """In place. After each slice, and at least once, `values` is the best so far and its cost is yielded."""
+        """In place. After each slice, and at least once, `values` is the best and its cost is yielded."""
         self.begin(values, rng)
         for done in range(0, max(1, effort), WORK_PER_SLICE):
             violations, hopeful = self.go_on(values, min(WORK_PER_SLICE, effort - done), rng)
@@ -43,7 +43,7 @@ class Violated(NamedTuple):
     listed: Array
     position: Array
     counters: Array
-    """The step, the length of `listed`, the best such length, whether that is not copied yet, weight raises."""
+    """The step, the length of `listed`, the least so far, whether that is yet to be saved, weight raises."""
 
 
 def new_violated(constraints: int) -> Violated:

@@ -166,7 +166,7 @@ def _root(parents: Array, node: int) -> int:
 def _kruskal(
     first: Array, second: Array, weights: Array, order: Array, forest: Array, levels: Array
 ) -> float:
-    """`forest` gets each node's parent, size and degree; `levels`, the weight at which it joined its parent."""
+    """`forest` gets each node's parent, size and degree; `levels`, the weight of its joining."""
     parents, sizes, degrees, total = forest[0], forest[1], forest[2], 0.0
     for node in range(len(levels)):
         parents[node], sizes[node], degrees[node], levels[node] = node, 1, 0, np.inf

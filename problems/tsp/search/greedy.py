@@ -87,7 +87,7 @@ def _match(graph: Graph, edges: Array, by_weight: Array, links: Array, ends: Arr
 
 @kernel
 def _join(graph: Graph, links: Array, ends: Array, count: int, budget: int) -> int:
-    """Grow the first fragment by the nearest other, until `budget` lengths are spent. Returns how many are left."""
+    """Grow the first fragment by the nearest other, for `budget` lengths. Returns how many are left."""
     far, listed = ends[0], ends[1]
     while count > 1 and budget > 0:
         tip, shortest, chosen, entry = np.int64(far[listed[0]]), NO_EDGE + 1, 0, 0

@@ -91,7 +91,7 @@ def queue_changes(tour: Tour, work: Work, donor: Array) -> None:
 
 @inline
 def _chain(graph: Graph, near: Candidates, tour: Tour, work: Work, rules: Rules, t1: int, t2: int) -> int:
-    """Make steps from the edge (t1, t2) until the tour is shorter, or take them all back. Returns the gain."""
+    """Make steps from the edge (t1, t2) until the tour is shorter, or take them back. Returns the gain."""
     work.counters[_CHAIN] += 1 << 21  # Above every node's number.
     chain, gain, touched, count = work.counters[_CHAIN], length(graph, t1, t2), work.touched, 0
     for depth in range(max(1, rules.depth)):
@@ -155,7 +155,7 @@ def is_settled(work: Work) -> bool:
 
 @inline
 def _double_bridge(graph: Graph, near: Candidates, tour: Tour, work: Work, walk: int, rng: Rng) -> int:
-    """Kick four edges that random walks find near one another. Returns the loss; nothing is queued if none."""
+    """Kick four edges that random walks find near one another. Returns the length added."""
     keys, tails, heads = work.touched[:4], work.touched[4:8], work.touched[8:12]
     node, found = below(rng, len(tour.order)), 0
     for _ in range(12):

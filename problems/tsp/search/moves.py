@@ -113,7 +113,7 @@ def make_move(tour: Tour, t1: int, t2: int, move: Move) -> None:
 @kernel
 def or_move(graph: Graph, near: Candidates, tour: Tour, t1: int, t2: int) -> Move:
     """The first gain from moving up to three cities, t2 onwards, next to a candidate t3 of t2."""
-    key2, before2, after2 = locate(tour, t2)
+    key2, before2, _ = locate(tour, t2)
     forward, t5 = before2 == t1, t2
     way, gain = 1 if forward else -1, length(graph, t1, t2)
     for _ in range(min(_LONGEST_MOVED * (1 + graph.directed), len(tour.order) - 3)):

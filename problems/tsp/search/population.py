@@ -168,7 +168,7 @@ def cross(
 
 @kernel
 def graft(graph: Graph, near: Candidates, pair: Population, shop: Workshop, rng: Rng, child: Array) -> int:
-    """Like `cross`, but the first of two tours takes in, at once, every cycle on which the second is shorter."""
+    """Like `cross`, but the first of two tours takes in every cycle on which the second is shorter."""
     parent, cycles, listed = _parent(pair, 0), shop.cycles, 0
     for cycle in range(find_cycles(parent.links, pair.links[1], cycles, rng, len(child))):
         nodes, change = cycles.nodes[cycles.starts[cycle] : cycles.starts[cycle + 1]], 0
