@@ -66,4 +66,6 @@ class Plan:
     def new_search(self) -> Search:
         name, search = choose(self.problem.kind, self.setup.algorithm)
         parameters = search.settle(self.problem, self.setup.parameters, name)
-        return search(self.problem, parameters, self.setup.seed)
+        made = search(self.problem, parameters, self.setup.seed)
+        made.synchronous = self.setup.mode == "sync"
+        return made

@@ -3,6 +3,7 @@
 import pickle
 
 import numba.core.event
+import numpy as np
 
 import colony
 from colony.job import Settings
@@ -56,7 +57,11 @@ def check_contract(problem, tmp_path, ants, recount=None, **settings):
     assert twice[0] == twice[1]
 
     whole = outcome(colony.solve(problem, ants=ants, mode="sync", **settings))
-    bulletin, _ = run_apart(make_plan(problem, ants, mode="sync", **settings), workers=3)
+    plan = make_plan(problem, ants, mode="sync", **settings)
+    (bulletin, apart), (_, alone) = run_apart(plan, workers=3), run_apart(plan, workers=1)
+    assert all(
+        np.array_equal(array, alone.state[name]) for name, array in apart.state.items() if "hall" not in name
+    )
     assert (bulletin.best.cost, bulletin.best.solution.tolist(), bulletin.progress.ants) == whole
 
     piece, run_dir = ants // 3, tmp_path / "pieces"

@@ -83,6 +83,8 @@ class Islands(Search):
             np.copyto(self.state[name], harvest[name])
 
     def share(self, worker: int, since: int | None) -> Arrays:
+        if self.synchronous:  # Then there is one colony, the queen's.
+            return self.state | {"heir": np.array(True)}
         if since is not None:
             return {} if since == self.version else self.common()
         heir, self._bequeathed = not self._bequeathed, True

@@ -60,6 +60,8 @@ class Search(ABC):
     """All that a checkpoint must hold. It is whole whenever sliced work yields."""
     generation_size: int
     """It may change at `start`, `restore` and `update`."""
+    synchronous = False
+    """The run's mode, set before anything is shared."""
     version: int = 0
     """For an algorithm that shares only what changed: its own count of changes on the queen."""
 
