@@ -87,8 +87,8 @@ def look_up(
     Its pheromone goes to `taus` and its length to `found[0]`. `taus[count]` and `found[1]` are scratch.
     """
     scale, absent, live = trails.gauges[SCALE], _absent(trails), count
-    for index in range(count):
-        taus[index], found[0, index], found[1, index] = trails.gauges[DEFAULT], 1, index
+    for each in range(count):
+        taus[each], found[0, each], found[1, each] = trails.gauges[DEFAULT], 1, each
     origin = trails.relative * path[max(position - 1, 0)]
     context = np.uint64(trails.positional * position) * _MIXER
     for back in range(1, min(position + 1, trails.longest)):

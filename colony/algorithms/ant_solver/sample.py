@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from problems.problem import Array
+from problems.problem import Array, Arrays
 
 _TAKEN, _LAST_TOTAL, _OPEN = range(3)
 
@@ -13,7 +13,7 @@ class Sample:
     def __init__(self, size: int, variables: int, gain: float) -> None:
         self.paths, self.costs = np.zeros((size, variables), np.int32), np.zeros(size)
         self._progress, self._gain = np.zeros(3), gain
-        self.state = {
+        self.state: Arrays = {
             "sample_paths": self.paths,
             "sample_costs": self.costs,
             "sample_progress": self._progress,

@@ -97,7 +97,7 @@ def _dearer_value(
         total += weight
         ant.weights[index] = weight if cost > least else 0.0
         dearer += ant.weights[index]
-    return ant.values[_spin(ant.weights, count, draw * total)] if draw * total < dearer else -1
+    return int(ant.values[_spin(ant.weights, count, draw * total)]) if draw * total < dearer else -1
 
 
 @inline
@@ -121,7 +121,7 @@ def choose(walk: Any, ant: Ant, trails: SequenceMap, path: Array, position: int)
     if count == 1:
         return ant.values[0]
     total = _weigh(ant, trails, path, position, count)
-    return ant.values[_spin(ant.weights, count, uniform(ant.rng) * total)]
+    return int(ant.values[_spin(ant.weights, count, uniform(ant.rng) * total)])
 
 
 @kernel

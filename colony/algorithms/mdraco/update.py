@@ -3,7 +3,6 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
 from numba.extending import register_jitable
 
 from colony.algorithms.mdraco.ant import ETA_MAX, Ant, build_ants
@@ -80,7 +79,7 @@ def run_generations(
     for generation in range(generations):
         limit = quality_limit(nest.standing[BEST], nest.threshold)
         build_ants(walk, ant, nest.trails, limit, key, generation * len(costs), paths, costs)
-        best = np.int64(0)
+        best = 0
         for number in range(len(costs)):
             best = number if costs[number] < costs[best] else best
         learn(nest, paths[best : best + 1], costs[best : best + 1])

@@ -206,7 +206,7 @@ def consistent_values(net: Conflicts, variable: int) -> int:
 @inline
 def survey(net: Conflicts, path: Array, position: int, cheapest: Array) -> tuple[int, int, float, float]:
     least, count = best_values(net, position, cheapest)
-    return count, np.int64(net.sizes[position]), float(least), least + 1.0
+    return count, int(net.sizes[position]), float(least), least + 1.0
 
 
 @inline
