@@ -14,6 +14,9 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike, NDArray
 
+from problems.bits import ONE, trailing_zeros
+from problems.jit import inline
+
 VECTOR_BYTES = 32
 
 
@@ -212,7 +215,6 @@ def _reduction(combine: Callable[..., Any]) -> Any:
 
 minimum = _lanewise(_lesser)
 lowest = _reduction(_lesser)
-total = _reduction(_instruction("add", "fadd"))
 union = _reduction(_instruction("or_"))
 
 for _function, _emit in {
@@ -230,3 +232,19 @@ for _function, _symbol in {operator.lt: "<", operator.gt: ">", operator.eq: "=="
     _overload_operator(
         _function, _lanewise(lambda builder, *rest, symbol=_symbol: _compare(builder, symbol, *rest), True)
     )
+
+
+@inline
+def least_of(array: NDArray[Any], start: int, width: int, places: NDArray[Any]) -> tuple[int, int]:
+    """The least of `width` cells from `start`, and how many hold it. Their offsets go to `places`."""
+    least = lowest(load(array, start))
+    for block in range(lanes(array), width, lanes(array)):
+        least = min(least, lowest(load(array, start + block)))
+    count = 0
+    for block in range(0, width, lanes(array)):
+        mask = mask_bits(load(array, start + block) == least)
+        while mask:
+            places[np.uint64(count)] = block + trailing_zeros(mask)
+            mask &= mask - ONE
+            count += 1
+    return np.int64(least), count

@@ -6,7 +6,7 @@ import numpy as np
 
 from problems.jit import inline
 from problems.problem import Array
-from problems.vectors import add, least_of, load, store
+from problems.simd import least_of, load, store
 
 _LANES = 32
 _TAKEN = 128
@@ -43,10 +43,10 @@ def survey(triangle: Triangle, path: Array, position: int, cheapest: Array) -> t
     for block in range(0, len(triangle.costs), _LANES):
         costs, start = load(triangle.taken, block), 2 * triangle.order * position + block
         for column in range(position):
-            costs = add(costs, load(triangle.seen, start - path[column]))
+            costs = costs + load(triangle.seen, start - path[column])
             start -= 2 * triangle.order
         store(triangle.costs, block, costs)
-    least, count = least_of(triangle.costs, 0, len(triangle.costs), _LANES, cheapest)
+    least, count = least_of(triangle.costs, 0, len(triangle.costs), cheapest)
     return count, triangle.order - position, float(least), least + 1.0
 
 

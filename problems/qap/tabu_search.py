@@ -53,7 +53,7 @@ def tabu_steps(
             if r < 0:
                 return False
         for place in (min(r, s), max(r, s)):
-            table.tabu[place, items[place]] = now + np.int64(uniform(rng) ** 3 * rules.tenure)
+            table.tabu[place, place] = now + np.int64(uniform(rng) ** 3 * rules.tenure)
         earliest = min(earliest, swap(terms, table, r, s, now + 1))
         costs[0] += delta
         if costs[1] - costs[0] > rules.noise:

@@ -10,7 +10,7 @@ from problems.csp.sat import Sat
 from problems.csp.search.network import FREE, LANES, Conflicts
 from problems.jit import inline, kernel
 from problems.problem import Array
-from problems.vectors import add, load, load_widened, store
+from problems.simd import load, load_widened, store
 
 
 class Graph(NamedTuple):
@@ -67,7 +67,8 @@ def weigh_conflicts(net: Conflicts, variable: int, burdens: Array) -> None:
             value = net.values[np.uint32(arcs.others[arc])]
             row = arcs.reverse_tables[arc] + max(value, 0) * width + block
             # The conflict table has already counted each of them once.
-            total = add(total, load_widened(arcs.forbidden, row, (arcs.tightness[arc] - 1) * (value != FREE)))
+            extra = (arcs.tightness[arc] - 1) * (value != FREE)
+            total = total + load_widened(arcs.forbidden, row, burdens) * extra
         store(burdens, block, total)
     if net.queens:
         for other in range(size):

@@ -12,7 +12,7 @@ from problems.csp.sat import Sat
 from problems.errors import InputError
 from problems.jit import inline
 from problems.problem import Array
-from problems.vectors import add, lanes_equal, least_of, load, load_widened, store
+from problems.simd import least_of, load, load_widened, mask_bits, store
 
 LANES = 8
 FREE = -1
@@ -156,10 +156,10 @@ def _spread(net: Conflicts, variable: int, value: int, sign: int) -> None:
     net.checked[0] += net.checks[variable]
     for arc in range(np.uint64(arcs.starts[variable]), np.uint64(arcs.starts[variable + 1])):
         cell, row = arcs.others[arc] * width, arcs.tables[arc] + value * width
-        store(counts, cell, add(load(counts, cell), load_widened(arcs.forbidden, row, sign)))
+        store(counts, cell, load(counts, cell) + load_widened(arcs.forbidden, row, counts) * sign)
         for block in range(LANES, width, LANES):
-            change = load_widened(arcs.forbidden, row + block, sign)
-            store(counts, cell + block, add(load(counts, cell + block), change))
+            change = load_widened(arcs.forbidden, row + block, counts) * sign
+            store(counts, cell + block, load(counts, cell + block) + change)
     if net.queens:
         for other in range(len(counts)):
             if other != variable:
@@ -192,14 +192,14 @@ def _falsify(clauses: Clauses, counts: Array, literal: int, sign: int) -> None:
 def best_values(net: Conflicts, variable: int, values: Array) -> tuple[int, int]:
     """The fewest conflicts that a variable can have, and how many `values` have them."""
     width = net.counts.shape[1]
-    return least_of(net.counts, variable * width, width, LANES, values)
+    return least_of(net.counts, variable * width, width, values)
 
 
 @inline
 def consistent_values(net: Conflicts, variable: int) -> int:
     width, count = net.counts.shape[1], 0
     for cell in range(variable * width, (variable + 1) * width, LANES):
-        count += popcount(lanes_equal(load(net.counts, cell), 0))
+        count += popcount(mask_bits(load(net.counts, cell) == 0))
     return count
 
 
