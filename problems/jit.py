@@ -9,18 +9,48 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
-from numba.core.registry import cpu_target
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher, cpu_target
 
 _SOURCE_ROOT = Path(__file__).parent.parent
 _OWN_IMPORT = re.compile(r"^from ((?:problems|colony)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
+_OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PIECE_OPTIONS = {"_nrt": False, "no_cpython_wrapper": True}
+
 Kernel = Callable[..., Any]
+
+
+class _Dispatcher(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Numba would compile once more for each constant that a caller passes.
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+class _PieceCompiler(Compiler):
+    """Leaves optimisation to the kernel that a piece ends up in, so that it is done once, not at each level."""
+
+    def compile_extra(self, function: Kernel) -> Any:
+        library = self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)
+        library._optimize_final_module = lambda: None
+        return super().compile_extra(function)
+
+
+class _Piece(_Dispatcher):
+    """Has no wrapper for Python until Python calls it. The wrapper takes longer to compile than the piece."""
+
+    @cached_property
+    def _wrapped(self) -> Kernel:
+        return _Dispatcher(self.py_func, targetoptions=_OPTIONS | {"_nrt": False})
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._wrapped(*arguments)
 
 
 def kernel(function: Kernel) -> Kernel:
@@ -43,7 +73,16 @@ def setup_kernel(function: Kernel) -> Kernel:
 
 def inline(function: Kernel) -> Kernel:
     """A small piece of a kernel, compiled into its callers."""
-    return numba.njit(function, _nrt=False, error_model="numpy", forceinline=True, no_cfunc_wrapper=True)
+    return _piece(function, forceinline=True)
+
+
+def subroutine(function: Kernel) -> Kernel:
+    """A piece of a kernel that is too large to copy to each place that calls it."""
+    return _piece(function)
+
+
+def _piece(function: Kernel, **options: object) -> Kernel:
+    return _Piece(function, targetoptions=_OPTIONS | _PIECE_OPTIONS | options, pipeline_class=_PieceCompiler)
 
 
 def compile_for(function: Any, *arguments: object) -> None:
@@ -117,9 +156,9 @@ def _cached(function: Kernel, **options: object) -> Kernel:
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_root() / _digest(function.__code__.co_filename))
     try:
-        return numba.njit(
-            function, cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
+        dispatcher = _Dispatcher(function, targetoptions=_OPTIONS | {"nogil": True} | options)
+        dispatcher.enable_caching()
+        return dispatcher
     finally:
         numba.config.CACHE_DIR = before
 

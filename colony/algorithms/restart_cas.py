@@ -14,7 +14,7 @@ from problems.problem import Array, Problem
 class RestartParameters(CasParameters):
     patience: int = Field(20, ge=1, description="Generations without a gain after which a colony restarts.")
     elite: int = Field(20, ge=1, le=1000, description="How many colonies' best solutions the queen keeps.")
-    elite_every: int = Field(4, ge=0, description="The elite founds one colony in this many; 0 for none.")
+    elite_every: int = Field(2, ge=0, description="The elite founds one colony in this many; 0 for none.")
 
 
 def _is_like(solutions: Array, solution: Array) -> Array:

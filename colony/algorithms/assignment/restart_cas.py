@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from colony.algorithms.assignment.cas import PermutationCas
 from colony.algorithms.assignment.terrain import QapSearchParameters, SwapSearchParameters
 from colony.algorithms.restart_cas import RestartCas, RestartParameters
-from colony.algorithms.search import per_size
+from colony.algorithms.search import Derived
+from problems.qap.instance import Qap
 
 
 class PermutationRestartCas(RestartCas, PermutationCas):
@@ -29,4 +32,25 @@ class QapRestartCas(PermutationRestartCas):
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
-        return super().defaults(given) | {"steps": per_size(2)}
+        if given.get("local_search", "ro-ts") != "ro-ts":
+            return super().defaults(given)
+        return super().defaults(given) | {
+            "steps": Derived("2n, or 20n if uniform", lambda qap: qap.size * (20 if _is_uniform(qap) else 2)),
+            "tenure": _by_kind(8.0, uniform=1.0),
+            "gamma": _by_kind(0.6, uniform=0.3),
+            "p_best": _by_kind(0.005, uniform=1e-100),
+            "ants": _by_kind(5, uniform=3),
+            "patience": _by_kind(12, uniform=40),
+        }
+
+
+def _is_uniform(qap: Qap) -> bool:
+    """Whether the flow dominance, the larger coefficient of variation of the two matrices, is low."""
+    off_diagonal = (side[~np.eye(qap.size, dtype=bool)].astype(np.float64) for side in (qap.a, qap.b))
+    return qap.size > 1 and all(entries.std() <= 0.75 * entries.mean() for entries in off_diagonal)
+
+
+def _by_kind(structured: object, uniform: object) -> Derived:
+    return Derived(
+        f"{structured}, or {uniform} if uniform", lambda qap: uniform if _is_uniform(qap) else structured
+    )

@@ -31,7 +31,7 @@ class ChainedLk(Search):
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
-        self.trip, self.rng, self.generation_size = RoundTrip(problem), new_rng(), 1
+        self.trip, self.rng, self.generation_size = RoundTrip(problem, reduced=True), new_rng(), 1
         self.near = alpha_candidates(self.trip, parameters.neighbours)
         self.greedy = Greedy(self.trip.graph, self.near)
         self.lk = LocalSearch(self.trip.graph, self.near, "lk", parameters.depth, parameters.walk)
@@ -91,4 +91,4 @@ class ChainedLk(Search):
     def warm_up(self) -> None:
         seed_local_search(self.rng, 0, 0)
         self.greedy.warm_up()
-        self.lk.warm_up(kicks=True)
+        self.lk.warm_up()

@@ -14,9 +14,9 @@ class LkParameters(Model):
     neighbours: int = Field(
         8, ge=2, le=64, description="Alpha-nearest candidates per city for the local search."
     )
-    depth: int = Field(6, ge=1, le=MAX_DEPTH, description="The most 3-opt steps in a Lin-Kernighan chain.")
+    depth: int = Field(12, ge=1, le=MAX_DEPTH, description="The most 3-opt steps in a Lin-Kernighan chain.")
     kicks: int = Field(0, ge=0, le=10**9, description="Double-bridge kicks after each ant's descent.")
-    walk: int = Field(50, ge=1, le=10**4, description="Longest random walk between the edges of a kick.")
+    walk: int = Field(150, ge=1, le=10**4, description="Longest random walk between the edges of a kick.")
 
 
 class TourParameters(LkParameters):

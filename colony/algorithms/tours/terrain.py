@@ -83,7 +83,7 @@ class TourTerrain(Terrain):
         super().warm_up()
         tour_length(self.trip.graph, self._any_tour)
         if self.improves:
-            self._search.warm_up(self._kicks > 0)
+            self._search.warm_up()
 
 
 def _appeal(lengths: Array, beta: float) -> Array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel
+from problems.jit import inline, subroutine
 from problems.problem import Array
 from problems.rng import Rng, below, random_bits
 
@@ -36,7 +36,7 @@ def _take(unused: Array, node: int, tour: int, other: int) -> None:
     unused[U(node), tour, 1] = -1
 
 
-@kernel
+@subroutine
 def find_cycles(a: Array, b: Array, cycles: Cycles, rng: Rng, most: int) -> int:
     """Find up to `most` cycles by a random walk, and count them. `a` and `b` hold each node's neighbours."""
     unused, path, seen, waiting = cycles.unused, cycles.path, cycles.seen, 0

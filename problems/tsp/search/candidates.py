@@ -25,7 +25,7 @@ def nearest_candidates(trip: RoundTrip, count: int) -> Candidates:
 
 def alpha_candidates(trip: RoundTrip, count: int) -> Candidates:
     graph, size = trip.graph, trip.size
-    pairs = [_nearest_pairs(trip, max(count, _POOL_NEIGHBOURS)), _bridging_pairs(trip)]
+    pairs = [_nearest_pairs(trip, max(count, _POOL_NEIGHBOURS)), _bridging_pairs(trip), tuple(trip.likely.T)]
     if graph.pinned:
         pairs.append((np.nonzero(graph.fixed >= 0)[0], graph.fixed[graph.fixed >= 0]))
     first, second = (np.concatenate(side).astype(np.int64) for side in zip(*pairs, strict=True))
@@ -35,6 +35,7 @@ def alpha_candidates(trip: RoundTrip, count: int) -> Candidates:
     first, second = (side.astype(np.int32) for side in np.divmod(keys, size))
     lengths = _lengths(graph, first, second)
     alpha = _alphas(trip, first, second, lengths)
+    alpha[np.isin(keys, np.sort(trip.likely) @ (size, 1))] = -np.inf
     first, second = np.concatenate((first, second)), np.concatenate((second, first))
     return _select(trip, first, second, np.tile(lengths, 2), np.tile(alpha, 2), count + trip.tsp.open)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel
+from problems.jit import inline, subroutine
 from problems.problem import Array
 from problems.tsp.search.ab_cycles import Cycles
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
@@ -166,7 +166,7 @@ def _join_smallest(
     return best
 
 
-@kernel
+@subroutine
 def assemble(
     graph: Graph, near: Candidates, parent: Parent, cycles: Cycles, chosen: Array, trial: Trial
 ) -> int:

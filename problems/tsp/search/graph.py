@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel
+from problems.jit import inline, kernel, subroutine
 from problems.problem import Array, Cost
 from problems.tsp.instance import Tsp
 from problems.tsp.metrics import EARTH_RADIUS, GEO_RADIUS, geo_radians
+from problems.tsp.search import assignment
 
 U = np.uint32
 NO_EDGE = 2**62
@@ -44,7 +45,7 @@ class Candidates(NamedTuple):
     lengths: Array
 
 
-@kernel
+@subroutine
 def _rare_length(formula: int, scale: float, offset: float, points: Array, a: int, b: int) -> int:
     total = 0.0
     for axis in range(points.shape[1]):
@@ -101,8 +102,11 @@ def edge_lengths(graph: Graph, first: Array, second: Array, out: Array) -> None:
 class RoundTrip:
     """A TSP's `graph`, and the way between its solutions and the graph's tours."""
 
-    def __init__(self, tsp: Tsp) -> None:
-        self.tsp = tsp
+    def __init__(self, tsp: Tsp, reduced: bool = False) -> None:
+        """If `reduced`, an asymmetric instance's lengths may be shifted in a way that suits local search."""
+        self.tsp, self._shift = tsp, 0
+        self.likely = np.zeros((0, 2), np.int64)
+        """Edges that should be candidates, whatever else is."""
         cities = tsp.size + tsp.open
         self.size = cities * (1 if tsp.symmetric else 2)
         self._unit, self._infeasible = 1.0, math.inf
@@ -112,6 +116,9 @@ class RoundTrip:
             every = np.arange(tsp.size)
             matrix = self._whole(tsp.lengths(every[:, None], every) if tsp.matrix is None else tsp.matrix)
             matrix = np.pad(matrix, (0, 1)) if tsp.open else np.require(matrix, requirements="CW")
+            if reduced and not tsp.symmetric and 2 < cities <= assignment.MOST_CITIES:
+                matrix, self._shift, successors = assignment.reduce_lengths(matrix)
+                self.likely = np.column_stack((2 * np.arange(cities) + 1, 2 * successors))
             formula, scale, offset = _MATRIX, 1.0, 0.0
         else:
             points = self.coordinates()
@@ -131,9 +138,10 @@ class RoundTrip:
 
     def cost(self, tour_length: int) -> Cost:
         """The cost of a tour of this length. For real distances it is right to about ten digits."""
-        if tour_length >= self._infeasible:
+        whole = int(tour_length) + self._shift
+        if whole >= self._infeasible:
             return math.inf
-        return int(tour_length) if self._unit == 1 else tour_length * self._unit
+        return whole if self._unit == 1 else whole * self._unit
 
     def tour(self, solution: Array) -> Array:
         cities = np.append(solution, self.tsp.size) if self.tsp.open else np.asarray(solution)

@@ -7,7 +7,7 @@ import numpy as np
 from problems.jit import inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
-from problems.tsp.search.graph import Candidates, Graph, is_fixed, length
+from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 from problems.tsp.search.moves import NONE, best_step, make_move, or_move
 from problems.tsp.search.tour import (
     LIST_WORDS,
@@ -119,20 +119,21 @@ def _chain(graph: Graph, near: Candidates, tour: Tour, work: Work, rules: Rules,
     return 0
 
 
-@kernel
-def descend(
-    graph: Graph, near: Candidates, tour: Tour, work: Work, rules: Rules, most: int, trial: bool
+@inline
+def _descend(
+    graph: Graph, near: Candidates, tour: Tour, work: Work, rules: Rules, most: int, kicked: int
 ) -> int:
     """Look at up to `most` nodes of the queue, and return the gain.
 
-    A `trial` leaves the array alone, so that it can be taken back, and gives up if the segments run out.
+    After a kick, `kicked` is the length that it added, and else NO_EDGE. The array is then left alone, so
+    that the kick can be taken back. The search gives up if the segments run out, or it has undone the kick.
     """
     total = 0
     for _ in range(most):
         if not work.counters[_WAITING]:
             break
         t1 = _pop(work)
-        if segment_count(tour) + 2 * _SEGMENTS_PER_STEP > MOST_SEGMENTS:
+        if segment_count(tour) + 2 * _SEGMENTS_PER_STEP > MOST_SEGMENTS or 0 < total == kicked:
             continue
         _, before, after = locate(tour, t1)
         for side in range(2):
@@ -142,7 +143,7 @@ def descend(
                 total += gain
                 _push(work, t1)
                 join_segments(tour)
-                if not trial and segment_count(tour) > 2 * _SEGMENTS_KEPT:
+                if kicked == NO_EDGE and segment_count(tour) > 2 * _SEGMENTS_KEPT:
                     rewrite(tour, work.spare)
                 break
     return total
@@ -193,13 +194,18 @@ def _double_bridge(graph: Graph, near: Candidates, tour: Tour, work: Work, walk:
 
 
 @kernel
-def kick(graph: Graph, near: Candidates, tour: Tour, work: Work, rules: Rules, rng: Rng, kicks: int) -> int:
-    """Kick and descend this many times, keeping each result that is no worse. Returns the gain."""
+def search(
+    graph: Graph, near: Candidates, tour: Tour, work: Work, rules: Rules, rng: Rng, looks: int, kicks: int
+) -> int:
+    """Kick and descend `kicks` times, keeping each result that is no worse. Returns the gain.
+
+    With no kicks, descend once. Either way a descent looks at up to `looks` nodes.
+    """
     total = 0
-    for _ in range(kicks):
+    for _ in range(max(1, kicks)):
         copy_segments(tour.segments, work.before_kick)
-        gain = -_double_bridge(graph, near, tour, work, rules.walk, rng)
-        gain += descend(graph, near, tour, work, rules, 2**30, np.bool_(True))
+        added = _double_bridge(graph, near, tour, work, rules.walk, rng) if kicks else NO_EDGE
+        gain = _descend(graph, near, tour, work, rules, looks, added) - (added if kicks else 0)
         if gain < 0:
             copy_segments(work.before_kick, tour.segments)
             continue

@@ -8,7 +8,7 @@ from problems.jit import compile_for
 from problems.problem import Array
 from problems.rng import Rng, new_rng
 from problems.tsp.search.graph import Candidates, Graph, tour_length
-from problems.tsp.search.lin_kernighan import Rules, descend, is_settled, kick, new_work, queue_changes
+from problems.tsp.search.lin_kernighan import Rules, is_settled, new_work, queue_changes, search
 from problems.tsp.search.tour import new_tour, rewrite, set_order
 
 _LOOKS_PER_SLICE, _KICKS_PER_SLICE = 4000, 500
@@ -40,24 +40,22 @@ class LocalSearch:
         set_order(self._tour, order)
         queue_changes(self._tour, self._work, _NO_DONOR if donor is None else donor)
         while True:
-            cost -= descend(*self._search, _LOOKS_PER_SLICE, False)
+            cost -= search(*self._search, rng, _LOOKS_PER_SLICE, 0)
             yield self._write(order, cost)
             if is_settled(self._work):
                 break
         for done in range(0, kicks, _KICKS_PER_SLICE):
-            cost -= kick(*self._search, rng, min(_KICKS_PER_SLICE, kicks - done))
+            cost -= search(*self._search, rng, 2**30, min(_KICKS_PER_SLICE, kicks - done))
             yield self._write(order, cost)
 
-    def warm_up(self, kicks: bool) -> None:
+    def warm_up(self) -> None:
         tour, work = self._tour, self._work
         compile_for(tour_length, self._graph, tour.order)
         compile_for(set_order, tour, tour.order)
         compile_for(queue_changes, tour, work, _NO_DONOR)
-        compile_for(descend, *self._search, 0, False)
+        compile_for(search, *self._search, new_rng(), 0, 0)
         compile_for(rewrite, tour, work.spare)
         compile_for(is_settled, work)
-        if kicks:
-            compile_for(kick, *self._search, new_rng(), 0)
 
     def _write(self, order: Array, cost: int) -> int:
         rewrite(self._tour, self._work.spare)

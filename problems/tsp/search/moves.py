@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel
+from problems.jit import inline, subroutine
 from problems.problem import Array
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 from problems.tsp.search.tour import Tour, flip, is_between, locate
@@ -94,7 +94,7 @@ def best_step(
     return best
 
 
-@kernel
+@subroutine
 def make_move(tour: Tour, t1: int, t2: int, move: Move) -> None:
     """Afterwards (t1, t6) is an edge."""
     kind, t3, t4, t5, t6, _, _ = move
@@ -110,7 +110,7 @@ def make_move(tour: Tour, t1: int, t2: int, move: Move) -> None:
         flip(tour, t3, t5, t2, t4)
 
 
-@kernel
+@subroutine
 def or_move(graph: Graph, near: Candidates, tour: Tour, t1: int, t2: int) -> Move:
     """The first gain from moving up to three cities, t2 onwards, next to a candidate t3 of t2."""
     key2, before2, _ = locate(tour, t2)

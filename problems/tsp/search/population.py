@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel
+from problems.jit import inline, kernel, subroutine
 from problems.problem import Array
 from problems.rng import Rng, below, random_bits
 from problems.tsp.search.ab_cycles import Cycles, find_cycles, new_cycles
@@ -119,7 +119,7 @@ def _parent(population: Population, slot: int) -> Parent:
     return Parent(population.tours[slot], population.places[slot], population.links[slot])
 
 
-@kernel
+@subroutine
 def _bear(graph: Graph, near: Candidates, parent: Parent, shop: Workshop, chosen: Array, child: Array) -> int:
     change = assemble(graph, near, parent, shop.cycles, chosen, shop.trial)
     if change < 0:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.bits import trailing_zeros
-from problems.jit import inline, kernel
+from problems.jit import inline, kernel, subroutine
 from problems.problem import Array
 from problems.simd import lanes, load, mask_bits, store
 
@@ -109,7 +109,7 @@ def _cut_after(tour: Tour, node: int) -> tuple[int, bool]:
     return segment + 1, True
 
 
-@kernel
+@subroutine
 def flip(tour: Tour, a: int, b: int, c: int, d: int) -> None:
     """The 2-opt move that takes out the edges (a, b) and (c, d). It adds up to two segments."""
     segments = tour.segments
