@@ -34,7 +34,7 @@ class _Dispatcher(CPUDispatcher):
 
 
 class _PieceCompiler(Compiler):
-    """Leaves optimisation to the kernel that a piece ends up in, so that it is done once, not at each level."""
+    """Leaves optimisation to the kernel that a piece ends up in, so that it is done only once."""
 
     def compile_extra(self, function: Kernel) -> Any:
         library = self.state.library = self.state.targetctx.codegen().create_library(function.__qualname__)

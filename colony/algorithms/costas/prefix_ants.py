@@ -35,11 +35,11 @@ class PrefixParameters(Model):
     )
     alpha: float = Field(1.0, ge=0, le=8, description="Exponent of the pheromone; 0 makes prefixes uniform.")
     persistence: float = Field(0.95, ge=0, lt=1, description="Share of pheromone kept at an update.")
-    floor: float = Field(0.01, ge=1e-4, lt=1, description="tau_min / tau_max.")
+    floor: float = Field(0.1, ge=1e-4, lt=1, description="tau_min / tau_max.")
     tabu_every: int = Field(1, ge=1, description="One ant in this many gets the tabu search.")
     steps: int = Field(1, ge=0, description="Steps of tabu search.")
-    tenure: int = Field(4, ge=1, le=10**6, description="Mean tabu tenure, in steps.")
-    shortlist: int = Field(10, ge=1, description="Swaps recounted at each step.")
+    tenure: int = Field(5, ge=1, le=10**6, description="Mean tabu tenure, in steps.")
+    shortlist: int = Field(7, ge=1, description="Swaps recounted at each step.")
 
 
 class PrefixAnts(Search):
@@ -63,8 +63,13 @@ class PrefixAnts(Search):
             words = f"{within} up to order {_WITHIN_REACH}, then {beyond}"
             return Derived(words, lambda problem: within if problem.size <= _WITHIN_REACH else beyond)
 
-        prefix = Derived("(n - 7) * 0.6", lambda problem: min(32, max(1, round((problem.size - 7) * 0.6))))
-        return {"prefix": prefix, "tabu_every": by_reach(32, 1), "steps": by_reach(200, 20_000)}
+        prefix = Derived("(n - 9) * 0.6", lambda problem: min(32, max(1, round((problem.size - 9) * 0.6))))
+        return {
+            "prefix": prefix,
+            "ants": by_reach(32, 8),
+            "tabu_every": by_reach(32, 1),
+            "steps": by_reach(200, 20_000),
+        }
 
     def start(self, initial: Array | None) -> None:
         self._pheromone.reset()

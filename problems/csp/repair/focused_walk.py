@@ -1,14 +1,14 @@
 """A focused min-conflicts walk without weights, after Rosin's ULSA: strongest on random constraints.
 
 A step takes a violated constraint and changes its older variable, or the other if that is clearly better.
-It keeps no table: one byte vector per arc sums the conflicts of the one or two variables that it needs.
+It keeps no table: byte vectors sum the conflicts of the one or two variables that it needs.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from problems.bits import ONE, popcount, trailing_zeros
+from problems.bits import nth_set_bit, popcount
 from problems.csp.repair.arcs import CONSTRAINT, INWARD, OTHER, Arcs, take_values
 from problems.csp.repair.method import (
     COUNT,
@@ -24,7 +24,7 @@ from problems.csp.repair.method import (
 from problems.jit import inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
-from problems.simd import VECTOR_BYTES, lane_numbers, load, lowest, mask_bits, splat, store, where
+from problems.simd import VECTOR_BYTES, lane_numbers, load, lowest, mask_bits, minimum, splat, store, where
 
 U = np.uint32
 _WALL = 255
@@ -40,8 +40,6 @@ class Walk(NamedTuple):
 
 
 class FocusedWalk(Method):
-    """A domain must fit in one vector, and a variable be in fewer than 255 constraints."""
-
     def __init__(self, net: Arcs, constant: int) -> None:
         size, self._net, self.constant = len(net.barred), net, constant
         self._violated = new_violated(len(net.scopes))
@@ -67,16 +65,31 @@ def _set_up(net: Arcs, walk: Walk, violated: Violated, given: Array, rng: Rng) -
 
 
 @inline
-def _best_values(net: Arcs, walk: Walk, variable: int) -> tuple[int, int, np.uint64]:
-    """A variable's conflicts now, the fewest that another value has, and the values that have them."""
-    sums, value = splat(walk.sums, 0), walk.values[variable]
-    for arc in range(np.uint64(net.starts[variable]), np.uint64(net.starts[variable + 1])):
-        sums = sums + load(net.forbidden, net.arcs[arc, INWARD] + walk.rows[net.arcs[arc, OTHER]])
-    store(walk.sums, 0, sums)
-    closed = (load(net.barred, variable * net.barred.shape[1]) != 0) | (lane_numbers(walk.sums) == value)
-    sums = where(closed, splat(walk.sums, _WALL), sums)
-    least = lowest(sums)
-    return np.int64(walk.sums[U(value)]), np.int64(least), mask_bits(sums == least)
+def _best_value(net: Arcs, walk: Walk, variable: int, rng: Rng) -> tuple[int, int, int]:
+    """The best other value of a variable, its change of conflicts, and how many values are as good."""
+    present, now, fewest, ties, chosen, block = walk.values[variable], 0, _WALL, 0, 0, 0
+    while block < net.width:
+        sums = splat(walk.sums, 0)
+        for arc in range(np.uint64(net.starts[variable]), np.uint64(net.starts[variable + 1])):
+            row = net.arcs[arc, INWARD] + walk.rows[net.arcs[arc, OTHER]] + block
+            sums = minimum(sums + load(net.forbidden, row), _WALL - 1)
+        closed = load(net.barred, variable * net.barred.shape[1] + block) != 0
+        if block <= present < block + VECTOR_BYTES:
+            store(walk.sums, 0, sums)
+            now, closed = (
+                np.int64(walk.sums[U(present - block)]),
+                closed | (lane_numbers(walk.sums) == present - block),
+            )
+        sums = where(closed, splat(walk.sums, _WALL), sums)
+        least = np.int64(lowest(sums))
+        if least <= fewest and least < _WALL:
+            values = mask_bits(sums == least)
+            fewest, ties = least, ties * (least == fewest) + popcount(values)
+            rank = below(rng, ties)
+            if rank < popcount(values):
+                chosen = block + nth_set_bit(values, rank)
+        block += VECTOR_BYTES
+    return chosen, fewest - now if ties else 2 * _WALL, ties
 
 
 @inline
@@ -101,18 +114,15 @@ def _search(net: Arcs, walk: Walk, violated: Violated, work: int, rng: Rng, best
         variable, other = net.scopes[constraint, 0], net.scopes[constraint, 1]
         if walk.changed[other] < walk.changed[variable]:
             variable, other = other, variable
-        work -= 20 + np.int64(net.starts[variable + 1] - net.starts[variable])
-        now, least, values = _best_values(net, walk, variable)
-        if least > now and (walk.changed[other] != counters[STEP] - 1 or least == _WALL):
-            other_now, other_least, other_values = _best_values(net, walk, other)
-            lead, count = (least - now) - (other_least - other_now), popcount(values)
-            if lead > 0 or (lead == 0 and below(rng, count + popcount(other_values)) >= count):
-                variable, least, values = other, other_least, other_values
-        if least == _WALL:
+        work -= 20 + np.int64(net.starts[variable + 1] - net.starts[variable]) * (1 + net.width // 48)
+        new, change, ties = _best_value(net, walk, variable, rng)
+        if change > 0 and (walk.changed[other] != counters[STEP] - 1 or not ties):
+            other_new, other_change, other_ties = _best_value(net, walk, other, rng)
+            if other_change < change or (other_change == change and below(rng, ties + other_ties) >= ties):
+                variable, new, ties = other, other_new, other_ties
+        if not ties:
             continue
-        for _ in range(below(rng, popcount(values))):
-            values &= values - ONE
-        old, new = walk.values[variable], trailing_zeros(values)
+        old = walk.values[variable]
         _relist(net, walk, violated, variable, new)
         walk.values[variable], walk.rows[variable], walk.changed[variable] = (
             new,

@@ -34,16 +34,9 @@ def method_shares(problem: Csp) -> dict[str, float]:
     if not isinstance(problem, BinaryCsp):
         return {"walk": 1.0}
     # A model repeats a few relations, where random constraints are each their own.
-    random = len(problem.tables) > 0.9 * len(problem.scopes)
-    shares = {"walk": 1.0, "tabu": 0.1, "weighting": 0.1, "propagation": 0.1}
-    if isinstance(problem, Colouring):
-        shares = {"tabu": 1.0, "weighting": 0.5, "propagation": 0.1, "walk": 0.1}
-    elif not random:
-        shares = {"propagation": 1.0, "weighting": 1.0, "tabu": 0.3, "walk": 0.3}
-    degree = np.bincount(problem.scopes.ravel(), minlength=1).max()
-    if problem.sizes.max() > 32 or degree >= 255:  # The walk holds a domain's conflicts in 32 bytes.
-        shares["tabu"] = max(shares["tabu"], shares.pop("walk"))
-    return shares
+    if isinstance(problem, Colouring) or len(problem.tables) > 0.9 * len(problem.scopes):
+        return {"walk": 1.0, "weighting": 0.1, "propagation": 0.05, "tabu": 0.05}
+    return {"propagation": 1.0, "weighting": 0.7, "walk": 0.7, "tabu": 0.1}
 
 
 def require_method(problem: Csp, choice: str) -> None:
