@@ -25,7 +25,6 @@ from problems.problem import Array, Problem
 from problems.text import read_text
 
 Path = str | os.PathLike[str]
-Starts = Literal["random", "symmetric", "algebraic"]
 
 _CHECKPOINT_SECONDS = 30.0
 
@@ -76,7 +75,7 @@ def hunt(
     order: int,
     run_dir: Path,
     *,
-    starts: Starts | None = None,
+    starts: str | None = None,
     initial: ArrayLike | Path | None = None,
     engine: Engine | None = None,
     observer: Observer | None = None,
@@ -84,6 +83,7 @@ def hunt(
 ) -> Result:
     """Hunt for a Costas array until one is found or the hunt is stopped. `settings` are `solve`'s.
 
+    `starts` is random, symmetric or algebraic.
     The result's `details["hall"]` holds the best arrays. Repeating the call resumes the hunt, and
     `time` and `ants` are then a further budget.
     """
@@ -109,7 +109,7 @@ def resume(
     return start.again(RunDirectory(run_dir), Settings.checked({"time": time, "ants": ants}), problem)
 
 
-def hunt_settings(settings: Settings, starts: Starts | None) -> Settings:
+def hunt_settings(settings: Settings, starts: str | None) -> Settings:
     """The settings that a hunt runs with."""
     if settings.algorithm not in (None, "near-miss-ants"):
         if starts not in (None, "random"):

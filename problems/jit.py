@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher, cpu_target
@@ -25,6 +26,9 @@ _OPTIONS = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PIECE_OPTIONS = {"_nrt": False, "no_cpython_wrapper": True}
 
 Kernel = Callable[..., Any]
+
+as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""Widens to a signed 64-bit integer. In a kernel, `int()` would leave an unsigned value unsigned."""
 
 
 class _Dispatcher(CPUDispatcher):

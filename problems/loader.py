@@ -37,7 +37,10 @@ def load(source: str | os.PathLike[str], **options: Any) -> Problem:
     """
     source, given = os.fspath(source), Options(**options)
     named = re.fullmatch(r"(.+?):([^/\\]*)", source)
-    problem = _named(*named.groups(), given) if named and not os.path.exists(source) else _read(source, given)
+    if named and not os.path.exists(source):
+        problem = _named(named[1], named[2], given)
+    else:
+        problem = _read(source, given)
     for name in given.unused:
         raise InputError(f"{source}: the option {name!r} does not apply to this problem")
     return problem

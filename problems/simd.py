@@ -15,7 +15,7 @@ from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike, NDArray
 
 from problems.bits import ONE, trailing_zeros
-from problems.jit import inline
+from problems.jit import as_int, inline
 
 VECTOR_BYTES = 32
 
@@ -247,4 +247,4 @@ def least_of(array: NDArray[Any], start: int, width: int, places: NDArray[Any]) 
             places[np.uint64(count)] = block + trailing_zeros(mask)
             mask &= mask - ONE
             count += 1
-    return np.int64(least), count
+    return as_int(least), count

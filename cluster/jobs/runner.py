@@ -60,9 +60,7 @@ def _study(folder: JobFolder, request: Request, address: str, oversubscribe: boo
     assert request.study is not None
     problems = {label: instance_store(folder.path, at).problem() for at, label in enumerate(request.labels)}
     with StudyDisplay() as display:
-        stop = run_study(
-            Study(request.study, problems, {}), folder.run().path, address, oversubscribe, display
-        )
+        stop = run_study(Study(request.study, problems), folder.run().path, address, oversubscribe, display)
     return stop is not None
 
 

@@ -5,7 +5,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -39,7 +39,7 @@ _READ_OPTIONS = {"colors", "open", "start", "end", "table"}
 
 
 class Choice(Model):
-    """What the command line changes in a study. It survives a trip through JSON."""
+    """What the command line changes in a study."""
 
     full: bool = False
     seeds: Seeds | None = None
@@ -48,8 +48,6 @@ class Choice(Model):
     one_worker: OneWorker | None = None
     problems: list[str] = Field(default_factory=list)
     variants: list[str] = Field(default_factory=list)
-    moved: dict[str, str] = Field(default_factory=dict)
-    """New places for files, under the keys of `Study.files`."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +55,6 @@ class Study:
     stored: StoredStudy
     problems: dict[str, Problem]
     """By label."""
-    files: dict[str, Path]
-    """The files that the problems were read from, by the words that name them in the study file."""
 
 
 def is_study(path: str | os.PathLike[str]) -> bool:
@@ -75,7 +71,7 @@ def read_study(
     variants = _selected_variants(variants, choice.variants)
     entries = _selected_problems(entries, choice.problems)
     cells: list[Cell] = []
-    problems, files = {}, {}
+    problems = {}
     trials = 0
     for entry in entries:
         assert entry.label is not None
@@ -86,13 +82,11 @@ def read_study(
         if not fitting:
             continue
         try:
-            source, needed = _source(entry.problem, Path(name).parent, choice.moved)
+            source = problem_beside(Path(name).parent, re.sub(r"\$\{(\w+)\}", _variable, entry.problem))
             job = Job.checked({"problem": source, **entry.model_dump(include=_READ_OPTIONS)})
             problem = problems[entry.label] = job.load_problem()
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
-        if needed is not None:
-            files[entry.problem] = needed
         fingerprint = problem.fingerprint()
         for variant in fitting:
             try:
@@ -116,7 +110,7 @@ def read_study(
         forecast=file.forecast,
         cells=cells,
     )
-    return Study(stored, problems, files)
+    return Study(stored, problems)
 
 
 @dataclass(frozen=True)
@@ -213,18 +207,6 @@ def _selected_variants(variants: list[Variant], words: list[str]) -> list[Varian
     known = dict.fromkeys(word for variant in variants for word in (variant.family, variant.label))
     _require_known(words, list(known), "this size of the study has no variant")
     return [variant for variant in variants if not words or {variant.family, variant.label} & set(words)]
-
-
-def _source(written: str, folder: Path, moved: Mapping[str, str]) -> tuple[str, Path | None]:
-    """The PROBLEM argument on this machine, and the file that it reads."""
-    if written in moved:
-        path, function = moved[written], written.rpartition(":")[2]
-        return f"{path}:{function}" if path.endswith(".py") else path, Path(path)
-    source = problem_beside(folder, re.sub(r"\$\{(\w+)\}", _variable, written))
-    for path in (source, source.rpartition(":")[0]):
-        if os.path.isfile(path) and (path == source or path.endswith(".py")):
-            return source, Path(path).resolve()
-    return source, None
 
 
 def _variable(found: re.Match[str]) -> str:

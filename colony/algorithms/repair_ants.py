@@ -64,7 +64,7 @@ class RepairTerrain(Terrain):
 class RepairAnts(RestartCas):
     """Cunning ants repaired by min-conflicts walks, tabu search, constraint weighting or propagation."""
 
-    class Parameters(RestartParameters):  # type: ignore[misc]
+    class Parameters(RestartParameters):
         local_search: Literal["portfolio", "walk", "tabu", "weighting", "propagation"] = Field(  # type: ignore[assignment]
             "portfolio", description="Repairs each ant; in a portfolio, the ants take turns at the methods."
         )

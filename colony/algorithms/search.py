@@ -53,8 +53,8 @@ class Search(ABC):
     Amounts of work are never taken from a clock, so a seed and an ant budget fix the result.
     """
 
-    Parameters: ClassVar[type[Model]]
-    """Has a `local_search` field, and a description on every field."""
+    Parameters: ClassVar[Any]
+    """A `Model` with a `local_search` field and a description on every field."""
 
     state: Arrays
     """All that a checkpoint must hold. It is whole whenever sliced work yields."""

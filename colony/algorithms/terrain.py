@@ -8,7 +8,7 @@ import numpy as np
 from colony.algorithms.search import Brood, Sliced
 from colony.pheromone.matrix import PheromoneMatrix
 from colony.tally import Tally
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array, Cost
 from problems.rng import Rng, new_rng, seed_stream, uniform
 
@@ -22,7 +22,7 @@ def sampled_length(rng: Rng, size: int, gamma: float) -> int:
         share = 1 - (1 - uniform(rng)) ** (gamma / (1 - gamma))
     else:
         share = uniform(rng) ** ((1 - gamma) / gamma)
-    return min(size, np.int64(share * size + uniform(rng)))
+    return min(size, as_int(share * size + uniform(rng)))
 
 
 @kernel
@@ -66,7 +66,8 @@ class Terrain(ABC):
         tally.offer(cost, solution, ant)
 
     def warm_up(self) -> None:
-        solutions, costs = np.zeros((1, self.size), np.int32), np.zeros(1, self.cost_dtype)
+        solutions = np.zeros((1, self.size), np.int32)
+        costs: Array = np.zeros(1, self.cost_dtype)
         self.refresh()
         self.walk(0, 0, 1.0, solutions, costs)
         self.reinforce(0.5, solutions, costs, costs)
@@ -82,7 +83,7 @@ class Terrain(ABC):
     ) -> Sliced[Brood]:
         """Ants `first` to `first + count - 1`, each from its row of `donors`, if there are any."""
         solutions = np.empty((count, self.size), np.int32) if donors is None else donors.copy()
-        costs = np.empty(count, self.cost_dtype)
+        costs: Array = np.empty(count, self.cost_dtype)
         per_slice = 1 if self.improves else self.ants_per_slice
         for at in range(0, count, per_slice):
             ants = slice(at, at + per_slice)

@@ -15,7 +15,7 @@ import numpy as np
 
 from problems.bits import trailing_zeros
 from problems.costas.recount import count_violations
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.simd import aligned_zeros, lane_numbers, load, mask_bits, splat, store, union, where
 
@@ -86,7 +86,7 @@ def _expand(tree: Tree, level: int) -> tuple[int, int]:
     parent, end, values = tree.cursor[level, 0], tree.cursor[level, 1], tree.cursor[level, 2]
     child, full, tried = first, first + _BATCH * _WORDS, 0
     while (parent < end) & (child < full):
-        following = np.int64(nodes[np.uint64(parent + _WORDS + _FREE)])
+        following = as_int(nodes[np.uint64(parent + _WORDS + _FREE)])
         child += _WORDS * _place(nodes, parent, trailing_zeros(np.uint64(values)), child, columns_left)
         values &= values - 1
         exhausted = (values - 1) >> 63
@@ -110,7 +110,7 @@ def _trace(tree: Tree, level: int, index: int) -> None:
     node = level * _LEVEL + index * _WORDS
     for column in range(level - 1, -1, -1):
         tree.path[column] = tree.nodes[node + _RECENT]
-        node = np.int64(tree.nodes[node + _PARENT])
+        node = as_int(tree.nodes[node + _PARENT])
 
 
 @kernel

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.bits import trailing_zeros
-from problems.jit import inline, kernel, setup_kernel
+from problems.jit import as_int, inline, kernel, setup_kernel
 from problems.problem import Array
 from problems.qap.terms import Terms
 from problems.simd import (
@@ -69,10 +69,13 @@ def new_swap_table(terms: Terms, a: Array, b: Array) -> SwapTable:
     (count, size, width), dtype = terms.left.shape, terms.left.dtype
     step = lanes_of(dtype)
     block, lane = np.divmod(np.arange(size), step)
+    square, triangle = (size + 3, width), width * (width + step) // 2  # Rows are taken four at a time.
     return SwapTable(
         np.zeros(size, np.int32),
-        *(aligned_zeros((size + 3, width), dtype) for _ in range(2)),
-        *(aligned_zeros(width * (width + step) // 2, dtype) for _ in range(2)),
+        aligned_zeros(square, dtype),
+        aligned_zeros(square, dtype),
+        aligned_zeros(triangle, dtype),
+        aligned_zeros(triangle, dtype),
         (step * step * block * (block + 1) // 2 + lane).astype(U),
         np.array([_twin_classes(np.ascontiguousarray(matrix)) for matrix in (a, b)]),
         aligned_zeros((count, size, width), dtype),
@@ -119,7 +122,7 @@ def fill_placed(terms: Terms, table: SwapTable, first: int, last: int) -> None:
             for term in range(len(terms.left)):
                 left, held = terms.left[term], table.held[term]
                 for k in range(np.uint64(size)):
-                    row = load(held, (np.int64(k) - i) * width + at)
+                    row = load(held, (as_int(k) - i) * width + at)
                     one = one + row * left[k, U(i)]
                     two = two + row * left[k, U(i + 1)]
                     three = three + row * left[k, U(i + 2)]
@@ -157,8 +160,8 @@ def _write_swaps(terms: Terms, table: SwapTable, r: int, side: int, count: int) 
         store(lines[_DELTAS], k, delta)
         store(lines[_RELEASE], k, release)
         if k >= block:
-            store(table.deltas, np.int64(table.columns[U(k)]) + r * step, delta)
-            store(table.release, np.int64(table.columns[U(k)]) + r * step, release)
+            store(table.deltas, as_int(table.columns[U(k)]) + r * step, delta)
+            store(table.release, as_int(table.columns[U(k)]) + r * step, release)
     deltas, releases, at = lines[_DELTAS], lines[_RELEASE], np.uint64(table.columns[U(r)])
     for k in range(np.uint64(min(count, block + step))):
         table.deltas[at], table.release[at] = deltas[k], releases[k]
@@ -177,7 +180,7 @@ def _sweep(table: SwapTable, term: int, now: int) -> None:
     )
     for block in range(table.lows.shape[1]):
         column = block * step
-        places, holders, at = load(place, column), load(holder, column), np.int64(table.columns[column])
+        places, holders, at = load(place, column), load(holder, column), as_int(table.columns[column])
         low = low_free = ceiling
         for i in range(np.uint64(min(column + step, size))):
             delta = load(deltas, at) - (places - place[i]) * (holders - holder[i])
@@ -256,7 +259,7 @@ def swap(terms: Terms, table: SwapTable, r: int, s: int, now: int) -> int:
         _add_product(table.placed, size, place, item)
     earliest = NEVER
     for side in range(2):
-        earliest = min(earliest, np.int64(_write_swaps(terms, table, s if side else r, side, size)))
+        earliest = min(earliest, as_int(_write_swaps(terms, table, s if side else r, side, size)))
     for term in range(len(terms.left)):
         _sweep(table, term, now)
     return earliest
@@ -276,7 +279,7 @@ def find_swap(table: SwapTable, block: int, delta: Any, before: int) -> tuple[in
     """A swap in `block` with this delta that was released before step `before`, or (-1, -1)."""
     step, size = lanes(table.deltas), len(table.items)
     column = block * step
-    real, at = lane_numbers(table.deltas) < size - column, np.int64(table.columns[column])
+    real, at = lane_numbers(table.deltas) < size - column, as_int(table.columns[column])
     for i in range(min(column + step, size)):
         found = mask_bits((load(table.deltas, at) == delta) & (load(table.release, at) < before) & real)
         if found:
@@ -293,7 +296,7 @@ def scan_released(table: SwapTable, before: int) -> tuple[int, Any, int]:
     best, best_delta, earliest = 0, table.ceiling[0], never
     for block in range(table.lows.shape[1]):
         column = block * step
-        real, at, low = lane_numbers(deltas) < size - column, np.int64(table.columns[column]), ceiling
+        real, at, low = lane_numbers(deltas) < size - column, as_int(table.columns[column]), ceiling
         for _ in range(min(column + step, size)):
             release = where(real, load(table.release, at), never)
             earliest = minimum(earliest, release)
@@ -301,4 +304,4 @@ def scan_released(table: SwapTable, before: int) -> tuple[int, Any, int]:
             at += step
         if lowest(low) < best_delta:
             best, best_delta = block, lowest(low)
-    return best, best_delta, np.int64(lowest(earliest))
+    return best, best_delta, as_int(lowest(earliest))

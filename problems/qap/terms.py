@@ -29,6 +29,8 @@ class Terms(NamedTuple):
 def terms_of(qap: Qap) -> Terms:
     a, b = (matrix - np.diag(np.diag(matrix)) for matrix in (qap.a, qap.b))
     linear = np.outer(np.diag(qap.a), np.diag(qap.b))
+    left: list[Array]
+    right: list[Array]
     if np.array_equal(a, a.T):
         left, right = [a], [b + b.T]
     elif np.array_equal(b, b.T):
@@ -37,10 +39,12 @@ def terms_of(qap: Qap) -> Terms:
         left, right = [a.T, a], [b.T, b]
     dtype = _element_type(qap, np.array(left), np.array(right), linear)
     zero = np.zeros(1, np.float64 if dtype is np.float64 else np.int64)
-    return Terms(*(pad_rows(np.array(part), dtype) for part in (left, right, linear)), zero)
+    return Terms(
+        _pad_rows(np.array(left), dtype), _pad_rows(np.array(right), dtype), _pad_rows(linear, dtype), zero
+    )
 
 
-def pad_rows(matrix: Array, dtype: DTypeLike) -> Array:
+def _pad_rows(matrix: Array, dtype: DTypeLike) -> Array:
     rows = aligned_zeros((*matrix.shape[:-1], padded(matrix.shape[-1], dtype)), dtype)
     rows[..., : matrix.shape[-1]] = matrix
     return rows

@@ -11,6 +11,7 @@ import warnings
 
 import pytest
 
+from cluster.studies.spec import read_study
 from colony.job import read_job
 from problems import InputError, InputWarning, load
 from problems.text import read_text
@@ -44,6 +45,8 @@ SAMPLES = {
     "a.cnf": "c formula\np cnf 3 2\n1 -2 0\n2 3\n-1 0\n%\n0\n",
     "a.xml": XCSP3,
     "a.toml": 'problem = "queens:8"\ntime = "10s"\nseed = 1\ntarget = 0.5\n[parameters]\nrho = 0.5\n',
+    "study.toml": 'ants = "2n"\nseeds = [1, 2]\nworkers = 1\nvariants = [{ grid = { gamma = [0.1, 1] } }]\n'
+    'problems = [{ problem = "queens:{instance}", instances = 2, reference = 0 }]\n[full]\ntime = "1m"\n',
 }
 WORDS = [
     *("", "0", "-1", "1", "2", "0.5", "1e308", "1e999", "nan", "inf", "999999999", str(2**63), str(-(2**63))),
@@ -89,7 +92,7 @@ def outcome(read, path, content):
 def test_mutated_files_are_read_or_refused(tmp_path, name):
     def read_instance(path):
         if name.endswith(".toml"):
-            return read_job(str(path))
+            return (read_study if name == "study.toml" else read_job)(str(path))
         problem = load(path, colors=3 if name.endswith(".col") else None)
         problem.format_solution(problem.any_solution())
         return problem

@@ -35,12 +35,12 @@ class QapRestartCas(PermutationRestartCas):
         if given.get("local_search", "ro-ts") != "ro-ts":
             return super().defaults(given)
         return super().defaults(given) | {
-            "steps": Derived("2n, or 20n if uniform", lambda qap: qap.size * (20 if _is_uniform(qap) else 2)),
+            "steps": Derived("2n up to n = 100, then n; 20n if uniform", _steps),
             "tenure": _by_kind(8.0, uniform=1.0),
             "gamma": _by_kind(0.6, uniform=0.3),
             "p_best": _by_kind(0.005, uniform=1e-100),
-            "ants": _by_kind(5, uniform=3),
-            "patience": _by_kind(12, uniform=40),
+            "ants": Derived("n / 15, from 5 to 12; 3 if uniform", _ants),
+            "patience": _by_kind(10, uniform=40),
         }
 
 
@@ -48,6 +48,14 @@ def _is_uniform(qap: Qap) -> bool:
     """Whether the flow dominance, the larger coefficient of variation of the two matrices, is low."""
     off_diagonal = (side[~np.eye(qap.size, dtype=bool)].astype(np.float64) for side in (qap.a, qap.b))
     return qap.size > 1 and all(entries.std() <= 0.75 * entries.mean() for entries in off_diagonal)
+
+
+def _steps(qap: Qap) -> int:
+    return qap.size * (20 if _is_uniform(qap) else 2 if qap.size <= 100 else 1)
+
+
+def _ants(qap: Qap) -> int:
+    return 3 if _is_uniform(qap) else min(12, max(5, qap.size // 15))
 
 
 def _by_kind(structured: object, uniform: object) -> Derived:

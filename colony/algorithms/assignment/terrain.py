@@ -51,7 +51,8 @@ class AssignmentTerrain(Terrain):
         self._alpha = np.float32(parameters.alpha)
         matrix = self.pheromone.levels if self._alpha == 1 else self.pheromone.levels.copy()
         self._weights = Weights(matrix, np.zeros(size, np.int32), np.zeros(size, np.float32))
-        self._scratch = Scratch(*np.zeros((3, size), np.int32), np.zeros(size))
+        places, free, position = np.zeros((3, size), np.int32)
+        self._scratch = Scratch(places, free, position, np.zeros(size))
 
     def walk(self, key: int, first: int, gamma: float, solutions: Array, costs: Array) -> None:
         walk(self._weights, self._scratch, self.rng, key, first, gamma, solutions)
@@ -70,7 +71,8 @@ class AssignmentTerrain(Terrain):
         rank_weights(self._weights)
 
     def adopt(self, solution: Array) -> tuple[Array, Cost]:
-        solutions, costs = solution.astype(np.int32)[None], np.zeros(1, self.cost_dtype)
+        solutions = solution.astype(np.int32)[None]
+        costs: Array = np.zeros(1, self.cost_dtype)
         self.landscape.costs(solutions, costs)
         return solutions[0], costs[0]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colony.algorithms.terrain import sampled_length
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, seed_stream, uniform
 
@@ -51,7 +51,7 @@ def _choose(weights: Weights, scratch: Scratch, place: int, count: int, rng: Rng
     """
     row, free, level = weights.matrix[U(place)], scratch.free, weights.runner_up[U(place)]
     favourite = U(weights.favourite[U(place)])
-    at = np.int64(scratch.position[favourite])
+    at = as_int(scratch.position[favourite])
     excess = row[favourite] - level if at >= 0 else np.float32(0)
     for _ in range(_TRIES):
         if uniform(rng) * (excess + level * count) < excess:
@@ -84,7 +84,7 @@ def walk(
         for index in range(count):
             other = U(index + below(rng, size - index))
             places[U(index)], places[other] = places[other], places[U(index)]
-            item = index if gamma >= 1 else np.int64(ant[U(places[U(index)])])
+            item = index if gamma >= 1 else as_int(ant[U(places[U(index)])])
             free[U(index)], position[U(item)] = item, index
         for left in range(count, 0, -1):
             place = places[U(left - 1)]

@@ -1,7 +1,7 @@
 """The strongest Costas search: ants choose prefixes, and backtracking finishes them."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -45,7 +45,7 @@ class PrefixParameters(Model):
 class PrefixAnts(Search):
     """Ants choose prefixes, and bit-mask backtracking finishes them. Tabu search lowers the near misses."""
 
-    Parameters: type[Model] = PrefixParameters  # type: ignore[misc]
+    Parameters: ClassVar[Any] = PrefixParameters
     symmetric = False
 
     def __init__(self, problem: Costas, parameters: Any, seed: int) -> None:

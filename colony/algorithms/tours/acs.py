@@ -19,7 +19,7 @@ from problems.tsp.instance import Tsp
 class Acs(MatrixSearch):
     """Ant Colony System: greedy ants wear the trails down, and only the best tour so far lays them."""
 
-    class Parameters(TourParameters):  # type: ignore[misc]
+    class Parameters(TourParameters):
         ants: int = Field(10, ge=1, le=10**6, description="Ants in a generation (m).")
         q0: float = Field(0.9, ge=0, le=1, description="Chance of taking the best edge outright.")
         persistence: float = Field(

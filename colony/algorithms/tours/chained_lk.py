@@ -1,6 +1,6 @@
 """Chained Lin-Kernighan alone: one tour, kicked for as long as the budget lasts."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -27,7 +27,7 @@ class ChainedLkParameters(LkParameters):
 class ChainedLk(Search):
     """Chained Lin-Kernighan with no colony, as a baseline: each ant is a round of kicks on the best tour."""
 
-    Parameters: type[LkParameters] = ChainedLkParameters  # type: ignore[misc]
+    Parameters: ClassVar[Any] = ChainedLkParameters
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
@@ -46,7 +46,10 @@ class ChainedLk(Search):
             self.leader_cost[0] = tour_length(self.trip.graph, self.leader)
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Brood]:
-        brood = {"tours": np.empty((count, self.trip.size), np.int32), "costs": np.empty(count, np.int64)}
+        brood: Brood = {
+            "tours": np.empty((count, self.trip.size), np.int32),
+            "costs": np.empty(count, np.int64),
+        }
         for ant in range(count):
             seed_local_search(self.rng, key, first + ant)
             tally.ants += 1

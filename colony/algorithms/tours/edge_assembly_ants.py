@@ -44,7 +44,7 @@ _STAGE, _IDLE, _FROM_ELITE = range(3)
 class EdgeAssemblyParameters(ChainedLkParameters):
     lead: int = Field(1, ge=0, description="Ants of chained Lin-Kernighan before the first colony.")
     ants: int = Field(30, ge=2, le=2000, description="Tours in a colony.")
-    noise: float = Field(0.5, ge=0, le=100, description="Randomness of a founder's greedy tour.")
+    noise: float = Field(20.0, ge=0, le=1000, description="Randomness of the wildest founder's greedy tour.")
     children: int = Field(20, ge=1, le=1000, description="Crossovers tried for each ant.")
     patience: int = Field(5, ge=1, description="Generations without a gain that end a stage of a colony.")
     elite: int = Field(20, ge=1, le=1000, description="How many colonies' best tours the queen keeps.")
@@ -105,7 +105,7 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
         if stage == Stage.LEADING:
             return (yield from super().ant(tour, number, tally))
         if stage == Stage.FOUNDING:
-            yield from self.greedy.build(tour, parameters.noise, self.rng)
+            yield from self.greedy.build(tour, parameters.noise * ((number + 1) / count) ** 2, self.rng)
             tally.lap("construction")
             return (yield from self.improve(tour, None, 0, number, tally))
         pair = (number, (number + 1 + int(self.rng[0]) % (count - 1)) % count)

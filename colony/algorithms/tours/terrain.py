@@ -35,7 +35,9 @@ class TourTerrain(Terrain):
         self.habits, self._alpha, self._kicks = Habits(1.0, 0.0, 0.0), np.float32(alpha), parameters.kicks
         near = nearest_candidates(trip, max(parameters.candidates, _MOST_TRAILS // tsp.size))
         floor = min(0.5, 1 / (2 * tsp.size)) if self.improves else floor_ratio(tsp.size, p_best)
-        self.pheromone = PheromoneMatrix(*near.nodes.shape, floor, used=2 if tsp.symmetric else 1)
+        self.pheromone = PheromoneMatrix(
+            trip.size, near.nodes.shape[1], floor, used=2 if tsp.symmetric else 1
+        )
         self.trails = Trails(
             near.nodes,
             self.pheromone.levels,
@@ -46,7 +48,8 @@ class TourTerrain(Terrain):
             np.zeros((trip.size, 3), np.float32),
         )
         free, sums = np.zeros(trip.size, np.float32), np.zeros(self.trails.choices, np.float32)
-        self._walker = Walker(free, *np.zeros((2, trip.size), np.int32), sums)
+        waiting, position = np.zeros((2, trip.size), np.int32)
+        self._walker = Walker(free, waiting, position, sums)
         self._any_tour = trip.tour(tsp.any_solution())
         if self.improves:
             near = alpha_candidates(trip, parameters.neighbours)

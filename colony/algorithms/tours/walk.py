@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from colony.algorithms.terrain import sampled_length
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, seed_stream, uniform
 from problems.tsp.search.graph import NO_EDGE, Graph, is_fixed, length, tour_length
@@ -89,7 +89,7 @@ def _heaviest_free(trails: Trails, free: Array, node: int, first: int, last: int
     for column in range(np.uint64(first), np.uint64(last)):
         other = trails.nodes[U(node), column]
         weight = trails.weights[U(node), column] * free[U(other)]
-        chosen, top = (np.int64(other), weight) if weight > top else (chosen, top)
+        chosen, top = (as_int(other), weight) if weight > top else (chosen, top)
     return chosen
 
 
@@ -104,12 +104,12 @@ def _spin(trails: Trails, walker: Walker, node: int, ranked: bool, rng: Rng) -> 
         two = one + trails.masses[U(node), 1] * free[U(nodes[second])]
         spin = uniform(rng) * (two + trails.masses[U(node), 2]) - two
         if spin < 0:
-            return np.int64(nodes[first if spin + two < one else second])
+            return as_int(nodes[first if spin + two < one else second])
         for column in range(np.uint64(trails.choices if two else 0)):
             spin -= row[column] * ((column != first) & (column != second))
             if spin < 0:
                 if free[U(nodes[column])]:
-                    return np.int64(nodes[column])
+                    return as_int(nodes[column])
                 break
     total = np.float32(0)
     for column in range(np.uint64(trails.choices)):
@@ -118,7 +118,7 @@ def _spin(trails: Trails, walker: Walker, node: int, ranked: bool, rng: Rng) -> 
     spin, chosen = uniform(rng) * total, 0
     for column in range(np.uint64(trails.choices)):
         chosen += walker.sums[column] <= spin
-    return np.int64(nodes[U(chosen)]) if chosen < trails.choices else -1
+    return as_int(nodes[U(chosen)]) if chosen < trails.choices else -1
 
 
 @inline
@@ -136,7 +136,7 @@ def _next_node(
         other = walker.waiting[U(index)]
         way = length(graph, node, other)
         if way < shortest:
-            chosen, shortest = np.int64(other), way
+            chosen, shortest = as_int(other), way
     return chosen
 
 
@@ -181,11 +181,9 @@ def walk(
         ant = ants[number]
         seed_stream(rng, key, first + number)
         place, count, left = _free_block(graph, walker, habits.gamma, rng, ant)
-        before, node = np.int64(ant[(place - 2) % size]), np.int64(ant[place - 1])
+        before, node = as_int(ant[(place - 2) % size]), as_int(ant[place - 1])
         for _ in range(count):
-            other = (
-                np.int64(graph.fixed[U(node), U(graph.fixed[U(node), 0] == before)]) if graph.pinned else -1
-            )
+            other = as_int(graph.fixed[U(node), U(graph.fixed[U(node), 0] == before)]) if graph.pinned else -1
             if other < 0:
                 other = _next_node(graph, trails, walker, habits, node, left, rng)
                 if habits.wear:

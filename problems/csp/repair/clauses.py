@@ -19,7 +19,7 @@ from problems.csp.repair.method import (
 )
 from problems.csp.sat import Sat
 from problems.csp.search.network import grouped
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, uniform
 
@@ -61,12 +61,16 @@ class ClauseSearch(Method):
         self.constant, self._weighting, self._forgetting = problem.empty_clauses, weighting, 0
         self._violated = new_violated(len(lengths))
         self._formula = Formula(
-            *(part.astype(U) for part in (problem.starts, problem.literals, starts, occurrences)),
-            np.zeros(size, np.int32),
-            np.zeros((len(lengths), 3), np.int32),
-            *np.zeros((2, size), np.int64),
-            np.zeros(len(lengths) + 1, np.int32),
-            chances,
+            starts=problem.starts.astype(U),
+            literals=problem.literals.astype(U),
+            occurrence_starts=starts.astype(U),
+            occurrences=occurrences.astype(U),
+            values=np.zeros(size, np.int32),
+            clauses=np.zeros((len(lengths), 3), np.int32),
+            breaks=np.zeros(size, np.int64),
+            makes=np.zeros(size, np.int64),
+            heavy=np.zeros(len(lengths) + 1, np.int32),
+            chances=chances,
         )
 
     def begin(self, values: Array, rng: Rng) -> None:
@@ -109,7 +113,7 @@ def _set_up(formula: Formula, violated: Violated, given: Array) -> None:
         for at in _members(formula, clause):
             literal = formula.literals[at]
             if given[literal >> 1] == literal & 1:
-                true, critical = true + 1, critical ^ np.int64(literal >> 1)
+                true, critical = true + 1, critical ^ as_int(literal >> 1)
         formula.clauses[clause, _TRUE], formula.clauses[clause, _CRITICAL] = true, critical
         formula.clauses[clause, _WEIGHT] = 0
         _reweigh(formula, clause, 1)
@@ -143,7 +147,7 @@ def _flip(formula: Formula, violated: Violated, variable: int, weighting: bool) 
             enlist(violated, clause)
             if weighting:
                 _add_makes(formula, clause, weight)
-    return np.int64(starts[2 * variable + 2] - starts[2 * variable])
+    return as_int(starts[2 * variable + 2] - starts[2 * variable])
 
 
 @inline
@@ -157,8 +161,8 @@ def _by_chance(formula: Formula, violated: Violated, rng: Rng) -> int:
         literal = formula.literals[at]
         spin -= formula.chances[U(min(formula.breaks[U(literal >> 1)], 63))]
         if spin < 0:
-            return np.int64(literal >> 1)
-    return np.int64(formula.literals[formula.starts[clause]] >> 1)
+            return as_int(literal >> 1)
+    return as_int(formula.literals[formula.starts[clause]] >> 1)
 
 
 @inline
@@ -173,7 +177,7 @@ def _by_weight(formula: Formula, violated: Violated, rng: Rng) -> int:
             if gain >= best:
                 ties, best = ties + 1 if gain == best else 1, gain
                 if ties == 1 or below(rng, ties) == 0:
-                    chosen = np.int64(literal >> 1)
+                    chosen = as_int(literal >> 1)
     return chosen if best > 0 or below(rng, 100) < _SIDEWAYS_PERCENT else -1
 
 

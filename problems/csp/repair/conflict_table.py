@@ -18,7 +18,7 @@ from problems.csp.repair.method import (
     note_best,
     save_best,
 )
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 from problems.simd import aligned_zeros, lanes, load, load_widened, lowest, mask_bits, minimum, splat, store
@@ -115,7 +115,7 @@ def _set_up(net: Arcs, table: Table, violated: Violated, given: Array, rng: Rng)
 @inline
 def _move(net: Arcs, table: Table, violated: Violated, variable: int, new: int) -> None:
     conflicts, values, width, forbidden = table.conflicts, table.values, net.width, net.forbidden
-    old = np.int64(values[variable])
+    old = as_int(values[variable])
     values[variable] = new
     conflicts[variable, new] += table.wall
     for arc in range(np.uint64(net.starts[variable]), np.uint64(net.starts[variable + 1])):
@@ -159,13 +159,13 @@ def _best_move(net: Arcs, table: Table, violated: Violated, rng: Rng) -> tuple[i
             table.seen[variable], scanned, low = stamp, scanned + 1, splat(conflicts, table.wall)
             for offset in range(0, net.width, lanes(conflicts)):
                 low = minimum(low, load(conflicts, variable * net.width + offset))
-            least = np.int64(lowest(low))
+            least = as_int(lowest(low))
             change = least + table.wall - conflicts[variable, U(table.values[variable])]
             if change <= best and least < table.wall:
                 ties = ties + 1 if change == best else 1
                 best = change
                 if ties == 1 or below(rng, ties) == 0:
-                    chosen = np.int64(variable)
+                    chosen = as_int(variable)
     return chosen, best, scanned
 
 
@@ -233,10 +233,10 @@ def _search(
         if not rules.tenure and (change > 0 or (change == 0 and below(rng, 100) >= _SIDEWAYS_PERCENT)):
             work -= _raise_weights(net, table, violated, rules.forgetting) * vectors
         elif variable >= 0:
-            old = np.int64(table.values[variable])
+            old = as_int(table.values[variable])
             new = _value_with(net, conflicts, variable, change + conflicts[variable, old] - table.wall, rng)
             _move(net, table, violated, variable, new)
-            work -= np.int64(net.starts[variable + 1] - net.starts[variable]) * vectors
+            work -= as_int(net.starts[variable + 1] - net.starts[variable]) * vectors
             if rules.tenure:
                 slot += 1 + min(below(rng, rules.tenure) + scanned * 3 // 5, _RING // 2)
                 while releases[slot % _RING] >= 0:

@@ -21,7 +21,7 @@ from problems.csp.repair.method import (
     note_best,
     save_best,
 )
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 from problems.simd import VECTOR_BYTES, lane_numbers, load, lowest, mask_bits, minimum, splat, store, where
@@ -43,9 +43,8 @@ class FocusedWalk(Method):
     def __init__(self, net: Arcs, constant: int) -> None:
         size, self._net, self.constant = len(net.barred), net, constant
         self._violated = new_violated(len(net.scopes))
-        self._walk = Walk(
-            *np.zeros((2, size), np.int32), np.zeros(size, np.int64), np.zeros(VECTOR_BYTES, np.uint8)
-        )
+        values, rows = np.zeros((2, size), np.int32)
+        self._walk = Walk(values, rows, np.zeros(size, np.int64), np.zeros(VECTOR_BYTES, np.uint8))
 
     def begin(self, values: Array, rng: Rng) -> None:
         _set_up(self._net, self._walk, self._violated, values, rng)
@@ -77,11 +76,11 @@ def _best_value(net: Arcs, walk: Walk, variable: int, rng: Rng) -> tuple[int, in
         if block <= present < block + VECTOR_BYTES:
             store(walk.sums, 0, sums)
             now, closed = (
-                np.int64(walk.sums[U(present - block)]),
+                as_int(walk.sums[U(present - block)]),
                 closed | (lane_numbers(walk.sums) == present - block),
             )
         sums = where(closed, splat(walk.sums, _WALL), sums)
-        least = np.int64(lowest(sums))
+        least = as_int(lowest(sums))
         if least <= fewest and least < _WALL:
             values = mask_bits(sums == least)
             fewest, ties = least, ties * (least == fewest) + popcount(values)
@@ -114,7 +113,7 @@ def _search(net: Arcs, walk: Walk, violated: Violated, work: int, rng: Rng, best
         variable, other = net.scopes[constraint, 0], net.scopes[constraint, 1]
         if walk.changed[other] < walk.changed[variable]:
             variable, other = other, variable
-        work -= 20 + np.int64(net.starts[variable + 1] - net.starts[variable]) * (1 + net.width // 48)
+        work -= 20 + as_int(net.starts[variable + 1] - net.starts[variable]) * (1 + net.width // 48)
         new, change, ties = _best_value(net, walk, variable, rng)
         if change > 0 and (walk.changed[other] != counters[STEP] - 1 or not ties):
             other_new, other_change, other_ties = _best_value(net, walk, other, rng)

@@ -47,7 +47,8 @@ class Violated(NamedTuple):
 
 
 def new_violated(constraints: int) -> Violated:
-    return Violated(*np.zeros((2, constraints + 1), np.int32), np.zeros(5, np.int64))
+    listed, position = np.zeros((2, constraints + 1), np.int32)
+    return Violated(listed, position, np.zeros(5, np.int64))
 
 
 @inline

@@ -11,7 +11,7 @@ import numpy as np
 from problems.bits import ONE, bit, nth_set_bit, popcount, trailing_zeros
 from problems.csp.repair.arcs import OTHER, OUTWARD, Arcs, take_values
 from problems.csp.repair.method import COUNT, Method, Violated, new_violated
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 
@@ -75,7 +75,7 @@ def _set_up(net: Arcs, tree: Tree, violated: Violated, given: Array, rng: Rng) -
     take_values(net, given, tree.preferred, violated, rng)
     for variable in range(len(given)):
         tree.sizes[variable], tree.queue[variable], tree.queued[variable] = 0, variable, True
-        tree.weights[variable] = 1 + np.int64(net.starts[variable + 1] - net.starts[variable])
+        tree.weights[variable] = 1 + as_int(net.starts[variable + 1] - net.starts[variable])
         for word in tree.domains[variable]:
             tree.sizes[variable] += popcount(word)
     for counter in range(len(tree.counters)):
@@ -86,7 +86,7 @@ def _set_up(net: Arcs, tree: Tree, violated: Violated, given: Array, rng: Rng) -
 @inline
 def _remove(tree: Tree, variable: int, word: int, bits: np.uint64) -> None:
     entry = tree.trail[tree.counters[_TRAIL]]
-    entry[0], entry[1], entry[2] = variable, word, np.int64(bits)
+    entry[0], entry[1], entry[2] = variable, word, as_int(bits)
     tree.counters[_TRAIL] += 1
     tree.domains[variable, word] ^= bits
     tree.sizes[variable] -= popcount(bits)
@@ -110,7 +110,7 @@ def _revise_neighbours(net: Arcs, tree: Tree, variable: int) -> bool:
     """Take from each neighbour the values that have lost all support. False if one has none left."""
     words, work = tree.domains.shape[1], 0
     for arc in range(np.uint64(net.starts[variable]), np.uint64(net.starts[variable + 1])):
-        other, table = np.int64(net.arcs[arc, OTHER]), U(net.arcs[arc, OUTWARD] // U(net.width))
+        other, table = as_int(net.arcs[arc, OTHER]), U(net.arcs[arc, OUTWARD] // U(net.width))
         for word in range(words):
             lost = tree.domains[other, word]
             for own_word in range(words):
@@ -133,7 +133,7 @@ def _revise_neighbours(net: Arcs, tree: Tree, variable: int) -> bool:
 
 @inline
 def _value_for(tree: Tree, variable: int, rng: Rng) -> int:
-    value = np.int64(tree.preferred[variable])
+    value = as_int(tree.preferred[variable])
     if tree.domains[variable, value >> 6] & bit(value & 63):
         return value
     word, rank = 0, below(rng, tree.sizes[variable])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, subroutine
+from problems.jit import as_int, inline, subroutine
 from problems.problem import Array
 from problems.rng import Rng, below, random_bits
 
@@ -66,7 +66,7 @@ def find_cycles(a: Array, b: Array, cycles: Cycles, rng: Rng, most: int) -> int:
         _take(unused, node, tour, other)
         _take(unused, other, tour, node)
         top += 1
-        path[top], start = other, np.int64(seen[U(other), top & 1])
+        path[top], start = other, as_int(seen[U(other), top & 1])
         if start < 0:
             seen[U(other), top & 1] = top
             continue

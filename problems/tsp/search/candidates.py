@@ -7,7 +7,7 @@ the tree more like a tour. All of it runs on a sparse pool of edges, never on al
 
 import numpy as np
 
-from problems.jit import inline, kernel, setup_kernel
+from problems.jit import as_int, inline, kernel, setup_kernel
 from problems.problem import Array
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, RoundTrip, edge_lengths
 
@@ -32,7 +32,7 @@ def alpha_candidates(trip: RoundTrip, count: int) -> Candidates:
     keys = np.sort((np.minimum(first, second) * size + np.maximum(first, second))[first != second])
     # Shuffled, so that ties among equal lengths do not all fall to the same few nodes.
     keys = np.random.default_rng(0).permutation(keys[np.diff(keys, prepend=-1) > 0])
-    first, second = (side.astype(np.int32) for side in np.divmod(keys, size))
+    first, second = np.divmod(keys, size)
     lengths = _lengths(graph, first, second)
     alpha = _alphas(trip, first, second, lengths)
     alpha[np.isin(keys, np.sort(trip.likely) @ (size, 1))] = -np.inf
@@ -124,7 +124,7 @@ def _spanning_trees(matrix: Array, directed: bool) -> tuple[Array, Array]:
 
 
 def _alphas(trip: RoundTrip, first: Array, second: Array, lengths: Array) -> Array:
-    graph, size = trip.graph, trip.size
+    graph, size, first, second = trip.graph, trip.size, first.astype(np.int32), second.astype(np.int32)
     fixed = (graph.fixed[first] == second[:, None]).any(axis=1)
     # The extra city would make a star of the tree, so its edges stay out of it and are always candidates.
     free = ((second >> graph.directed) == graph.extra) & ~fixed
@@ -172,7 +172,7 @@ def _kruskal(
     for node in range(len(levels)):
         parents[node], sizes[node], degrees[node], levels[node] = node, 1, 0, np.inf
     for edge in order:
-        a, b = _root(parents, np.int64(first[edge])), _root(parents, np.int64(second[edge]))
+        a, b = _root(parents, as_int(first[edge])), _root(parents, as_int(second[edge]))
         if a != b and weights[edge] < np.inf:
             a, b = (a, b) if sizes[a] >= sizes[b] else (b, a)
             parents[b], levels[b] = a, weights[edge]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, subroutine
+from problems.jit import as_int, inline, subroutine
 from problems.problem import Array
 from problems.tsp.search.ab_cycles import Cycles
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
@@ -39,11 +39,9 @@ class Trial(NamedTuple):
 
 
 def new_trial(size: int) -> Trial:
-    return Trial(
-        np.zeros((6 * size + 8, 2), np.int32),
-        *np.zeros((4, size + 2), np.int32),
-        *(np.zeros(count, np.int64) for count in (size, 2)),
-    )
+    cuts, subtours, sizes, members = np.zeros((4, size + 2), np.int32)
+    edges, marks = np.zeros((6 * size + 8, 2), np.int32), np.zeros(size, np.int64)
+    return Trial(edges, cuts, subtours, sizes, members, marks, np.zeros(2, np.int64))
 
 
 @inline
@@ -131,23 +129,23 @@ def _join_smallest(
     segment, size = 0, trial.sizes[smallest]
     while trial.subtours[segment] != smallest:
         segment += 1
-    stamp, node = new_stamp(trial), np.int64(parent.order[trial.cuts[segment]])
-    before = np.int64(links[node, 0])
+    stamp, node = new_stamp(trial), as_int(parent.order[trial.cuts[segment]])
+    before = as_int(links[node, 0])
     for index in range(np.uint64(size)):
         members[index], trial.marks[U(node)] = node, stamp
         before, node = node, links[U(node), 0] ^ links[U(node), 1] ^ before
     best, chosen = NO_EDGE, (0, 0, 0, 0)
     for index in range(np.uint64(size)):
-        a = np.int64(members[index])
+        a = as_int(members[index])
         for rank in range(np.uint64(near.nodes.shape[1])):
-            c = np.int64(near.nodes[U(a), rank])
+            c = as_int(near.nodes[U(a), rank])
             if trial.marks[U(c)] == stamp:
                 continue
-            for b in (np.int64(links[U(a), 0]), np.int64(links[U(a), 1])):
+            for b in (as_int(links[U(a), 0]), as_int(links[U(a), 1])):
                 if is_fixed(graph, a, b):
                     continue
                 half = near.lengths[U(a), rank] - length(graph, a, b)
-                for d in (np.int64(links[U(c), 0]), np.int64(links[U(c), 1])):
+                for d in (as_int(links[U(c), 0]), as_int(links[U(c), 1])):
                     added = half + length(graph, b, d) - length(graph, c, d)
                     if added < best and not is_fixed(graph, c, d):
                         best, chosen = added, (a, b, c, d)

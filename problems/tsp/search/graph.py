@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel, subroutine
+from problems.jit import as_int, inline, kernel, subroutine
 from problems.problem import Array, Cost
 from problems.tsp.instance import Tsp
 from problems.tsp.metrics import EARTH_RADIUS, GEO_RADIUS, geo_radians
@@ -58,7 +58,7 @@ def _rare_length(formula: int, scale: float, offset: float, points: Array, a: in
         total = math.sqrt(total)
     elif formula == _SPHERE:
         total = 2 * math.asin(min(1.0, math.sqrt(total) / 2))
-    return np.int64(total * scale + offset)
+    return as_int(total * scale + offset)
 
 
 @inline
@@ -71,12 +71,12 @@ def length(graph: Graph, a: int, b: int) -> int:
     if max(a, b) == graph.extra:
         return 0
     if graph.formula > _CEIL:
-        return _rare_length(graph.formula, graph.scale, graph.offset, graph.points, np.int64(a), np.int64(b))
+        return _rare_length(graph.formula, graph.scale, graph.offset, graph.points, as_int(a), as_int(b))
     x = graph.points[U(a), 0] - graph.points[U(b), 0]
     y = graph.points[U(a), 1] - graph.points[U(b), 1]
     if graph.formula == _ROUND:
-        return np.int64(math.sqrt(x * x + y * y) * graph.scale + 0.5)
-    return np.int64(np.ceil(math.sqrt((x * x + y * y) / graph.scale)))
+        return as_int(math.sqrt(x * x + y * y) * graph.scale + 0.5)
+    return as_int(np.ceil(math.sqrt((x * x + y * y) / graph.scale)))
 
 
 @inline
@@ -115,7 +115,7 @@ class RoundTrip:
         if tsp.matrix is not None or (on_sphere and tsp.size <= _SPHERE_MATRIX_CITIES):
             every = np.arange(tsp.size)
             matrix = self._whole(tsp.lengths(every[:, None], every) if tsp.matrix is None else tsp.matrix)
-            matrix = np.pad(matrix, (0, 1)) if tsp.open else np.require(matrix, requirements="CW")
+            matrix = np.pad(matrix, (0, 1)) if tsp.open else np.require(matrix, requirements=("C", "W"))
             if reduced and not tsp.symmetric and 2 < cities <= assignment.MOST_CITIES:
                 matrix, self._shift, successors = assignment.reduce_lengths(matrix)
                 self.likely = np.column_stack((2 * np.arange(cities) + 1, 2 * successors))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from problems.jit import compile_for, inline, kernel
+from problems.jit import as_int, compile_for, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, new_rng, uniform
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, length
@@ -41,7 +41,7 @@ class Greedy:
 @kernel
 def walk_links(links: Array, order: Array) -> None:
     """List a tour that is given as each node's two neighbours."""
-    before, node = np.int64(links[0, 0]), 0
+    before, node = as_int(links[0, 0]), 0
     for place in range(len(order)):
         order[place] = node
         before, node = node, links[np.uint32(node), 0] ^ links[np.uint32(node), 1] ^ before
@@ -55,8 +55,8 @@ def _stretch(lengths: Array, noise: float, rng: Rng, weights: Array) -> None:
 
 @inline
 def _link(links: Array, far: Array, a: int, b: int) -> None:
-    links[a, np.int64(links[a, 0] >= 0)] = b
-    links[b, np.int64(links[b, 0] >= 0)] = a
+    links[a, as_int(links[a, 0] >= 0)] = b
+    links[b, as_int(links[b, 0] >= 0)] = a
     far_a, far_b = far[a], far[b]
     far[far_a], far[far_b] = far_b, far_a
 
@@ -73,9 +73,9 @@ def _match(graph: Graph, edges: Array, by_weight: Array, links: Array, ends: Arr
     for node in range(len(links)):
         for other in graph.fixed[node]:
             if other > node and far[node] != other:
-                _link(links, far, node, np.int64(other))
+                _link(links, far, node, as_int(other))
     for edge in by_weight:
-        a, b = np.int64(edges[edge, 0]), np.int64(edges[edge, 1])
+        a, b = as_int(edges[edge, 0]), as_int(edges[edge, 1])
         if links[a, 1] < 0 and links[b, 1] < 0 and far[a] != b:
             _link(links, far, a, b)
     for node in range(len(links)):
@@ -90,10 +90,10 @@ def _join(graph: Graph, links: Array, ends: Array, count: int, budget: int) -> i
     """Grow the first fragment by the nearest other, for `budget` lengths. Returns how many are left."""
     far, listed = ends[0], ends[1]
     while count > 1 and budget > 0:
-        tip, shortest, chosen, entry = np.int64(far[listed[0]]), NO_EDGE + 1, 0, 0
+        tip, shortest, chosen, entry = as_int(far[listed[0]]), NO_EDGE + 1, 0, 0
         for index in range(1, count):
             for side in range(2):
-                end = np.int64(far[listed[index]] if side else listed[index])
+                end = as_int(far[listed[index]] if side else listed[index])
                 way = length(graph, tip, end)
                 if way < shortest:
                     shortest, chosen, entry = way, index, end
@@ -102,5 +102,5 @@ def _join(graph: Graph, links: Array, ends: Array, count: int, budget: int) -> i
         listed[chosen] = listed[count]
         budget -= 2 * count
     if count == 1:
-        _link(links, far, np.int64(listed[0]), np.int64(far[listed[0]]))
+        _link(links, far, as_int(listed[0]), as_int(far[listed[0]]))
     return count if count > 1 else 0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel
+from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
@@ -50,9 +50,16 @@ class Work(NamedTuple):
 
 
 def new_work(size: int) -> Work:
-    queue, spare = np.zeros((2, size), np.int32)
-    marks, lists = (np.zeros(size, np.bool_), np.zeros(size, np.int64)), np.zeros((2, LIST_WORDS), np.int32)
-    return Work(queue, *marks, np.zeros(5 * MAX_DEPTH + 16, np.int64), *lists, spare, np.zeros(3, np.int64))
+    return Work(
+        queue=np.zeros(size, np.int32),
+        queued=np.zeros(size, np.bool_),
+        added=np.zeros(size, np.int64),
+        touched=np.zeros(5 * MAX_DEPTH + 16, np.int64),
+        before_chain=np.zeros(LIST_WORDS, np.int32),
+        before_kick=np.zeros(LIST_WORDS, np.int32),
+        spare=np.zeros(size, np.int32),
+        counters=np.zeros(3, np.int64),
+    )
 
 
 @inline
@@ -67,7 +74,7 @@ def _push(work: Work, node: int) -> None:
 @inline
 def _pop(work: Work) -> int:
     head = work.counters[_HEAD]
-    node = np.int64(work.queue[U(head)])
+    node = as_int(work.queue[U(head)])
     work.counters[_HEAD] = head + 1 if head + 1 < len(work.queue) else 0
     work.counters[_WAITING] -= 1
     work.queued[U(node)] = False
@@ -177,7 +184,7 @@ def _double_bridge(graph: Graph, near: Candidates, tour: Tour, work: Work, walk:
             if found == 4:
                 break
         for _ in range(1 + below(rng, walk)):
-            node = np.int64(near.nodes[U(node), U(below(rng, near.nodes.shape[1]))])
+            node = as_int(near.nodes[U(node), U(below(rng, near.nodes.shape[1]))])
     if found < 4:
         return 0
     loss = 0

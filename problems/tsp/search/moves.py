@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, subroutine
+from problems.jit import as_int, inline, subroutine
 from problems.problem import Array
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 from problems.tsp.search.tour import Tour, flip, is_between, locate
@@ -57,7 +57,7 @@ def best_step(
     forward = before2 == t1
     way = 1 if forward else -1
     for rank3 in range(np.uint64(near.nodes.shape[1])):
-        t3, gain1 = np.int64(near.nodes[U(t2), rank3]), gain - near.lengths[U(t2), rank3]
+        t3, gain1 = as_int(near.nodes[U(t2), rank3]), gain - near.lengths[U(t2), rank3]
         if gain1 <= 0:
             break
         if t3 == before2 or t3 == after2:
@@ -73,7 +73,7 @@ def best_step(
             if gain2 > closing:
                 return Move(TWO_OPT, t3, t4, t3, t4, gain2, gain2 - closing)
             for rank5 in range(np.uint64(near.nodes.shape[1] if deep else 0)):
-                t5, gain3 = np.int64(near.nodes[U(t4), rank5]), gain2 - near.lengths[U(t4), rank5]
+                t5, gain3 = as_int(near.nodes[U(t4), rank5]), gain2 - near.lengths[U(t4), rank5]
                 if gain3 <= 0:
                     break
                 key5, before5, after5 = locate(tour, t5)
@@ -121,7 +121,7 @@ def or_move(graph: Graph, near: Candidates, tour: Tour, t1: int, t2: int) -> Mov
         t6 = after5 if forward else before5
         freed = gain + length(graph, t5, t6) - length(graph, t6, t1)
         for rank in range(0 if is_fixed(graph, t5, t6) else near.nodes.shape[1]):
-            t3, gain1 = np.int64(near.nodes[t2, rank]), freed - near.lengths[t2, rank]
+            t3, gain1 = as_int(near.nodes[t2, rank]), freed - near.lengths[t2, rank]
             if gain1 <= 0:
                 break
             key3, before3, after3 = locate(tour, t3)

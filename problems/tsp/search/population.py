@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel, subroutine
+from problems.jit import as_int, inline, kernel, subroutine
 from problems.problem import Array
 from problems.rng import Rng, below, random_bits
 from problems.tsp.search.ab_cycles import Cycles, find_cycles, new_cycles
@@ -62,7 +62,7 @@ def edge_entropy(tours: Array) -> float:
 @inline
 def _cell(population: Population, a: int, b: int) -> np.uint32:
     mixed = np.uint64(max(a, b)) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)
-    return U((min(a, b) * 16 + np.int64(mixed)) & (len(population.frequency) - 1))
+    return U((min(a, b) * 16 + as_int(mixed)) & (len(population.frequency) - 1))
 
 
 @kernel
@@ -91,7 +91,10 @@ def _merit(population: Population, trial: Trial, change: int) -> float:
     for index in range(0, len(edges), 2):
         lost = population.frequency[_cell(population, edges[index, 0], edges[index, 1])]
         won = population.frequency[_cell(population, edges[index + 1, 0], edges[index + 1, 1])]
-        entropy += steps[U(min(won, len(steps) - 1))] - steps[U(min(max(lost - 1, 0), len(steps) - 1))]
+        entropy += (
+            steps[U(min(as_int(won), len(steps) - 1))]
+            - steps[U(min(max(as_int(lost) - 1, 0), len(steps) - 1))]
+        )
     return -change / max(-entropy, 1e-9)
 
 
@@ -108,7 +111,7 @@ def _choose_block(near: Candidates, shop: Workshop, centre: int, count: int, rng
         if cycle != centre and starts[cycle + 1] - starts[cycle] <= starts[centre + 1] - starts[centre]:
             for node in nodes[starts[cycle] : starts[cycle + 1]]:
                 touches |= (trial.marks[U(node)] == stamp) | (trial.marks[U(near.nodes[U(node), 0])] == stamp)
-        if touches and np.int64(random_bits(rng) >> np.uint64(62)) < keenness:
+        if touches and as_int(random_bits(rng) >> np.uint64(62)) < keenness:
             chosen[listed] = cycle
             listed += 1
     return listed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.bits import trailing_zeros
-from problems.jit import inline, kernel, subroutine
+from problems.jit import as_int, inline, kernel, subroutine
 from problems.problem import Array
 from problems.simd import lanes, load, mask_bits, store
 
@@ -34,7 +34,7 @@ def new_tour(size: int) -> Tour:
 
 @inline
 def segment_count(tour: Tour) -> int:
-    return np.int64(tour.segments[_COUNT])
+    return as_int(tour.segments[_COUNT])
 
 
 @inline
@@ -64,15 +64,15 @@ def _segment_at(segments: Array, place: int) -> int:
 @inline
 def _end(segments: Array, segment: int, last: bool) -> int:
     """The place of a segment's first or last node."""
-    return np.int64(segments[U(segment + (_HIGH if (segments[U(_STEP + segment)] > 0) == last else _LOW))])
+    return as_int(segments[U(segment + (_HIGH if (segments[U(_STEP + segment)] > 0) == last else _LOW))])
 
 
 @inline
 def locate(tour: Tour, node: int) -> tuple[int, int, int]:
     """A key that grows along the tour, and the nodes before and after this one."""
-    segments, place = tour.segments, np.int64(tour.places[U(node)])
+    segments, place = tour.segments, as_int(tour.places[U(node)])
     segment = _segment_at(segments, place)
-    step = np.int64(segments[U(_STEP + segment)])
+    step = as_int(segments[U(_STEP + segment)])
     before, after = place - step, place + step
     if (place == segments[U(_LOW + segment)]) | (place == segments[U(_HIGH + segment)]):
         last = segment_count(tour) - 1
@@ -80,19 +80,19 @@ def locate(tour: Tour, node: int) -> tuple[int, int, int]:
             before = _end(segments, segment - 1 if segment else last, True)
         if place == _end(segments, segment, True):
             after = _end(segments, segment + 1 if segment < last else 0, False)
-    return (segment << 32) + step * place, np.int64(tour.order[U(before)]), np.int64(tour.order[U(after)])
+    return (segment << 32) + step * place, as_int(tour.order[U(before)]), as_int(tour.order[U(after)])
 
 
 @inline
 def is_between(first: int, middle: int, last: int) -> bool:
     """For keys: whether going forward from `first`, `middle` comes no later than `last`."""
-    return np.uint64(middle - first) <= np.uint64(last - first)
+    return bool(np.uint64(middle - first) <= np.uint64(last - first))
 
 
 @inline
 def _cut_after(tour: Tour, node: int) -> tuple[int, bool]:
     """End a segment at this node. Returns the index after that segment, and whether one was split."""
-    segments, place = tour.segments, np.int64(tour.places[U(node)])
+    segments, place = tour.segments, as_int(tour.places[U(node)])
     segment = _segment_at(segments, place)
     if place == _end(segments, segment, True):
         return segment + 1, False
@@ -163,7 +163,7 @@ def rewrite(tour: Tour, spare: Array) -> None:
             > segments[_HIGH + anchor] - segments[_LOW + anchor]
         ):
             anchor = segment
-    way = np.int64(segments[_STEP + anchor])
+    way = as_int(segments[_STEP + anchor])
     for writing in (False, True):
         target = (segments[_HIGH + anchor] + 1) % size
         for offset in range(1, count):
@@ -176,7 +176,7 @@ def rewrite(tour: Tour, spare: Array) -> None:
             if step > 0 and low == target:
                 target = (high + 1) % size
                 continue
-            source = np.int64(low if step > 0 else high)
+            source = as_int(low if step > 0 else high)
             for _ in range(high - low + 1):
                 if writing:
                     order[U(target)], tour.places[U(spare[U(target)])] = spare[U(target)], target

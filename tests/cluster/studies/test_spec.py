@@ -1,4 +1,3 @@
-import shutil
 from pathlib import Path
 
 import pytest
@@ -69,15 +68,6 @@ def test_the_command_line_selects_and_overrides(write):
     (cell,) = read_study(write(STUDY), Choice.model_validate_json(choice.model_dump_json())).stored.cells
     assert (cell.key, cell.seeds, cell.limits.seconds) == (("again", "cas gamma=0.6", 1), [1, 2, 3], 2)
     assert cell.engine == "in-process"
-
-
-def test_a_study_runs_with_its_files_moved(write, tmp_path, monkeypatch):
-    path = write(STUDY)
-    before = read_study(path)
-    assert before.files == {"${HERE}/small.dat": (tmp_path / "small.dat").resolve()}
-    moved = shutil.move(tmp_path / "small.dat", tmp_path / "0.dat")
-    monkeypatch.delenv("HERE")
-    assert read_study(path, Choice(moved={"${HERE}/small.dat": str(moved)})).stored == before.stored
 
 
 def test_generated_instances_form_a_group(write):
