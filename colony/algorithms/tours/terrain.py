@@ -10,6 +10,7 @@ from colony.algorithms.tours.walk import Habits, Trails, Walker, deposit, rank_c
 from colony.pheromone.matrix import PheromoneMatrix, floor_ratio
 from colony.tally import Tally
 from problems.problem import Array, Cost
+from problems.simd import VECTOR_BYTES
 from problems.tsp.instance import Tsp
 from problems.tsp.search.candidates import alpha_candidates, nearest_candidates
 from problems.tsp.search.graph import NO_EDGE, RoundTrip, tour_length
@@ -39,7 +40,7 @@ class TourTerrain(Terrain):
             trip.size, near.nodes.shape[1], floor, used=2 if tsp.symmetric else 1
         )
         self.trails = Trails(
-            near.nodes,
+            np.pad(near.nodes, ((0, VECTOR_BYTES), (0, 0)))[: trip.size],
             self.pheromone.levels,
             _appeal(near.lengths, parameters.beta),
             self.pheromone.levels.copy(),

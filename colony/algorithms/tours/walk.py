@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from colony.algorithms.terrain import sampled_length
+from problems.bits import trailing_zeros
 from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, seed_stream, uniform
+from problems.simd import lanes, load, mask_bits
 from problems.tsp.search.graph import NO_EDGE, Graph, is_fixed, length, tour_length
 
 U = np.uint32
@@ -17,7 +19,7 @@ _MOST_SCANNED = 5000
 
 class Trails(NamedTuple):
     nodes: Array
-    """[node, column]: the edges that carry pheromone, nearest first."""
+    """[node, column]: the edges that carry pheromone, nearest first. A vector's worth of padding follows."""
     levels: Array
     appeal: Array
     """distance ** -beta, relative to the node's best."""
@@ -67,9 +69,11 @@ def rank_candidates(trails: Trails) -> None:
 @inline
 def column_of(trails: Trails, a: int, b: int) -> int:
     """Where the edge is in a's row, or -1 if it carries no pheromone."""
-    for column in range(trails.nodes.shape[1]):
-        if trails.nodes[U(a), U(column)] == b:
-            return column
+    columns = trails.nodes.shape[1]
+    for first in range(0, columns, lanes(trails.nodes)):
+        found = mask_bits(load(trails.nodes, a * columns + first) == b)
+        if found:
+            return first + trailing_zeros(found) if first + trailing_zeros(found) < columns else -1
     return -1
 
 
@@ -79,18 +83,19 @@ def blend_edge(trails: Trails, a: int, b: int, share: float, target: float) -> N
     for node, other in ((a, b), (b, a)):
         column = column_of(trails, node, other)
         if column >= 0:
-            trails.levels[node, column] += share * (target - trails.levels[node, column])
-            trails.weights[node, column] = trails.levels[node, column] * trails.appeal[node, column]
+            at = U(node), U(column)
+            trails.levels[at] += share * (target - trails.levels[at])
+            trails.weights[at] = trails.levels[at] * trails.appeal[at]
 
 
 @inline
 def _heaviest_free(trails: Trails, free: Array, node: int, first: int, last: int) -> int:
-    chosen, top = -1, np.float32(0)
+    # Positive floats order as their bits do, so one integer maximum carries the column along, with no branch.
+    nodes, row, top = trails.nodes[U(node)], trails.weights[U(node)], 0
     for column in range(np.uint64(first), np.uint64(last)):
-        other = trails.nodes[U(node), column]
-        weight = trails.weights[U(node), column] * free[U(other)]
-        chosen, top = (as_int(other), weight) if weight > top else (chosen, top)
-    return chosen
+        weight = np.float32(row[column] * free[U(nodes[column])])
+        top = max(top, as_int(weight.view(np.int32)) << 32 | (last - as_int(column)))
+    return as_int(nodes[U(last - U(top))]) if top >> 32 else -1
 
 
 @inline
