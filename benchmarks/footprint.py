@@ -19,12 +19,12 @@ def processes(title: str = "") -> list[psutil.Process]:
     return found
 
 
-def memory(among: Iterable[psutil.Process]) -> float:
-    """MiB, with each shared page counted once (proportional set size)."""
+def memory(among: Iterable[psutil.Process], measure: str = "pss") -> float:
+    """MiB. `pss` counts a shared page once, but shifts as other programs share it. `rss` does neither."""
     total = 0
     for process in among:
         with suppress(psutil.Error):
-            total += process.memory_full_info().pss
+            total += getattr(process.memory_full_info(), measure)
     return total / MIB
 
 

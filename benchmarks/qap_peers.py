@@ -55,7 +55,8 @@ def speed_rows(pool: Any, options: Any) -> Iterator[list[object]]:
 def quality_rows(pool: Any, options: Any) -> Iterator[list[object]]:
     for name in options.instances:
         path, best = instance(name)
-        steps = round(options.time * pool.submit(taillards_rate, options.ro_ts, path, 1).result())
+        # It stops on steps, not on time, so it gets enough of them to use the time and more.
+        steps = round(1.4 * options.time * pool.submit(taillards_rate, options.ro_ts, path, 1).result())
         trials = (
             partial(time_colony, path, {"time": options.time, "target": best}),
             partial(taillard, options.ro_ts, path, steps),

@@ -20,19 +20,20 @@ class Sampler(colony.Observer):
 
     def progress(self, progress: colony.Progress, seconds_left: float | None) -> None:
         if progress.search_seconds >= self._every * (len(self.rows) + 1):
-            queen, workers = (memory(processes(f"ray::{kind}Actor")) for kind in ("Queen", "Worker"))
+            queen, workers = (memory(processes(f"ray::{kind}Actor"), "rss") for kind in ("Queen", "Worker"))
             sizes = map(folder_size, self._folders)
-            row = [progress.search_seconds, progress.exchanges, memory(processes()), queen, workers, *sizes]
+            total = memory(processes(), "rss")
+            row = [progress.search_seconds, progress.exchanges, total, queen, workers, *sizes]
             self.rows.append(row)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--problem", default="costas:32")
-    parser.add_argument("--algorithm", default="mdraco")
+    parser.add_argument("--problem", default="examples/uniform40.dat")
+    parser.add_argument("--algorithm", default="cas", help="its generation must be shorter than a batch")
     parser.add_argument("--minutes", type=float, default=20)
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--batch", type=float, default=0.005, help="seconds between a worker's reports")
+    parser.add_argument("--batch", type=float, default=0.002, help="seconds between a worker's reports")
     options = parser.parse_args()
     seconds = 60 * options.minutes
     with (

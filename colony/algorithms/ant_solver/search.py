@@ -35,6 +35,8 @@ def _trails(problem: Csp) -> str:
 
 
 class AntSolver(JournalledSearch):
+    """Ant Solver: pheromone on pairs of assignments, and min-conflicts after each ant."""
+
     Parameters = AntSolverParameters
     focused: ClassVar[bool] = False
 
@@ -142,4 +144,6 @@ class AntSolver(JournalledSearch):
 
 
 class FocusedAntSolver(AntSolver):
+    """Ant Solver that prefers loose conflicts, and deposits only on pairs without one."""
+
     focused = True

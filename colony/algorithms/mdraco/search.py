@@ -38,6 +38,8 @@ def _map_entries(problem: Problem) -> int:
 
 
 class Mdraco(JournalledSearch):
+    """mDRACO: pheromone on sequences of any length, with relative keys and a quality threshold."""
+
     Parameters = MdracoParameters
 
     def __init__(self, problem: Any, parameters: MdracoParameters, seed: int) -> None:
