@@ -18,6 +18,8 @@ Count = Annotated[int, Field(ge=1, lt=2**62)]
 
 DEFAULT_SECONDS = 10.0
 """The budget of a run that states none."""
+READ_OPTIONS = {"colors", "open", "start", "end", "table"}
+"""The keys of a job that say how its problem is read."""
 
 
 class Settings(Model):
@@ -51,7 +53,7 @@ class Job(Settings):
     oversubscribe: bool = False
 
     def load_problem(self) -> Problem:
-        return load(self.problem, **self.model_dump(include={"colors", "open", "start", "end", "table"}))
+        return load(self.problem, **self.model_dump(include=READ_OPTIONS))
 
     def settings(self) -> dict[str, Any]:
         """The keyword arguments for `solve` that are settings."""

@@ -29,6 +29,8 @@ Kernel = Callable[..., Any]
 
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """Widens to a signed 64-bit integer. In a kernel, `int()` would leave an unsigned value unsigned."""
+U, U64 = np.uint32, np.uint64
+"""For indices. A signed one gets a test for counting from the end, which also stops vectorising."""
 
 
 class _Dispatcher(CPUDispatcher):

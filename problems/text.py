@@ -1,16 +1,10 @@
-"""The one reader under every file format: unpacking, decoding, line ends and numbers."""
+"""The one reader under every file format: lines, numbers, and errors that name their place."""
 
-import bz2
-import codecs
-import gzip
-import io
-import lzma
 import os
 import re
 import warnings
-import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -19,24 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from problems.decoding import read_characters
 from problems.errors import InputError, InputWarning, quote
 
-MAX_BYTES = 256 * 2**20
-"""The most that a file may hold, after unpacking."""
 MAX_NUMBERS = 2**25 + 2**20
 """The most that a run of numbers may hold: two matrices of 4,096 rows, and a little."""
 
 _PACKED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
 _CHUNK = 2**20
 _HEAD = 2**18
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _REAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _NOT_NUMERIC = re.compile(r"[^0-9eE+\-.\s]")
@@ -193,16 +178,7 @@ class Text:
 def read_text(path: str | os.PathLike[str]) -> Text:
     """Read a file however it was packed, encoded and ended."""
     name = os.fspath(path)
-    try:
-        with open(name, "rb") as file:
-            if os.fstat(file.fileno()).st_size > MAX_BYTES:
-                raise _too_large(name)
-            data = _read_bounded(name, file)
-    except FileNotFoundError:
-        raise InputError(f"{name}: no such file") from None
-    except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-    content, guessed = _decode(name, _unpack(name, data))
+    content, guessed = read_characters(name)
     # 0x1A is the end-of-file mark of DOS editors.
     content = re.sub(r"(?<!\r)\r++\n|[\r\x85\u2028\u2029]", "\n", content.lstrip("\ufeff").rstrip("\x1a"))
     text = Text(name, content if content.endswith("\n") else content + "\n", guessed=guessed)
@@ -211,56 +187,3 @@ def read_text(path: str | os.PathLike[str]) -> Text:
     if not content or content.isspace():
         raise text.error(1, "the file is empty")
     return text
-
-
-def _too_large(name: str) -> InputError:
-    return InputError(f"{name}: larger than the limit of {MAX_BYTES // 2**20} MiB, unpacked")
-
-
-def _read_bounded(name: str, file: io.BufferedIOBase) -> bytes:
-    chunks, total = [], 0
-    while chunk := file.read(_CHUNK):
-        total += len(chunk)
-        if total > MAX_BYTES:
-            raise _too_large(name)
-        chunks.append(chunk)
-    return b"".join(chunks)
-
-
-def _unpack(name: str, data: bytes) -> bytes:
-    packed: io.BufferedIOBase
-    if data.startswith(b"\x1f\x8b"):
-        packed = gzip.GzipFile(fileobj=io.BytesIO(data))
-    elif data.startswith(b"BZh"):
-        packed = bz2.BZ2File(io.BytesIO(data))
-    elif data.startswith((b"\xfd7zXZ\0", b"\x5d\0\0")):
-        packed = lzma.LZMAFile(io.BytesIO(data))  # noqa: SIM115
-    elif data.startswith(b"PK\x03\x04"):
-        raise InputError(f"{name}: this is a ZIP archive or a spreadsheet; unpack it or save it as text")
-    else:
-        return data
-    try:
-        with packed:
-            return _read_bounded(name, packed)
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-        raise InputError(f"{name}: the packed file is damaged: {error}") from None
-
-
-def _decode(name: str, data: bytes) -> tuple[str, bool]:
-    """The text, and whether some of it had to be taken for Windows-1252."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    head = data[:2000]
-    if encoding is None and head.count(0) > len(head) // 4:
-        # UTF-16 without a mark: the zero bytes of plain letters tell the byte order.
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding is not None:
-        try:
-            return data.decode(encoding), False
-        except UnicodeDecodeError:
-            raise InputError(f"{name}: this is not a text file, or its {encoding} is damaged") from None
-    declared = _XML_ENCODING.match(head)
-    for encoding in ("utf-8", declared.group(1).decode()) if declared else ("utf-8",):
-        with suppress(UnicodeError, LookupError):
-            return data.decode(encoding), False
-    # Only the bytes that are not UTF-8, since files get edited in more than one program.
-    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), True

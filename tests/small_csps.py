@@ -19,10 +19,14 @@ def _binary():
     return BinaryCsp.from_tables(domains, [*tables, (3, np.arange(5) < 2)])
 
 
+def formula_of(variables, clauses):
+    return Sat.from_dimacs(variables, [item for clause in clauses for item in (*clause, 0)])
+
+
 def _sat():
     random = np.random.default_rng(2)
     clauses = [random.integers(1, 10, k) * random.choice([-1, 1], k) for k in random.integers(1, 5, 50)]
-    return Sat.from_clauses(9, [*clauses, []])
+    return formula_of(9, [*clauses, []])
 
 
 SMALL_CSPS = {

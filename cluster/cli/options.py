@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
@@ -114,7 +114,7 @@ def _assignment(text: str) -> tuple[str, Any]:
         return key, value
 
 
-def with_options(group: type, *, without: tuple[str, ...] = ()) -> Callable[[Any], Any]:
+def with_options(group: type, *, without: Collection[str] = ()) -> Callable[[Any], Any]:
     """Give a command the fields of `group` as options. It gets them in its parameter `options`."""
     shared = {
         name: field for name, field in inspect.signature(group).parameters.items() if name not in without

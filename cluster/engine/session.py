@@ -44,7 +44,6 @@ class RaySession:
     def __init__(
         self, crew: Crew, plan: Plan, checkpoint: Checkpoint, observer: Observer, terms: Terms
     ) -> None:
-        self.queen_cpu_seconds = 0.0
         self._crew, self._observer, self._terms = crew, observer, terms
         self._checkpoint, self._progress = checkpoint, checkpoint.progress
         self._parcel = Parcel.of(plan)
@@ -69,7 +68,7 @@ class RaySession:
         news = self._hear_queen(full)
         bulletin = Bulletin(self._progress, None, [], False, None)
         if news is not None:
-            bulletin, self.queen_cpu_seconds = news.bulletin, news.cpu_seconds
+            bulletin = news.bulletin
             self._progress, self._checkpoint = bulletin.progress, self._checkpoint.with_best(bulletin.best)
             self._started |= bulletin.started
             self._roster.chase(news.late)

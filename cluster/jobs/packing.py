@@ -16,14 +16,14 @@ import numpy as np
 from cluster.jobs.archive import files_under, packed
 from cluster.jobs.folder import REQUEST, Request, instance_store
 from cluster.studies.spec import Choice, is_study, read_study
-from colony.api import hunt_settings, initial_solution
-from colony.job import Job, Settings, read_job
+from colony.api import hunt_settings
+from colony.job import READ_OPTIONS, Job, Settings, read_job
 from colony.plan import Setup
+from colony.start import initial_solution
 from colony.store import files
 from problems.errors import InputError
 from problems.problem import Problem
 
-_READ_OPTIONS = ("colors", "open", "start", "end", "table")
 _Checked = tuple[dict[str, Any], list[Problem]]
 
 
@@ -64,7 +64,7 @@ def _search(
     if isinstance(options.get("target"), np.generic):
         options["target"] = options["target"].item()
     if isinstance(source, Problem):
-        for key in options.keys() & _READ_OPTIONS:
+        for key in options.keys() & READ_OPTIONS:
             raise InputError(f"the option {key!r} applies only to a problem that is read from a file")
         job, problem = Job.checked({"problem": source.name, **options}), source
     else:

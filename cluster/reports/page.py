@@ -10,7 +10,7 @@ from jinja2 import Environment, StrictUndefined
 
 from cluster.cli.terminal import plain
 from cluster.reports.canvas import Chart
-from cluster.studies.tables import Table
+from cluster.table import Table
 from colony.store.files import atomic
 from colony.version import __version__
 from problems.errors import InputError

@@ -10,8 +10,8 @@ from cluster.cli.terminal import cost_text, duration
 from cluster.reports.answers import answer_chart
 from cluster.reports.canvas import BLUE, Chart, logarithmic, panels, single
 from cluster.reports.page import Page
-from cluster.studies.spec import value_text
-from cluster.studies.tables import Table, number, percent
+from cluster.studies.format import value_text
+from cluster.table import Table, number, percent
 from colony.store.directory import RunDirectory
 from colony.store.status import run_status
 

@@ -6,10 +6,11 @@ from cluster.reports.scaling import scaling_charts
 from cluster.reports.trends import across_problems, phase_chart, sweeps
 from cluster.studies.analysis import summarise
 from cluster.studies.directory import StudyDirectory
+from cluster.studies.format import value_text
 from cluster.studies.records import Cell
-from cluster.studies.spec import value_text
-from cluster.studies.tables import Table, facts, tables
+from cluster.studies.tables import facts, tables
 from cluster.studies.trials import samples
+from cluster.table import Table
 
 
 def study_page(directory: StudyDirectory) -> Page:

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from cluster.reports.canvas import Chart, Key, label, logarithmic, panels, single
+from cluster.studies.format import value_text
 from cluster.studies.outcomes import Outcome
-from cluster.studies.spec import value_text
 from cluster.studies.statistics import Interval, scaled
 from cluster.studies.tables import PHASES
 

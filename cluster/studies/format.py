@@ -1,5 +1,6 @@
 """The keys of a study file, at its quick size or its full size."""
 
+import json
 import re
 from collections.abc import Mapping
 from fractions import Fraction
@@ -115,3 +116,7 @@ def per_size(value: Any, size: int) -> Any:
     factor, squared, divisor = found.groups()
     number = Fraction(factor or 1) * size ** (2 if squared else 1) / int(divisor or 1)
     return int(number) if number.denominator == 1 else float(number)
+
+
+def value_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, default=str)

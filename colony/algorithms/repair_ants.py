@@ -6,11 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from colony.algorithms.assignment.walk import deposit
 from colony.algorithms.restart_cas import RestartCas, RestartParameters
 from colony.algorithms.search import Brood, Derived, Sliced
 from colony.algorithms.terrain import Terrain, sampled_length
-from colony.pheromone.matrix import PheromoneMatrix
+from colony.pheromone.matrix import PheromoneMatrix, deposit
 from colony.tally import Tally
 from problems.csp.instance import Csp
 from problems.csp.repair.portfolio import method_shares, portfolio, require_method

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from problems.jit import kernel
+from problems.jit import U, kernel
 from problems.problem import Array, Arrays
 
 
@@ -95,3 +95,11 @@ def _evaporate(
 def _clamp(levels: Array, floor: np.float32) -> None:
     for index in range(len(levels)):
         levels[index] = min(max(levels[index], floor), np.float32(1))
+
+
+@kernel
+def deposit(levels: Array, solutions: Array, amounts: Array) -> None:
+    """For a matrix with a row for each place of a solution, and a column for each value."""
+    for ant in range(len(solutions)):
+        for place in range(solutions.shape[1]):
+            levels[place, U(solutions[ant, place])] += amounts[ant]

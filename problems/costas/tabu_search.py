@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.costas.recount import count_violations, new_scratch
-from problems.jit import compile_for, inline, kernel
+from problems.jit import U, compile_for, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, new_rng
 from problems.simd import aligned_zeros, lanes, load, padded, splat, store
 
-U = np.uint32
 _STEP, _COST, _BEST, _THRESHOLD = range(4)
 
 

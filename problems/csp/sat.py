@@ -1,6 +1,5 @@
 """Boolean satisfiability."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -29,13 +28,8 @@ class Sat(Csp):
         self.empty_clauses = empty_clauses
 
     @staticmethod
-    def from_clauses(variables: int, clauses: Iterable[Iterable[int]], name: str = "sat") -> "Sat":
-        """Clauses as DIMACS has them: 3 is the third variable, and -3 its negation."""
-        return Sat.from_dimacs(variables, [item for clause in clauses for item in (*clause, 0)], name)
-
-    @staticmethod
     def from_dimacs(variables: int, numbers: ArrayLike, name: str = "sat") -> "Sat":
-        """The same as one list, with a 0 after each clause."""
+        """Clauses as DIMACS has them: 3 is the third variable, -3 its negation, and 0 ends a clause."""
         check_count("variables", variables, MAX_VARIABLES)
         signed = np.asarray(numbers, np.int64)
         if signed.size and (signed.max() > variables or signed.min() < -variables or signed[-1]):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.bits import trailing_zeros
-from problems.jit import as_int, inline, kernel, setup_kernel
+from problems.jit import U, as_int, inline, kernel, setup_kernel
 from problems.problem import Array
 from problems.qap.terms import Terms
 from problems.simd import (
@@ -30,7 +30,6 @@ from problems.simd import (
     where,
 )
 
-U = np.uint32
 NEVER = 2**31 - 1
 
 

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems import InputError
-from problems.text import MAX_BYTES, Text, read_text
+from problems.decoding import MAX_BYTES
+from problems.text import Text, read_text
 
 CONTENT = "c Gr\u00f6tschel\n\n1 2\n"
 

@@ -1,14 +1,15 @@
+from dataclasses import fields
 from functools import partial
 from time import monotonic
 from typing import Annotated
 
-from cluster.cli.options import JobOptions, Json, argument, option, with_options
+from cluster.cli.options import JobOptions, Json, ReadOptions, argument, option, with_options
 from problems.errors import InputError
 
 PANEL = "Search"
 
 
-@with_options(JobOptions, without=("colors", "open", "start", "end", "table"))
+@with_options(JobOptions, without=[field.name for field in fields(ReadOptions)])
 def command(
     order: Annotated[int, argument("ORDER", "The side of the array, such as 32.")],
     options: JobOptions,

@@ -7,9 +7,9 @@ import numpy as np
 
 from colony.algorithms.ant_solver.parameters import AntSolverParameters
 from colony.pheromone.pair_table import PairTable, add_trails, deposit
+from problems.csp.search.conflicts import Conflicts, assign, begin, consistent_values
 from problems.csp.search.graph import Graph, mark_opponents, weigh_conflicts
 from problems.csp.search.min_conflicts import min_conflicts
-from problems.csp.search.network import Conflicts, assign, begin, consistent_values
 from problems.jit import inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, new_rng, seed_stream, shuffle, uniform

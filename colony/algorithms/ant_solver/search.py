@@ -15,8 +15,8 @@ from colony.pheromone.journal import record
 from colony.pheromone.pair_table import evaporate, new_table, table_bytes
 from colony.tally import Tally
 from problems.csp.instance import Csp
+from problems.csp.search.conflicts import new_conflicts, table_width
 from problems.csp.search.graph import adjacency, complete_graph, constraint_graph
-from problems.csp.search.network import new_conflicts, table_width
 from problems.errors import InputError
 from problems.problem import Array
 

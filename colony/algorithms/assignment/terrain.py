@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from colony.algorithms.assignment.walk import Scratch, Weights, deposit, rank_weights, walk
+from colony.algorithms.assignment.walk import Scratch, Weights, rank_weights, walk
 from colony.algorithms.terrain import Terrain
 from colony.models import Model
-from colony.pheromone.matrix import PheromoneMatrix, floor_ratio
+from colony.pheromone.matrix import PheromoneMatrix, deposit, floor_ratio
 from problems.landscape import Landscape
 from problems.problem import Array, Cost, Problem
 from problems.qap.instance import Qap

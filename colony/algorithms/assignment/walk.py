@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from colony.algorithms.terrain import sampled_length
-from problems.jit import as_int, inline, kernel
+from problems.jit import U, as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, seed_stream, uniform
 
-U = np.uint32
 _TRIES = 2
 
 
@@ -92,10 +91,3 @@ def walk(
             item, last = free[at], free[U(left - 1)]
             ant[U(place)], free[at], position[U(last)] = item, last, at
             position[U(item)] = -1
-
-
-@kernel
-def deposit(levels: Array, solutions: Array, amounts: Array) -> None:
-    for ant in range(len(solutions)):
-        for place in range(solutions.shape[1]):
-            levels[place, U(solutions[ant, place])] += amounts[ant]

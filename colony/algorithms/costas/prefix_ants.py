@@ -6,11 +6,10 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from colony.algorithms.assignment.walk import deposit
 from colony.algorithms.costas.prefix import prefix_ant
 from colony.algorithms.search import Brood, Derived, Search, Sliced
 from colony.models import Model
-from colony.pheromone.matrix import PheromoneMatrix
+from colony.pheromone.matrix import PheromoneMatrix, deposit
 from colony.tally import Tally
 from problems.costas import backtrack
 from problems.costas.instance import Costas

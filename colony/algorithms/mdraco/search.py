@@ -16,7 +16,7 @@ from colony.models import Model
 from colony.pheromone.sequence_map import DEFAULT, SCALE, new_map
 from colony.tally import Tally
 from problems.csp.queens import Queens
-from problems.csp.search.network import table_width
+from problems.csp.search.conflicts import table_width
 from problems.custom.added_cost import raise_fault
 from problems.errors import InputError
 from problems.problem import Array, Problem

@@ -13,20 +13,20 @@ from typing import Any
 from numba.extending import overload
 
 from problems.costas import added_cost as costas
-from problems.csp.search import network
+from problems.csp.search import conflicts
 from problems.csp.search.min_conflicts import min_conflicts
 from problems.custom import added_cost as custom
 from problems.jit import Kernel, inline
 from problems.problem import Array
 from problems.rng import Rng
 
-_MODULES = {costas.Triangle: costas, network.Conflicts: network, custom.Prefix: custom}
+_MODULES = {costas.Triangle: costas, conflicts.Conflicts: conflicts, custom.Prefix: custom}
 
 
 def new_walk(problem: Any) -> Any:
     if problem.kind == "costas":
         return costas.new_triangle(problem.size)
-    return network.new_conflicts(problem) if problem.kind == "csp" else custom.new_prefix(problem)
+    return conflicts.new_conflicts(problem) if problem.kind == "csp" else custom.new_prefix(problem)
 
 
 def domain_size(problem: Any) -> int:
@@ -49,7 +49,7 @@ def _by_walk(choose: Kernel) -> Kernel:
 
 @inline
 def _repair_conflicts(
-    net: network.Conflicts, path: Array, cost: float, patience: int, rng: Rng, scratch: Array
+    net: conflicts.Conflicts, path: Array, cost: float, patience: int, rng: Rng, scratch: Array
 ) -> float:
     repaired = min_conflicts(net, int(cost), patience, rng, scratch)
     for variable in range(len(path)):
@@ -66,4 +66,4 @@ begin = _by_walk(lambda walk: _MODULES[walk].begin)
 survey = _by_walk(lambda walk: _MODULES[walk].survey)
 added_cost = _by_walk(lambda walk: _MODULES[walk].added_cost)
 place = _by_walk(lambda walk: _MODULES[walk].place)
-repair = _by_walk(lambda walk: _repair_conflicts if walk is network.Conflicts else _leave)
+repair = _by_walk(lambda walk: _repair_conflicts if walk is conflicts.Conflicts else _leave)

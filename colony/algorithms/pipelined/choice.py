@@ -10,11 +10,9 @@ import numpy as np
 
 from colony.algorithms.pipelined.masks import count_both, select, take_out
 from colony.algorithms.pipelined.trails import Trails
-from problems.jit import inline
+from problems.jit import U64, inline
 from problems.problem import Array
 from problems.rng import Rng, below, random_bits, uniform
-
-U = np.uint64
 
 
 class Choice(NamedTuple):
@@ -37,19 +35,19 @@ def new_choice(parameters: Any) -> Choice:
 @inline
 def roulette(weights: Array, free: Array, rng: Rng) -> np.int64:
     """Formula 2: in proportion to the weights."""
-    count = U(len(free))
+    count = U64(len(free))
     # Four sums, so that no addition waits for the one before.
     a = b = c = d = 0.0
-    for group in range(count >> U(2)):
-        first = group << U(2)
+    for group in range(count >> U64(2)):
+        first = group << U64(2)
         a += weights[free[first]]
-        b += weights[free[first + U(1)]]
-        c += weights[free[first + U(2)]]
-        d += weights[free[first + U(3)]]
-    for at in range(count & ~U(3), count):
+        b += weights[free[first + U64(1)]]
+        c += weights[free[first + U64(2)]]
+        d += weights[free[first + U64(3)]]
+    for at in range(count & ~U64(3), count):
         a += weights[free[at]]
     spin = uniform(rng) * ((a + b) + (c + d))
-    for at in range(count - U(1)):
+    for at in range(count - U64(1)):
         spin -= weights[free[at]]
         if spin < 0:
             return np.int64(at)
@@ -78,12 +76,12 @@ def by_threshold(trails: Trails, row: np.uint64, free: Array, words: int, draws:
     best, top = 0, -1.0
     for _ in range(draws):
         bits = random_bits(rng)
-        low = -np.int64(np.int64(bits & U(2**32 - 1)) < cut)
-        rank = ((bits >> U(32)) * U((lows & low) | (highs & ~low))) >> U(32)
-        item = select(free, high, words, U(low), np.int64(rank))
+        low = -np.int64(np.int64(bits & U64(2**32 - 1)) < cut)
+        rank = ((bits >> U64(32)) * U64((lows & low) | (highs & ~low))) >> U64(32)
+        item = select(free, high, words, U64(low), np.int64(rank))
         if draws == 1:
             return item
-        weight = trails.weights[row, U(item)]
+        weight = trails.weights[row, U64(item)]
         best += (item - best) & -np.int64(weight > top)
         top = max(top, weight)
     return best
@@ -96,8 +94,8 @@ def best_of_sample(weights: Array, free: Array, left: int, draws: int, pool: Arr
         pool[word] = free[word]
     best, top = 0, -1.0
     for drawn in range(min(draws, left)):
-        item = select(pool, pool, len(pool), U(0), below(rng, left - drawn))
+        item = select(pool, pool, len(pool), U64(0), below(rng, left - drawn))
         take_out(pool, item)
-        if weights[U(item)] > top:
-            best, top = item, weights[U(item)]
+        if weights[U64(item)] > top:
+            best, top = item, weights[U64(item)]
     return best

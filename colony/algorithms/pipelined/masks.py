@@ -9,10 +9,9 @@ from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
 from problems.bits import ONE, bit, nth_set_bit, popcount, trailing_zeros
-from problems.jit import inline
+from problems.jit import U64, inline
 from problems.problem import Array
 
-U = np.uint64
 _SLOW_DEPOSIT = ("bdver4", "znver1", "znver2")
 """Processors that have the instruction only as microcode."""
 
@@ -50,12 +49,12 @@ def new_masks(count: int, size: int) -> Array:
 def fill(mask: Array, size: int) -> None:
     for word in range(len(mask)):
         items = max(0, size - 64 * word)
-        mask[word] = bit(items) - ONE if items < 64 else ~U(0)
+        mask[word] = bit(items) - ONE if items < 64 else ~U64(0)
 
 
 @inline
 def take_out(mask: Array, item: int) -> None:
-    mask[U(item) >> U(6)] &= ~bit(item & 63)
+    mask[U64(item) >> U64(6)] &= ~bit(item & 63)
 
 
 @inline
@@ -76,7 +75,7 @@ def select(free: Array, high: Array, words: int, flip: np.uint64, rank: int) -> 
         passed = int(running <= rank)  # Arithmetic, since a branch here cannot be predicted.
         found += passed
         before += count & -passed
-    mask = free[U(found)] & (high[U(found)] ^ flip)
+    mask = free[U64(found)] & (high[U64(found)] ^ flip)
     if _has_deposit():
         return 64 * found + trailing_zeros(_deposit_bits(bit(rank - before), mask))
     return 64 * found + nth_set_bit(mask, rank - before)

@@ -18,12 +18,11 @@ from colony.algorithms.pipelined.masks import fill, new_masks, take_out
 from colony.algorithms.pipelined.trails import Trails, classify
 from colony.algorithms.pipelined.window import SEEN, STILL, Window, take_in
 from problems.bits import ONE
-from problems.jit import inline, kernel
+from problems.jit import U64, inline, kernel
 from problems.problem import Array
 from problems.qap.terms import qap_costs
 from problems.rng import seed_stream, shuffle, uniform
 
-U = np.uint64
 ENTERED, FINISHED, LEAD_ROW, STEPS = range(4)
 ENDLESS = 2**62
 
@@ -101,9 +100,9 @@ def _decide(pipeline: Pipeline, trails: Trails, choice: Choice, slot: np.uint64,
     free, rng, weights = pipeline.free[slot], pipeline.streams[slot], trails.weights[row]
     exploits = choice.q0 > 0 and uniform(rng) < choice.q0
     if not exploits and not choice.threshold:
-        item = np.int64(path[row + U(roulette(weights, path[row:], rng))])
+        item = np.int64(path[row + U64(roulette(weights, path[row:], rng))])
     elif exploits and not choice.sample_size:
-        item = np.int64(path[row + U(heaviest(weights, path[row:]))])
+        item = np.int64(path[row + U64(heaviest(weights, path[row:]))])
     elif exploits and not choice.sample_by_threshold:
         item = best_of_sample(
             weights, free, len(path) - np.int64(row), choice.sample_size, pipeline.pool, rng
@@ -111,7 +110,7 @@ def _decide(pipeline: Pipeline, trails: Trails, choice: Choice, slot: np.uint64,
     else:
         item = by_threshold(trails, row, free, len(free), choice.sample_size if exploits else 1, rng)
     if choice.listed:
-        at, displaced = positions[U(item)], path[row]
+        at, displaced = positions[U64(item)], path[row]
         path[at], positions[displaced] = displaced, at
     path[row] = item
     take_out(free, item)
@@ -120,15 +119,15 @@ def _decide(pipeline: Pipeline, trails: Trails, choice: Choice, slot: np.uint64,
 @inline
 def _sweep_by_threshold(pipeline: Pipeline, trails: Trails, choice: Choice, words: int) -> None:
     """s-m-p-ANT's decisions, as `_decide` makes them. A constant `words` unrolls the loops over masks."""
-    clock, slots = pipeline.clock, U(len(pipeline.paths))
-    slot, row = U(clock[FINISHED]) % slots, U(clock[LEAD_ROW])
+    clock, slots = pipeline.clock, U64(len(pipeline.paths))
+    slot, row = U64(clock[FINISHED]) % slots, U64(clock[LEAD_ROW])
     for _ in range(clock[ENTERED] - clock[FINISHED]):
         free, rng = pipeline.free[slot], pipeline.streams[slot]
         draws = choice.sample_size if choice.q0 > 0 and uniform(rng) < choice.q0 else 1
         item = by_threshold(trails, row, free, words, draws, rng)
         pipeline.paths[slot, row] = item
         take_out(free, item)
-        slot, row = slot + ONE if slot + ONE < slots else U(0), row - ONE
+        slot, row = slot + ONE if slot + ONE < slots else U64(0), row - ONE
 
 
 @kernel
@@ -146,13 +145,13 @@ def step(pipeline: Pipeline, trails: Trails, choice: Choice, key: int, admit: bo
     else:
         for behind in range(flying):
             slot = oldest + behind
-            _decide(pipeline, trails, choice, U(slot if slot < slots else slot - slots), U(lead - behind))
+            _decide(pipeline, trails, choice, U64(slot if slot < slots else slot - slots), U64(lead - behind))
     clock[STEPS] += 1
     if lead < len(solution) - 1:
         clock[LEAD_ROW] += 1
         return False
     for row in range(len(solution)):
-        solution[U(trails.places[row])] = pipeline.paths[oldest, row]
+        solution[U64(trails.places[row])] = pipeline.paths[oldest, row]
     clock[FINISHED] += 1
     clock[LEAD_ROW] = lead if flying > 1 else 0
     return True

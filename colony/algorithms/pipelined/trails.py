@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from colony.algorithms.pipelined.masks import new_masks
-from problems.jit import inline, kernel, summing_kernel
+from problems.jit import U64, inline, kernel, summing_kernel
 from problems.problem import Array
 
-U = np.uint64
 _LARGEST_AMOUNT = 1e12
 
 
@@ -56,8 +55,8 @@ def entropy_of(trails: Trails) -> float:
 @summing_kernel
 def classify(trails: Trails) -> None:
     """Set `high` and `boost` from `weights`, as in section 7 of the paper."""
-    size = U(len(trails.weights))
-    for row in range(size if trails.thresholded else U(0)):
+    size = U64(len(trails.weights))
+    for row in range(size if trails.thresholded else U64(0)):
         weights, total = trails.weights[row], 0.0
         for item in range(size):
             total += weights[item]
@@ -68,10 +67,10 @@ def classify(trails: Trails) -> None:
             others += 0.0 if weight > mean else weight
             count += 1.0 if weight > mean else 0.0
         trails.boost[row] = above / count / (others / (size - count)) if 0 < count < size else 1.0
-        for word in range((size + U(63)) >> U(6)):
-            first, mask = word * U(64), U(0)
-            for offset in range(min(U(64), size - first)):
-                mask |= U(weights[first + offset] > 0.5 * mean) << offset
+        for word in range((size + U64(63)) >> U64(6)):
+            first, mask = word * U64(64), U64(0)
+            for offset in range(min(U64(64), size - first)):
+                mask |= U64(weights[first + offset] > 0.5 * mean) << offset
             trails.high[row, word] = mask
 
 
@@ -99,7 +98,7 @@ def evaporate(trails: Trails) -> None:
 @inline
 def deposit(trails: Trails, solution: Array) -> None:
     for row in range(len(solution)):
-        item = U(solution[U(trails.places[row])])
+        item = U64(solution[U64(trails.places[row])])
         trails.levels[row, item] += trails.amount[0]
         if trails.alpha != 1:
             trails.weights[row, item] = trails.levels[row, item] ** trails.alpha

@@ -14,9 +14,10 @@ from problems.problem import Array, Arrays
 from problems.rng import new_rng
 from problems.tsp.instance import Tsp
 from problems.tsp.search.candidates import alpha_candidates
-from problems.tsp.search.graph import NO_EDGE, RoundTrip, tour_length
+from problems.tsp.search.graph import NO_EDGE, tour_length
 from problems.tsp.search.greedy import Greedy
 from problems.tsp.search.local_search import LocalSearch
+from problems.tsp.search.round_trip import RoundTrip
 
 
 class ChainedLkParameters(LkParameters):

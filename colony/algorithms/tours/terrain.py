@@ -13,8 +13,9 @@ from problems.problem import Array, Cost
 from problems.simd import VECTOR_BYTES
 from problems.tsp.instance import Tsp
 from problems.tsp.search.candidates import alpha_candidates, nearest_candidates
-from problems.tsp.search.graph import NO_EDGE, RoundTrip, tour_length
+from problems.tsp.search.graph import NO_EDGE, tour_length
 from problems.tsp.search.local_search import LocalSearch
+from problems.tsp.search.round_trip import RoundTrip
 
 _MOST_TRAILS = 2**16
 """Up to 256 cities every edge carries pheromone, and beyond that each city's nearest."""

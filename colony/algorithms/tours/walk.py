@@ -6,13 +6,12 @@ import numpy as np
 
 from colony.algorithms.terrain import sampled_length
 from problems.bits import trailing_zeros
-from problems.jit import as_int, inline, kernel
+from problems.jit import U, as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, seed_stream, uniform
 from problems.simd import lanes, load, mask_bits
 from problems.tsp.search.graph import NO_EDGE, Graph, is_fixed, length, tour_length
 
-U = np.uint32
 _MOST_SCANNED = 5000
 """An ant with no free edge that carries pheromone takes the nearest of about this many free nodes."""
 

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from problems.csp.layout import occurrences_of
 from problems.csp.repair.method import (
     COUNT,
+    MOST_SCANNED,
     RAISES,
+    SIDEWAYS_PERCENT,
     Method,
     Violated,
     delist,
@@ -18,15 +21,11 @@ from problems.csp.repair.method import (
     save_best,
 )
 from problems.csp.sat import Sat
-from problems.csp.search.network import grouped
-from problems.jit import as_int, inline, kernel
+from problems.jit import U, as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below, uniform
 
-U = np.uint32
 _TRUE, _CRITICAL, _WEIGHT = range(3)
-_MOST_SCANNED = 128
-_SIDEWAYS_PERCENT = 15
 
 
 class Formula(NamedTuple):
@@ -50,8 +49,7 @@ class Formula(NamedTuple):
 class ClauseSearch(Method):
     def __init__(self, problem: Sat, weighting: bool) -> None:
         lengths, size = np.diff(problem.starts), problem.size
-        starts, order = grouped(problem.literals, 2 * size)
-        occurrences = np.repeat(np.arange(len(lengths)), lengths)[order]
+        starts, occurrences = occurrences_of(problem.starts, problem.literals, size)
         typical, breaks = float(np.median(lengths)) if len(lengths) else 0, np.arange(64.0)
         chances = (
             (0.9 + breaks) ** -2.06
@@ -169,8 +167,8 @@ def _by_chance(formula: Formula, violated: Violated, rng: Rng) -> int:
 def _by_weight(formula: Formula, violated: Violated, rng: Rng) -> int:
     """The best flip if it gains, and now and then if it costs nothing; else -1."""
     count, chosen, best, ties = violated.counters[COUNT], -1, 0, 0
-    first = below(rng, count - _MOST_SCANNED + 1) if count > _MOST_SCANNED else 0
-    for clause in violated.listed[first : first + min(count, _MOST_SCANNED)]:
+    first = below(rng, count - MOST_SCANNED + 1) if count > MOST_SCANNED else 0
+    for clause in violated.listed[first : first + min(count, MOST_SCANNED)]:
         for at in _members(formula, clause):
             literal = formula.literals[at]
             gain = formula.makes[U(literal >> 1)] - formula.breaks[U(literal >> 1)]
@@ -178,7 +176,7 @@ def _by_weight(formula: Formula, violated: Violated, rng: Rng) -> int:
                 ties, best = ties + 1 if gain == best else 1, gain
                 if ties == 1 or below(rng, ties) == 0:
                     chosen = as_int(literal >> 1)
-    return chosen if best > 0 or below(rng, 100) < _SIDEWAYS_PERCENT else -1
+    return chosen if best > 0 or below(rng, 100) < SIDEWAYS_PERCENT else -1
 
 
 @inline
@@ -204,7 +202,7 @@ def _raise_weights(formula: Formula, violated: Violated, forgetting: int) -> int
 def _search(formula: Formula, violated: Violated, forgetting: int, work: int, rng: Rng, best: Array) -> int:
     """`forgetting` is the raises after which all weights fall by 1, or 0 for probSAT."""
     while work > 0 and violated.counters[COUNT]:
-        work -= 10 + (2 * min(violated.counters[COUNT], _MOST_SCANNED) if forgetting else 0)
+        work -= 10 + (2 * min(violated.counters[COUNT], MOST_SCANNED) if forgetting else 0)
         variable = _by_weight(formula, violated, rng) if forgetting else _by_chance(formula, violated, rng)
         if variable < 0:
             work -= _raise_weights(formula, violated, forgetting)

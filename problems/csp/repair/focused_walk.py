@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.bits import nth_set_bit, popcount
-from problems.csp.repair.arcs import CONSTRAINT, INWARD, OTHER, Arcs, take_values
+from problems.csp.repair.arcs import CONSTRAINT, INWARD, OTHER, PackedArcs, take_values
 from problems.csp.repair.method import (
     COUNT,
     STEP,
@@ -21,12 +21,11 @@ from problems.csp.repair.method import (
     note_best,
     save_best,
 )
-from problems.jit import as_int, inline, kernel
+from problems.jit import U, as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 from problems.simd import VECTOR_BYTES, lane_numbers, load, lowest, mask_bits, minimum, splat, store, where
 
-U = np.uint32
 _WALL = 255
 
 
@@ -40,7 +39,7 @@ class Walk(NamedTuple):
 
 
 class FocusedWalk(Method):
-    def __init__(self, net: Arcs, constant: int) -> None:
+    def __init__(self, net: PackedArcs, constant: int) -> None:
         size, self._net, self.constant = len(net.barred), net, constant
         self._violated = new_violated(len(net.scopes))
         values, rows = np.zeros((2, size), np.int32)
@@ -54,7 +53,7 @@ class FocusedWalk(Method):
 
 
 @kernel
-def _set_up(net: Arcs, walk: Walk, violated: Violated, given: Array, rng: Rng) -> None:
+def _set_up(net: PackedArcs, walk: Walk, violated: Violated, given: Array, rng: Rng) -> None:
     take_values(net, given, walk.values, violated, rng)
     for variable in range(len(given)):
         walk.rows[variable], walk.changed[variable] = (
@@ -64,7 +63,7 @@ def _set_up(net: Arcs, walk: Walk, violated: Violated, given: Array, rng: Rng) -
 
 
 @inline
-def _best_value(net: Arcs, walk: Walk, variable: int, rng: Rng) -> tuple[int, int, int]:
+def _best_value(net: PackedArcs, walk: Walk, variable: int, rng: Rng) -> tuple[int, int, int]:
     """The best other value of a variable, its change of conflicts, and how many values are as good."""
     present, now, fewest, ties, chosen, block = walk.values[variable], 0, _WALL, 0, 0, 0
     while block < net.width:
@@ -92,7 +91,7 @@ def _best_value(net: Arcs, walk: Walk, variable: int, rng: Rng) -> tuple[int, in
 
 
 @inline
-def _relist(net: Arcs, walk: Walk, violated: Violated, variable: int, new: int) -> None:
+def _relist(net: PackedArcs, walk: Walk, violated: Violated, variable: int, new: int) -> None:
     old = walk.values[variable]
     for arc in range(np.uint64(net.starts[variable]), np.uint64(net.starts[variable + 1])):
         row = net.arcs[arc, INWARD] + walk.rows[net.arcs[arc, OTHER]]
@@ -105,7 +104,7 @@ def _relist(net: Arcs, walk: Walk, violated: Violated, variable: int, new: int) 
 
 
 @kernel
-def _search(net: Arcs, walk: Walk, violated: Violated, work: int, rng: Rng, best: Array) -> int:
+def _search(net: PackedArcs, walk: Walk, violated: Violated, work: int, rng: Rng, best: Array) -> int:
     counters = violated.counters
     while work > 0 and counters[COUNT]:
         counters[STEP] += 1

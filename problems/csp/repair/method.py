@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline
+from problems.jit import U, inline
 from problems.problem import Array
 from problems.rng import Rng
 
-U = np.uint32
 WORK_PER_SLICE = 4_000_000
 """Work is counted in constraints looked at, each a few nanoseconds."""
+MOST_SCANNED = 128
+"""Violated constraints that one step looks at."""
+SIDEWAYS_PERCENT = 15
+"""How often a weighting search makes a move that gains nothing, and raises no weight."""
 STEP, COUNT, BEST, UNSAVED, RAISES = range(5)
 
 

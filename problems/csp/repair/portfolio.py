@@ -47,12 +47,12 @@ def require_method(problem: Csp, choice: str) -> None:
 
 
 def _binary_methods(problem: BinaryCsp, shares: dict[str, float]) -> list[tuple[Method, float]]:
-    from problems.csp.repair.arcs import arcs_of
-    from problems.csp.repair.conflict_table import TableSearch
+    from problems.csp.repair.arcs import pack_arcs
     from problems.csp.repair.focused_walk import FocusedWalk
     from problems.csp.repair.propagation import Propagation
+    from problems.csp.repair.table_search import TableSearch
 
-    net, constant = arcs_of(problem)
+    net, constant = pack_arcs(problem)
 
     def method(name: str) -> Method:
         if name in ("tabu", "weighting"):

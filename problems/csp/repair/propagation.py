@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.bits import ONE, bit, nth_set_bit, popcount, trailing_zeros
-from problems.csp.repair.arcs import OTHER, OUTWARD, Arcs, take_values
+from problems.csp.repair.arcs import OTHER, OUTWARD, PackedArcs, take_values
 from problems.csp.repair.method import COUNT, Method, Violated, new_violated
-from problems.jit import as_int, inline, kernel
+from problems.jit import U, as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 
-U = np.uint32
 _TRAIL, _DEPTH, _WAITING, _FAILURES, _PATIENCE, _WORK = range(6)
 _GOING, _SOLVED, _EXHAUSTED = range(3)
 
@@ -42,7 +41,7 @@ def _as_words(flags: Array) -> Array:
 
 
 class Propagation(Method):
-    def __init__(self, net: Arcs, constant: int) -> None:
+    def __init__(self, net: PackedArcs, constant: int) -> None:
         size, self._net, self.constant = len(net.barred), net, constant
         rows = net.forbidden[: len(net.forbidden) // net.width * net.width].reshape(-1, net.width)
         self._allowed = _as_words(net.barred[:, : net.width] == 0)
@@ -71,7 +70,7 @@ class Propagation(Method):
 
 
 @kernel
-def _set_up(net: Arcs, tree: Tree, violated: Violated, given: Array, rng: Rng) -> None:
+def _set_up(net: PackedArcs, tree: Tree, violated: Violated, given: Array, rng: Rng) -> None:
     take_values(net, given, tree.preferred, violated, rng)
     for variable in range(len(given)):
         tree.sizes[variable], tree.queue[variable], tree.queued[variable] = 0, variable, True
@@ -106,7 +105,7 @@ def _undo_to(tree: Tree, depth: int) -> None:
 
 
 @inline
-def _revise_neighbours(net: Arcs, tree: Tree, variable: int) -> bool:
+def _revise_neighbours(net: PackedArcs, tree: Tree, variable: int) -> bool:
     """Take from each neighbour the values that have lost all support. False if one has none left."""
     words, work = tree.domains.shape[1], 0
     for arc in range(np.uint64(net.starts[variable]), np.uint64(net.starts[variable + 1])):
@@ -144,7 +143,7 @@ def _value_for(tree: Tree, variable: int, rng: Rng) -> int:
 
 
 @kernel
-def _search(net: Arcs, tree: Tree, work: int, rng: Rng, solution: Array) -> int:
+def _search(net: PackedArcs, tree: Tree, work: int, rng: Rng, solution: Array) -> int:
     counters, sizes = tree.counters, tree.sizes
     counters[_WORK] = work
     while counters[_WORK] > 0:

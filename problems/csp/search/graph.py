@@ -7,7 +7,7 @@ import numpy as np
 from problems.csp.binary import BinaryCsp
 from problems.csp.instance import Csp
 from problems.csp.sat import Sat
-from problems.csp.search.network import FREE, LANES, Conflicts
+from problems.csp.search.conflicts import FREE, LANES, Conflicts
 from problems.jit import inline, kernel
 from problems.problem import Array
 from problems.simd import load, load_widened, store

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems.csp.search.network import Conflicts, best_values, reassign
+from problems.csp.search.conflicts import Conflicts, best_values, reassign
 from problems.jit import kernel
 from problems.problem import Array
 from problems.rng import Rng, below

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import as_int, inline, subroutine
+from problems.jit import U, as_int, inline, subroutine
 from problems.problem import Array
 from problems.rng import Rng, below, random_bits
-
-U = np.uint32
 
 
 class Cycles(NamedTuple):

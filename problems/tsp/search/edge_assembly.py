@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import as_int, inline, subroutine
+from problems.jit import U, as_int, inline, subroutine
 from problems.problem import Array
 from problems.tsp.search.ab_cycles import Cycles
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 
-U = np.uint32
 _EDGES, _STAMP = range(2)
 
 

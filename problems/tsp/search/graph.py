@@ -1,27 +1,17 @@
-"""Every form of TSP as one: a symmetric round trip with whole-number lengths and some fixed edges.
-
-An open path gets one more city, at no distance from any other and fixed to the path's pinned ends.
-A city of an asymmetric instance becomes two nodes with a fixed edge between them: 2c to arrive at,
-and 2c + 1 to leave from. Only moves that reverse no city keep such a tour finite.
-"""
+"""The graph of a round trip, and the lengths of its edges in kernels."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import as_int, inline, kernel, subroutine
-from problems.problem import Array, Cost
-from problems.tsp.instance import Tsp
-from problems.tsp.metrics import EARTH_RADIUS, GEO_RADIUS, geo_radians
-from problems.tsp.search import assignment
+from problems.jit import U, as_int, inline, kernel, subroutine
+from problems.problem import Array
 
-U = np.uint32
 NO_EDGE = 2**62
 """The length between two arrival nodes, or two departure nodes."""
 
-_ROUND, _CEIL, _MATRIX, _SPACE, _MANHATTAN, _MAXIMUM, _SPHERE = range(7)
-_SPHERE_MATRIX_CITIES = 2000
+ROUND, CEIL, MATRIX, SPACE, MANHATTAN, MAXIMUM, SPHERE = range(7)
 
 
 class Graph(NamedTuple):
@@ -50,31 +40,31 @@ def _rare_length(formula: int, scale: float, offset: float, points: Array, a: in
     total = 0.0
     for axis in range(points.shape[1]):
         gap = abs(points[a, axis] - points[b, axis])
-        if formula == _MAXIMUM:
+        if formula == MAXIMUM:
             total = max(total, gap)
         else:
-            total += gap if formula == _MANHATTAN else gap * gap
-    if formula == _SPACE:
+            total += gap if formula == MANHATTAN else gap * gap
+    if formula == SPACE:
         total = math.sqrt(total)
-    elif formula == _SPHERE:
+    elif formula == SPHERE:
         total = 2 * math.asin(min(1.0, math.sqrt(total) / 2))
     return as_int(total * scale + offset)
 
 
 @inline
 def length(graph: Graph, a: int, b: int) -> int:
-    if graph.formula == _MATRIX:
+    if graph.formula == MATRIX:
         if not graph.directed:
             return graph.matrix[U(a), U(b)]
         leaving, arriving = (a, b) if a & 1 else (b, a)
         return graph.matrix[U(leaving >> 1), U(arriving >> 1)] if (a ^ b) & 1 else NO_EDGE
     if max(a, b) == graph.extra:
         return 0
-    if graph.formula > _CEIL:
+    if graph.formula > CEIL:
         return _rare_length(graph.formula, graph.scale, graph.offset, graph.points, as_int(a), as_int(b))
     x = graph.points[U(a), 0] - graph.points[U(b), 0]
     y = graph.points[U(a), 1] - graph.points[U(b), 1]
-    if graph.formula == _ROUND:
+    if graph.formula == ROUND:
         return as_int(math.sqrt(x * x + y * y) * graph.scale + 0.5)
     return as_int(np.ceil(math.sqrt((x * x + y * y) / graph.scale)))
 
@@ -97,112 +87,3 @@ def tour_length(graph: Graph, order: Array) -> int:
 def edge_lengths(graph: Graph, first: Array, second: Array, out: Array) -> None:
     for edge in range(len(out)):
         out[edge] = length(graph, first[edge], second[edge])
-
-
-class RoundTrip:
-    """A TSP's `graph`, and the way between its solutions and the graph's tours."""
-
-    def __init__(self, tsp: Tsp, reduced: bool = False) -> None:
-        """If `reduced`, an asymmetric instance's lengths may be shifted in a way that suits local search."""
-        self.tsp, self._shift = tsp, 0
-        self.likely = np.zeros((0, 2), np.int64)
-        """Edges that should be candidates, whatever else is."""
-        cities = tsp.size + tsp.open
-        self.size = cities * (1 if tsp.symmetric else 2)
-        self._unit, self._infeasible = 1.0, math.inf
-        points, matrix = np.zeros((0, 2)), np.zeros((0, 0), np.int64)
-        on_sphere = tsp.metric in ("GEO", "haversine")
-        if tsp.matrix is not None or (on_sphere and tsp.size <= _SPHERE_MATRIX_CITIES):
-            every = np.arange(tsp.size)
-            matrix = self._whole(tsp.lengths(every[:, None], every) if tsp.matrix is None else tsp.matrix)
-            matrix = np.pad(matrix, (0, 1)) if tsp.open else np.require(matrix, requirements=("C", "W"))
-            if reduced and not tsp.symmetric and 2 < cities <= assignment.MOST_CITIES:
-                matrix, self._shift, successors = assignment.reduce_lengths(matrix)
-                self.likely = np.column_stack((2 * np.arange(cities) + 1, 2 * successors))
-            formula, scale, offset = _MATRIX, 1.0, 0.0
-        else:
-            points = self.coordinates()
-            formula, scale, offset = self._formula(points)
-        fixed = self._fixed_neighbours()
-        extra, pinned = tsp.size if tsp.open else -1, bool((fixed >= 0).any())
-        self.graph = Graph(formula, scale, offset, not tsp.symmetric, extra, points, matrix, pinned, fixed)
-
-    def coordinates(self) -> Array:
-        """Points in which nearness is the metric's, or close to it."""
-        assert self.tsp.points is not None
-        if self.tsp.metric not in ("GEO", "haversine"):
-            return np.array(self.tsp.points)
-        latitude, longitude = (geo_radians if self.tsp.metric == "GEO" else np.radians)(self.tsp.points).T
-        ring = np.cos(latitude)
-        return np.column_stack((ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)))
-
-    def cost(self, tour_length: int) -> Cost:
-        """The cost of a tour of this length. For real distances it is right to about ten digits."""
-        whole = int(tour_length) + self._shift
-        if whole >= self._infeasible:
-            return math.inf
-        return whole if self._unit == 1 else whole * self._unit
-
-    def tour(self, solution: Array) -> Array:
-        cities = np.append(solution, self.tsp.size) if self.tsp.open else np.asarray(solution)
-        nodes = cities if self.tsp.symmetric else (2 * cities[:, None] + (0, 1)).ravel()
-        return nodes.astype(np.int32)
-
-    def solution(self, tour: Array) -> Array:
-        """A round trip starts at city 0."""
-        tsp, cities = self.tsp, tour
-        if not tsp.symmetric:
-            arrival = int((tour == 0).argmax())
-            forward = len(tour) == 2 or tour[(arrival + 1) % len(tour)] == 1
-            cities = (tour[tour & 1 == 0] >> 1)[:: 1 if forward else -1]
-        first = int((cities == (tsp.size if tsp.open else 0)).argmax())
-        cities = np.concatenate((cities[first + tsp.open :], cities[:first]))
-        backward = (tsp.start not in (None, cities[0])) or (tsp.end not in (None, cities[-1]))
-        return cities[::-1] if backward else cities
-
-    def _grid(self, longest: float, headroom: int = 1) -> float:
-        """The power of two that makes real lengths whole, and as fine as 64-bit sums allow."""
-        bits = min(50, 58 - (self.size * headroom).bit_length())
-        scale = 2.0 ** min(900, bits - math.frexp(longest or 1.0)[1])
-        self._unit = 1 / scale
-        return scale
-
-    def _whole(self, matrix: Array) -> Array:
-        if matrix.dtype.kind != "f":
-            return matrix
-        forbidden = np.isinf(matrix)
-        finite = np.where(forbidden, 0, matrix)
-        longest, barred = float(np.abs(finite).max()), bool(forbidden.any())
-        scale = self._grid(longest, 4 * self.size if barred else 1)
-        whole = np.rint(finite * scale).astype(np.int64)
-        if barred:  # One forbidden edge must outweigh any tour without one.
-            feasible = self.size * (int(longest * scale) + 1)
-            whole[forbidden], self._infeasible = 3 * feasible, feasible + 1
-        return whole
-
-    def _formula(self, points: Array) -> tuple[int, float, float]:
-        metric, flat = self.tsp.metric, points.shape[1] == 2
-        if metric == "GEO":
-            return _SPHERE, GEO_RADIUS, 1.0
-        if metric == "haversine":
-            return _SPHERE, EARTH_RADIUS * self._grid(math.pi * EARTH_RADIUS), 0.5
-        if metric in ("CEIL_2D", "ATT"):
-            return _CEIL, 10.0 if metric == "ATT" else 1.0, 0.0
-        if metric[:3] in ("MAN", "MAX"):
-            return _MANHATTAN if metric[:3] == "MAN" else _MAXIMUM, 1.0, 0.5
-        scale = self._grid(float(np.ptp(points, axis=0).sum())) if metric == "euclidean" else 1.0
-        return _ROUND if flat else _SPACE, scale, 0.5
-
-    def _fixed_neighbours(self) -> Array:
-        tsp, edges = self.tsp, self.tsp.fixed_edges.tolist()
-        edges += [] if tsp.start is None else [(tsp.size, tsp.start)]
-        edges += [] if tsp.end is None else [(tsp.end, tsp.size)]
-        if not tsp.symmetric:
-            edges = [(node, node + 1) for node in range(0, self.size, 2)] + [
-                (2 * a + 1, 2 * b) for a, b in edges
-            ]
-        fixed = np.full((self.size, 2), -1, np.int32)
-        for a, b in edges:
-            if b not in fixed[a]:
-                fixed[a, int(fixed[a, 0] >= 0)], fixed[b, int(fixed[b, 0] >= 0)] = b, a
-        return fixed

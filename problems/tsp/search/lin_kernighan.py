@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import as_int, inline, kernel
+from problems.jit import U, as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
@@ -21,7 +21,6 @@ from problems.tsp.search.tour import (
     segment_count,
 )
 
-U = np.uint32
 MAX_DEPTH = 25
 _HEAD, _WAITING, _CHAIN = range(3)
 _SEGMENTS_PER_STEP = 6

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import as_int, inline, subroutine
+from problems.jit import U, as_int, inline, subroutine
 from problems.problem import Array
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 from problems.tsp.search.tour import Tour, flip, is_between, locate
 
-U = np.uint32
 NONE, TWO_OPT, TWO_FLIPS, EXCHANGE, TWO_REVERSALS = range(5)
 _LONGEST_MOVED = 3
 

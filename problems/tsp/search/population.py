@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import as_int, inline, kernel, subroutine
+from problems.jit import U, as_int, inline, kernel, subroutine
 from problems.problem import Array
 from problems.rng import Rng, below, random_bits
 from problems.tsp.search.ab_cycles import Cycles, find_cycles, new_cycles
@@ -19,8 +19,6 @@ from problems.tsp.search.edge_assembly import (
 )
 from problems.tsp.search.graph import Candidates, Graph, length
 from problems.tsp.search.greedy import walk_links
-
-U = np.uint32
 
 
 class Population(NamedTuple):

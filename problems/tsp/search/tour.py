@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.bits import trailing_zeros
-from problems.jit import as_int, inline, kernel, subroutine
+from problems.jit import U, as_int, inline, kernel, subroutine
 from problems.problem import Array
 from problems.simd import lanes, load, mask_bits, store
 
-U = np.uint32
 MOST_SEGMENTS = 248
 LIST_WORDS = 3 * 256 + 8
 # The list's words: each segment's lowest and highest place in the array, and its direction.

@@ -2,8 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from cluster.studies.entries import read_entries
 from cluster.studies.format import per_size
-from cluster.studies.spec import Choice, is_study, read_entries, read_study
+from cluster.studies.spec import Choice, is_study, read_study
 from problems.errors import InputError
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

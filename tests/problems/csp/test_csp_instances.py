@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from problems import BinaryCsp, InputError, load
 from problems.csp.model_a import model_a
-from problems.csp.sat import Sat
 from tests.problems.reading import assert_round_trips, solution_in
+from tests.small_csps import formula_of
 
 
 @given(st.integers(1, 9).flatmap(lambda n: st.lists(st.integers(0, n - 1), min_size=n, max_size=n)))
@@ -28,7 +28,7 @@ def test_queens_may_be_listed_from_one():
     st.lists(st.integers(0, 1), min_size=3, max_size=3),
 )
 def test_sat_counts_false_clauses(clauses, values):
-    formula = Sat.from_clauses(3, clauses)
+    formula = formula_of(3, clauses)
     false = sum(not any(values[abs(literal) - 1] == (literal > 0) for literal in c) for c in clauses)
     assert formula.cost(values) == false
     for clause in np.split(formula.literals >> 1, formula.starts[1:-1]):

@@ -8,10 +8,10 @@ from problems import BinaryCsp, InputError, load
 from problems.csp.colouring import Colouring
 from problems.csp.queens import Queens
 from problems.csp.repair.portfolio import method_shares, portfolio
-from problems.csp.sat import Sat
 from problems.rng import new_rng
 from tests.contract import check_contract
 from tests.naive import csp_cost
+from tests.small_csps import formula_of
 
 
 def uneven_csp(size, largest, tightness, seed=0):
@@ -26,7 +26,7 @@ def uneven_csp(size, largest, tightness, seed=0):
 def random_sat(size, clauses):
     rng = np.random.default_rng(0)
     signed = rng.integers(1, size + 1, (clauses, 3)) * rng.choice((-1, 1), (clauses, 3))
-    return Sat.from_clauses(size, [*signed.tolist(), [1], []])
+    return formula_of(size, [*signed.tolist(), [1], []])
 
 
 PROBLEMS = {
@@ -91,7 +91,7 @@ def test_each_method_solves_a_generated_instance(source):
 
 def test_a_method_that_does_not_suit_is_refused():
     with pytest.raises(InputError, match="choose from walk, weighting"):
-        colony.solve(Sat.from_clauses(1, [[1]]), local_search="tabu")
+        colony.solve(formula_of(1, [[1]]), local_search="tabu")
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from problems.csp.search.conflicts import assign, begin, consistent_values, new_conflicts, reassign
 from problems.csp.search.graph import constraint_graph, mark_opponents, weigh_conflicts
 from problems.csp.search.min_conflicts import min_conflicts
-from problems.csp.search.network import assign, begin, consistent_values, new_conflicts, reassign
 from problems.rng import new_rng
 from tests.small_csps import SMALL_CSPS, violated, violated_by
 

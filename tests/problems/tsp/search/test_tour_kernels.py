@@ -7,9 +7,10 @@ from problems import Tsp
 from problems.rng import new_rng
 from problems.tsp.search import population, tour
 from problems.tsp.search.candidates import alpha_candidates, nearest_candidates
-from problems.tsp.search.graph import NO_EDGE, RoundTrip, tour_length
+from problems.tsp.search.graph import NO_EDGE, tour_length
 from problems.tsp.search.greedy import Greedy
 from problems.tsp.search.local_search import LocalSearch
+from problems.tsp.search.round_trip import RoundTrip
 from tests.tours import FORMS, random_tsp
 
 

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.bits import nth_set_bit, popcount
-from problems.csp.repair.arcs import CONSTRAINT, OTHER, OUTWARD, Arcs, take_values
+from problems.csp.repair.arcs import CONSTRAINT, OTHER, OUTWARD, PackedArcs, take_values
 from problems.csp.repair.method import (
     COUNT,
+    MOST_SCANNED,
     RAISES,
+    SIDEWAYS_PERCENT,
     STEP,
     Method,
     Violated,
@@ -18,15 +20,12 @@ from problems.csp.repair.method import (
     note_best,
     save_best,
 )
-from problems.jit import as_int, inline, kernel
+from problems.jit import U, as_int, inline, kernel
 from problems.problem import Array
 from problems.rng import Rng, below
 from problems.simd import aligned_zeros, lanes, load, load_widened, lowest, mask_bits, minimum, splat, store
 
-U = np.uint32
 _RING = 1024
-_MOST_SCANNED = 128
-_SIDEWAYS_PERCENT = 15
 
 
 class Table(NamedTuple):
@@ -56,7 +55,7 @@ class Rules(NamedTuple):
 class TableSearch(Method):
     """Each run draws its own tenure or rate of forgetting, since no one value suits all instances."""
 
-    def __init__(self, net: Arcs, constant: int, colouring: bool, weighting: bool) -> None:
+    def __init__(self, net: PackedArcs, constant: int, colouring: bool, weighting: bool) -> None:
         size, constraints = len(net.barred), len(net.scopes)
         degree = max(1, int(np.diff(net.starts).max()))
         dtype = np.int16 if degree <= (400 if weighting else 8000) else np.int32
@@ -87,7 +86,7 @@ class TableSearch(Method):
 
 
 @inline
-def _add_row(net: Arcs, conflicts: Array, variable: int, row: int, weight: int) -> None:
+def _add_row(net: PackedArcs, conflicts: Array, variable: int, row: int, weight: int) -> None:
     for offset in range(0, net.width, lanes(conflicts)):
         at = variable * net.width + offset
         store(
@@ -96,7 +95,7 @@ def _add_row(net: Arcs, conflicts: Array, variable: int, row: int, weight: int) 
 
 
 @kernel
-def _set_up(net: Arcs, table: Table, violated: Violated, given: Array, rng: Rng) -> None:
+def _set_up(net: PackedArcs, table: Table, violated: Violated, given: Array, rng: Rng) -> None:
     take_values(net, given, table.values, violated, rng)
     for variable in range(len(given)):
         table.seen[variable] = 0
@@ -113,7 +112,7 @@ def _set_up(net: Arcs, table: Table, violated: Violated, given: Array, rng: Rng)
 
 
 @inline
-def _move(net: Arcs, table: Table, violated: Violated, variable: int, new: int) -> None:
+def _move(net: PackedArcs, table: Table, violated: Violated, variable: int, new: int) -> None:
     conflicts, values, width, forbidden = table.conflicts, table.values, net.width, net.forbidden
     old = as_int(values[variable])
     values[variable] = new
@@ -146,12 +145,12 @@ def _move(net: Arcs, table: Table, violated: Violated, variable: int, new: int) 
 
 
 @inline
-def _best_move(net: Arcs, table: Table, violated: Violated, rng: Rng) -> tuple[int, int, int]:
+def _best_move(net: PackedArcs, table: Table, violated: Violated, rng: Rng) -> tuple[int, int, int]:
     """Among the variables of violated constraints: the best, its change of cost, and how many there are."""
     conflicts, count, stamp = table.conflicts, violated.counters[COUNT], violated.counters[STEP]
     chosen, best, ties, scanned = -1, table.wall, 0, 0
-    first = below(rng, count - _MOST_SCANNED + 1) if count > _MOST_SCANNED else 0
-    for constraint in violated.listed[first : first + min(count, _MOST_SCANNED)]:
+    first = below(rng, count - MOST_SCANNED + 1) if count > MOST_SCANNED else 0
+    for constraint in violated.listed[first : first + min(count, MOST_SCANNED)]:
         for side in range(2):
             variable = net.scopes[U(constraint), side]
             if table.seen[variable] == stamp:
@@ -170,7 +169,7 @@ def _best_move(net: Arcs, table: Table, violated: Violated, rng: Rng) -> tuple[i
 
 
 @inline
-def _value_with(net: Arcs, conflicts: Array, variable: int, least: int, rng: Rng) -> int:
+def _value_with(net: PackedArcs, conflicts: Array, variable: int, least: int, rng: Rng) -> int:
     chosen, ties = 0, 0
     for offset in range(0, net.width, lanes(conflicts)):
         found = mask_bits(load(conflicts, variable * net.width + offset) == least)
@@ -183,7 +182,7 @@ def _value_with(net: Arcs, conflicts: Array, variable: int, least: int, rng: Rng
 
 
 @inline
-def _reweigh(net: Arcs, table: Table, constraint: int, change: int) -> None:
+def _reweigh(net: PackedArcs, table: Table, constraint: int, change: int) -> None:
     first, second = net.scopes[constraint, 0], net.scopes[constraint, 1]
     table.weights[constraint] += change
     for side, (variable, other) in enumerate(((first, second), (second, first))):
@@ -192,7 +191,7 @@ def _reweigh(net: Arcs, table: Table, constraint: int, change: int) -> None:
 
 
 @inline
-def _raise_weights(net: Arcs, table: Table, violated: Violated, forgetting: int) -> int:
+def _raise_weights(net: PackedArcs, table: Table, violated: Violated, forgetting: int) -> int:
     """Returns the work done."""
     heavy, work = table.heavy, violated.counters[COUNT]
     for constraint in violated.listed[:work]:
@@ -214,7 +213,7 @@ def _raise_weights(net: Arcs, table: Table, violated: Violated, forgetting: int)
 
 @kernel
 def _search(
-    net: Arcs, table: Table, violated: Violated, rules: Rules, work: int, rng: Rng, best: Array
+    net: PackedArcs, table: Table, violated: Violated, rules: Rules, work: int, rng: Rng, best: Array
 ) -> int:
     counters, conflicts, releases, vectors = (
         violated.counters,
@@ -230,7 +229,7 @@ def _search(
             releases[slot] = -1
         variable, change, scanned = _best_move(net, table, violated, rng)
         work -= 20 + 3 * scanned * vectors
-        if not rules.tenure and (change > 0 or (change == 0 and below(rng, 100) >= _SIDEWAYS_PERCENT)):
+        if not rules.tenure and (change > 0 or (change == 0 and below(rng, 100) >= SIDEWAYS_PERCENT)):
             work -= _raise_weights(net, table, violated, rules.forgetting) * vectors
         elif variable >= 0:
             old = as_int(table.values[variable])

@@ -7,6 +7,7 @@ import numpy as np
 from problems.bits import popcount
 from problems.csp.binary import BinaryCsp
 from problems.csp.instance import Csp
+from problems.csp.layout import Arcs, arcs_of, occurrences_of
 from problems.csp.queens import Queens
 from problems.csp.sat import Sat
 from problems.errors import InputError
@@ -19,21 +20,6 @@ FREE = -1
 MAX_CELLS = 2**25
 _OUTSIDE = 2**30
 """The count of a cell that pads a domain."""
-
-
-class Arcs(NamedTuple):
-    """Each binary constraint, once from either end, grouped by the variable that it leaves."""
-
-    starts: Array
-    others: Array
-    tables: Array
-    """Where each arc's table begins in `forbidden`."""
-    reverse_tables: Array
-    """The same for the arc in the other direction."""
-    tightness: Array
-    """How many pairs each arc forbids."""
-    forbidden: Array
-    """uint8, flat: tables with a row per own value, and a padded column per value of the other end."""
 
 
 class Clauses(NamedTuple):
@@ -76,19 +62,13 @@ def table_width(problem: Csp) -> int:
     return width
 
 
-def grouped(keys: Array, groups: int) -> tuple[Array, Array]:
-    """Where each group starts, and the order that sorts `keys` into groups."""
-    starts = np.concatenate(([0], np.cumsum(np.bincount(keys, minlength=groups))))
-    return starts, np.argsort(keys, kind="stable")
-
-
 def new_conflicts(problem: Csp) -> Conflicts:
     size, sizes, width = problem.size, problem.sizes.astype(np.int32), table_width(problem)
     unary = np.zeros((size, width), np.int32)
     if isinstance(problem, BinaryCsp):
         unary[:, : problem.unary.shape[1]] = problem.unary
     unary[np.arange(width) >= sizes[:, None]] = _OUTSIDE
-    arcs, clauses, queens = _arcs(problem, width), _clauses(problem), isinstance(problem, Queens)
+    arcs, clauses, queens = arcs_of(problem, width), _clauses(problem), isinstance(problem, Queens)
     units = clauses.literals[clauses.starts[:-1][np.diff(clauses.starts) == 1]]
     np.add.at(unary, (units >> 1, 1 - (units & 1)), 1)
     checks = np.diff(np.concatenate(([0], np.cumsum(sizes[arcs.others])))[arcs.starts])
@@ -98,28 +78,12 @@ def new_conflicts(problem: Csp) -> Conflicts:
     return Conflicts(unary.copy(), values, unary, sizes, arcs, clauses, queens, constant, checks, checked)
 
 
-def _arcs(problem: Csp, width: int) -> Arcs:
-    scopes, relations, tables = np.zeros((0, 2), int), np.zeros(0, int), np.zeros((0, 1, 1), np.uint8)
-    if isinstance(problem, BinaryCsp):
-        scopes, relations, tables = problem.scopes, problem.relations.astype(np.int64), problem.tables
-    count, rows = tables.shape[:2]
-    forbidden = np.zeros((2, count, rows, width), np.uint8)
-    forbidden[0, :, :, :rows], forbidden[1, :, :, :rows] = tables, tables.transpose(0, 2, 1)
-    starts, order = grouped(scopes.T.ravel(), problem.size)
-    chosen = np.concatenate((relations, relations + count))[order]
-    tightness = np.tile(tables.sum(axis=(1, 2), dtype=np.int32), 2)[chosen]
-    others = scopes[:, ::-1].T.ravel()[order].astype(np.int32)
-    reverse = np.where(chosen < count, chosen + count, chosen - count)
-    return Arcs(starts, others, chosen * rows * width, reverse * rows * width, tightness, forbidden.ravel())
-
-
 def _clauses(problem: Csp) -> Clauses:
     starts, literals = np.zeros(1, np.int32), np.zeros(0, np.int32)
     if isinstance(problem, Sat):
         starts, literals = problem.starts.copy(), problem.literals.copy()
     lengths = np.diff(starts)
-    occurrence_starts, order = grouped(literals, 2 * problem.size)
-    occurrences = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)[order]
+    occurrence_starts, occurrences = occurrences_of(starts, literals, problem.size)
     blank = (
         np.column_stack((lengths, np.bitwise_xor.reduceat(literals, starts[:-1]))).astype(np.int32).ravel()
     )
