@@ -8,7 +8,8 @@ from problems.jit import compile_for
 from problems.landscape import Landscape
 from problems.problem import Array, Cost
 from problems.qap.instance import Qap
-from problems.qap.swap_table import fill_placed, fill_swaps, new_swap_table
+from problems.qap.placements import count_placements
+from problems.qap.swap_table import fill_swaps, new_swap_table
 from problems.qap.tabu_search import Rules, tabu_steps
 from problems.qap.terms import qap_costs, terms_of
 from problems.rng import Rng, new_rng
@@ -41,13 +42,13 @@ class QapLandscape(Landscape):
     def improve(self, permutation: Array, rng: Rng) -> Iterator[Cost]:
         terms, table, costs, size = self.terms, self.table, self._costs, self.size
         per_slice = 4 * self.costs_per_slice
-        table.items[:] = permutation
+        table.placed.items[:] = permutation
         qap_costs(terms, permutation[None], costs)
         costs[1] = costs[0]
         for first in range(0, size, per_slice):
             if first:
                 yield costs[1]
-            fill_placed(terms, table, first, min(first + per_slice, size))
+            count_placements(terms, table.placed, first, min(first + per_slice, size))
         fill_swaps(terms, table)
         for first in range(1, self.steps + 1, per_slice):
             steps = (first, min(first + per_slice, self.steps + 1))
@@ -62,6 +63,6 @@ class QapLandscape(Landscape):
         terms, items = self.terms, np.arange(self.size, dtype=np.int32)
         compile_for(qap_costs, terms, items[None], self._costs)
         if self.improves:
-            compile_for(fill_placed, terms, self.table, 0, 0)
+            compile_for(count_placements, terms, self.table.placed, 0, 0)
             compile_for(fill_swaps, terms, self.table)
             compile_for(tabu_steps, terms, self.table, self.rules, new_rng(), (0, 0), self._costs, items)

@@ -1,11 +1,11 @@
 """The change of cost of every swap, kept up to date in O(n^2) vector operations per move.
 
-`placed[i, j]` is what place j's item would cost in place i, given the others' items. A swap changes it
-by one outer product per term, and any swap's delta follows from four of its entries. So the two
-moved rows of the table take O(n) to redo, where recounting them takes O(n^2).
+Any swap's delta follows from four placements' costs. So the two moved rows of the table take O(n) to
+redo, where recounting them takes O(n^2).
 
-The triangle of swaps is stored in blocks of one vector's width: block c has rows 0 to the end of
-its own columns. A pass over it is contiguous, and keeps the columns' operands in registers.
+The triangle of swaps is stored in blocks of one vector's width: block c has rows 0 to the end of its own
+columns. A pass over it is contiguous, and keeps the columns' operands in registers. A tile is a square of
+a block, and is named by its first row and column.
 """
 
 from typing import Any, NamedTuple
@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.bits import trailing_zeros
-from problems.jit import U, as_int, inline, kernel, setup_kernel
+from problems.jit import U64, U, as_int, inline, kernel, setup_kernel
 from problems.problem import Array
+from problems.qap.placements import Placements, exchange, new_placements, own_cost, read_crossing
 from problems.qap.terms import Terms
 from problems.simd import (
     aligned_zeros,
@@ -31,16 +32,13 @@ from problems.simd import (
 )
 
 NEVER = 2**31 - 1
+ANY, RELEASED = range(2)
 
 
 class SwapTable(NamedTuple):
-    """Items are indexed by the place that holds them, so that rows can be read as vectors."""
-
-    items: Array
-    """The current permutation."""
-    placed: Array
+    placed: Placements
     tabu: Array
-    """[i, j]: the step until which place j's item may not return to place i."""
+    """[2, place, item], the second transposed: the step until which an item may not return to a place."""
     deltas: Array
     release: Array
     """Like `deltas`: the step after which a swap is not tabu."""
@@ -48,38 +46,36 @@ class SwapTable(NamedTuple):
     """Where each column of the triangle starts."""
     twins: Array
     """[2, n]: classes of places, and of items, that can be exchanged with no effect."""
-    held: Array
-    """[term, j, k]: `right` for the items in places j and k. A move renews only its own two rows."""
     lines: Array
     """Vectors by place, named below."""
     lows: Array
-    """[2, block]: the lowest delta of all swaps, and of those that are not tabu."""
+    """The lowest delta of ANY swap, and of those RELEASED."""
+    tiles: Array
+    """[2, 2]: the first tile that has each."""
     ceiling: Array
     """One value above every delta."""
 
 
-# The diagonal of `placed`, and the twin classes. For each of two places, its column of `placed` and of
-# `tabu`. For each term, the two factors of the last move's outer product. One place's new swaps.
-_OWN, _PLACE_TWIN, _ITEM_TWIN, _COLUMN, _TABU_COLUMN, _BY_PLACE, _BY_ITEM = 0, 1, 2, 3, 5, 7, 9
-_DELTAS, _RELEASE, _LINES = 11, 12, 13
+# Each item's cost where it is, and the twin classes. One place's new swaps. For each of two places and
+# each term, `right` from its item to the others.
+_OWN, _PLACE_TWIN, _ITEM_TWIN, _DELTAS, _RELEASE, _HELD, _LINES = 0, 1, 2, 3, 4, 5, 9
 
 
 def new_swap_table(terms: Terms, a: Array, b: Array) -> SwapTable:
-    (count, size, width), dtype = terms.left.shape, terms.left.dtype
+    (_, size, width), dtype = terms.left.shape, terms.left.dtype
     step = lanes_of(dtype)
     block, lane = np.divmod(np.arange(size), step)
-    square, triangle = (size + 3, width), width * (width + step) // 2  # Rows are taken four at a time.
+    triangle = width * (width + step) // 2
     return SwapTable(
-        np.zeros(size, np.int32),
-        aligned_zeros(square, dtype),
-        aligned_zeros(square, dtype),
+        new_placements(terms),
+        aligned_zeros((2, size, width), dtype),
         aligned_zeros(triangle, dtype),
         aligned_zeros(triangle, dtype),
         (step * step * block * (block + 1) // 2 + lane).astype(U),
         np.array([_twin_classes(np.ascontiguousarray(matrix)) for matrix in (a, b)]),
-        aligned_zeros((count, size, width), dtype),
         aligned_zeros((_LINES, width), dtype),
-        np.zeros((2, width // step), dtype),
+        np.zeros(2, dtype),
+        np.zeros((2, 2), np.int64),
         np.array([np.inf if dtype.kind == "f" else np.iinfo(dtype).max], dtype),
     )
 
@@ -101,132 +97,128 @@ def _twin_classes(matrix: Array) -> Array:
 
 
 @inline
-def _gather(row: Array, items: Array, out: Array) -> None:
-    for place in range(np.uint64(len(items))):
+def _gather(row: Array, items: Array, count: int, out: Array) -> None:
+    for place in range(U64(count)):
         out[place] = row[U(items[place])]
 
 
-@kernel
-def fill_placed(terms: Terms, table: SwapTable, first: int, last: int) -> None:
-    """Count rows `first` to `last` of `placed` from scratch, four at a time. The first call has row 0."""
-    placed, items, size, width = table.placed, table.items, len(table.items), table.placed.shape[1]
-    for place in range(size if first == 0 else 0):
-        _gather(terms.linear[place], items, placed[place])
-        for term in range(len(terms.left)):
-            _gather(terms.right[term, items[place]], items, table.held[term, place])
-    for i in range(first, last, 4):
-        for at in range(i * width, (i + 1) * width, lanes(placed)):
-            one, two = load(placed, at), load(placed, at + width)
-            three, four = load(placed, at + 2 * width), load(placed, at + 3 * width)
-            for term in range(len(terms.left)):
-                left, held = terms.left[term], table.held[term]
-                for k in range(np.uint64(size)):
-                    row = load(held, (as_int(k) - i) * width + at)
-                    one = one + row * left[k, U(i)]
-                    two = two + row * left[k, U(i + 1)]
-                    three = three + row * left[k, U(i + 2)]
-                    four = four + row * left[k, U(i + 3)]
-            for offset, value in enumerate((one, two, three, four)):
-                store(placed, at + offset * width, value)
+@inline
+def _hold(terms: Terms, table: SwapTable, r: int, side: int, count: int) -> None:
+    items = table.placed.items
+    for term in range(len(terms.left)):
+        _gather(terms.right[term, U(items[U(r)])], items, count, table.lines[_HELD + 2 * side + term])
 
 
 @inline
 def _write_swaps(terms: Terms, table: SwapTable, r: int, side: int, count: int) -> Any:
     """Work out the swaps of place r with the places below `count`, and return their earliest release.
 
-    Its columns are in the lines of this `side`. What the coming `_sweep` will add is taken off,
-    since the sweep cannot skip these swaps.
+    Its item is held on this `side`. What the coming sweeps will add is taken off, since they cannot skip
+    these swaps.
     """
-    lines, step, width = table.lines, lanes(table.lines), table.lines.shape[1]
-    row, block, never = r * width, r // step * step, splat(table.lines, NEVER)
-    earliest = never
+    placed, lines, step, width = table.placed, table.lines, lanes(table.lines), table.lines.shape[1]
+    deltas, releases, own = lines[_DELTAS], lines[_RELEASE], lines[_OWN]
+    read_crossing(placed, r, count, deltas)
+    _gather(table.tabu[0, U(r)], placed.items, count, releases)
+    for product in range(max(0, placed.waiting[0] - len(terms.left)), placed.waiting[0]):
+        place, item = placed.by_place[product], placed.by_item[product]
+        here, this = splat(lines, place[U(r)]), splat(lines, item[U(r)])
+        for k in range(0, count, step):
+            change = (load(place, k) - here) * (load(item, k) - this)
+            store(deltas, k, load(deltas, k) + change)
+    row, block, returns = r * width, r // step * step, table.tabu[1, U(placed.items[U(r)])]
+    earliest = never = splat(lines, NEVER)
+    mine, place_twin = splat(lines, own[U(r)]), splat(lines, lines[_PLACE_TWIN, U(r)])
+    item_twin, held = splat(lines, lines[_ITEM_TWIN, U(r)]), (_HELD + 2 * side) * width
     for k in range(0, count, step):
-        delta = load(table.placed, row + k) + load(lines[_COLUMN + side], k) - load(lines[_OWN], k)
-        flows, ways = splat(lines, 0), splat(lines, 0)
-        for term in range(len(terms.left)):
-            flows, ways = flows + load(terms.left[term], row + k), ways + load(table.held[term], row + k)
-            place, item = lines[_BY_PLACE + term], lines[_BY_ITEM + term]
-            delta = delta + (load(place, k) - place[U(r)]) * (load(item, k) - item[U(r)])
-        delta = delta + flows * ways * (3 - len(terms.left)) - lines[_OWN, U(r)]
-        idle = load(lines[_PLACE_TWIN], k) == lines[_PLACE_TWIN, U(r)]
-        idle = (
-            idle
-            | (load(lines[_ITEM_TWIN], k) == lines[_ITEM_TWIN, U(r)])
-            | (lane_numbers(lines) > count - 1 - k)
-        )
-        release = where(idle, never, minimum(load(table.tabu, row + k), load(lines[_TABU_COLUMN + side], k)))
+        flows, ways = load(terms.left, row + k), load(lines, held + k)
+        if len(terms.left) == 1:
+            flows = flows + flows
+        else:
+            flows, ways = flows + load(terms.left[1], row + k), ways + load(lines, held + width + k)
+        delta = load(deltas, k) + flows * ways - load(own, k) - mine
+        idle = (load(lines[_PLACE_TWIN], k) == place_twin) | (load(lines[_ITEM_TWIN], k) == item_twin)
+        idle = idle | (lane_numbers(lines) > count - 1 - k)
+        release = where(idle, never, minimum(load(releases, k), load(returns, k)))
         earliest = minimum(earliest, release)
-        store(lines[_DELTAS], k, delta)
-        store(lines[_RELEASE], k, release)
+        store(deltas, k, delta)
+        store(releases, k, release)
         if k >= block:
             store(table.deltas, as_int(table.columns[U(k)]) + r * step, delta)
             store(table.release, as_int(table.columns[U(k)]) + r * step, release)
-    deltas, releases, at = lines[_DELTAS], lines[_RELEASE], np.uint64(table.columns[U(r)])
-    for k in range(np.uint64(min(count, block + step))):
+    deltas[U(r)], at = table.ceiling[0], U64(table.columns[U(r)])
+    for k in range(U64(min(count, block + step))):
         table.deltas[at], table.release[at] = deltas[k], releases[k]
-        at += np.uint64(step)
+        at += U64(step)
     return lowest(earliest)
 
 
 @inline
-def _sweep(table: SwapTable, term: int, now: int) -> None:
-    """Add one term of the last move to every delta, and note each block's lowest."""
-    deltas, release, size, step = table.deltas, table.release, len(table.items), lanes(table.deltas)
-    place, holder, ceiling = (
-        table.lines[_BY_PLACE + term],
-        table.lines[_BY_ITEM + term],
-        splat(deltas, table.ceiling[0]),
-    )
-    for block in range(table.lows.shape[1]):
-        column = block * step
-        places, holders, at = load(place, column), load(holder, column), as_int(table.columns[column])
-        low = low_free = ceiling
-        for i in range(np.uint64(min(column + step, size))):
-            delta = load(deltas, at) - (places - place[i]) * (holders - holder[i])
-            store(deltas, at, delta)
-            low = minimum(low, delta)
-            low_free = minimum(low_free, where(load(release, at) < now, delta, ceiling))
-            at += step
-        real = lane_numbers(deltas) < size - column
-        table.lows[0, block] = lowest(where(real, low, ceiling))
-        table.lows[1, block] = lowest(where(real, low_free, ceiling))
+def _lowest_in_tile(table: SwapTable, row: int, column: int, before: int) -> Any:
+    deltas, step, size = table.deltas, lanes(table.deltas), len(table.columns)
+    low = ceiling = splat(deltas, table.ceiling[0])
+    at = as_int(table.columns[U(column)]) + row * step
+    for _ in range(min(step, size - row)):
+        low = minimum(low, where(load(table.release, at) < before, load(deltas, at), ceiling))
+        at += step
+    return lowest(where(lane_numbers(deltas) < size - column, low, ceiling))
+
+
+@inline
+def _note_tile(table: SwapTable, which: int, row: int, column: int, low: Any) -> None:
+    if low < table.lows[which]:
+        table.lows[which], table.tiles[which, 0], table.tiles[which, 1] = low, row, column
+
+
+@inline
+def _sweep(table: SwapTable, product: int, now: int) -> None:
+    """Add one product of the last move to every delta, and note the lowest.
+
+    Few tiles have a delta below the best released one so far, and only their releases are read.
+    """
+    deltas, size, step = table.deltas, len(table.columns), lanes(table.deltas)
+    place, holder = table.placed.by_place[product], table.placed.by_item[product]
+    bar = ceiling = splat(deltas, table.ceiling[0])
+    table.lows[ANY] = table.lows[RELEASED] = table.ceiling[0]
+    at = 0
+    for column in range(0, size, step):
+        places, holders = load(place, column), load(holder, column)
+        real = mask_bits(lane_numbers(deltas) < size - column)
+        for row in range(0, column + 1, step):
+            low = ceiling
+            for offset in range(step):
+                i = U64(row + offset)
+                delta = load(deltas, at) - (places - place[i]) * (holders - holder[i])
+                store(deltas, at, delta)
+                low = minimum(low, delta)
+                at += step
+            if mask_bits(low < bar) & real:
+                if mask_bits(low < table.lows[ANY]):
+                    _note_tile(table, ANY, row, column, _lowest_in_tile(table, row, column, NEVER))
+                _note_tile(table, RELEASED, row, column, _lowest_in_tile(table, row, column, now))
+                bar = splat(deltas, table.lows[RELEASED])
 
 
 @kernel
 def fill_swaps(terms: Terms, table: SwapTable) -> None:
-    """Work out every swap from `placed`, with nothing tabu at step 1."""
-    lines, items, size = table.lines, table.items, len(table.items)
+    """Work out every swap from the placements, with nothing tabu at step 1."""
+    lines, items, size = table.lines, table.placed.items, len(table.columns)
     for i in range(size):
-        lines[_OWN, i], lines[_BY_PLACE, i], lines[_BY_PLACE + 1, i] = table.placed[i, i], 0, 0
+        lines[_OWN, i], table.placed.by_place[0, i] = own_cost(table.placed, i), 0
         lines[_PLACE_TWIN, i], lines[_ITEM_TWIN, i] = table.twins[0, i], table.twins[1, items[i]]
-        for j in range(np.uint64(size)):
-            table.tabu[U(i), j] = -size * i - items[j]  # Staggered, so that aspirations come one by one.
+        for j in range(0, size, lanes(lines)):  # Staggered, so that aspirations come one by one.
+            store(table.tabu[0, i], j, splat(lines, -size * i - j) - lane_numbers(lines))
+            store(table.tabu[1, i], j, splat(lines, -size * j - i) - lane_numbers(lines) * size)
     for r in range(size):
-        for k in range(np.uint64(r + 1)):
-            lines[_COLUMN, k], lines[_TABU_COLUMN, k] = table.placed[k, U(r)], table.tabu[k, U(r)]
+        _hold(terms, table, r, 0, r + 1)
         _write_swaps(terms, table, r, 0, r + 1)
     _sweep(table, 0, 1)
 
 
 @inline
-def _exchange_columns(matrix: Array, size: int, r: int, s: int, column_r: Array, column_s: Array) -> None:
-    for i in range(np.uint64(size)):
-        column_r[i], column_s[i] = matrix[i, U(s)], matrix[i, U(r)]
-        matrix[i, U(r)], matrix[i, U(s)] = column_r[i], column_s[i]
-
-
-@inline
-def _add_product(matrix: Array, size: int, by_row: Array, by_column: Array) -> None:
-    width = matrix.shape[1]
-    for i in range(0, size, 4):
-        one, two = splat(matrix, by_row[U(i)]), splat(matrix, by_row[U(i + 1)])
-        three, four = splat(matrix, by_row[U(i + 2)]), splat(matrix, by_row[U(i + 3)])
-        column = 0
-        while column < width:
-            factor, at = load(by_column, column), i * width + column
-            for offset, scale in enumerate((one, two, three, four)):
-                store(matrix, at + offset * width, load(matrix, at + offset * width) + factor * scale)
-            column += lanes(matrix)
+def forbid_return(table: SwapTable, place: int, until: int) -> None:
+    item = U(table.placed.items[U(place)])
+    table.tabu[0, U(place), item] = table.tabu[1, item, U(place)] = until
 
 
 @inline
@@ -235,72 +227,55 @@ def swap(terms: Terms, table: SwapTable, r: int, s: int, now: int) -> int:
 
     Returns the earliest release among the swaps that are new.
     """
-    items, lines, size, width = table.items, table.lines, len(table.items), table.lines.shape[1]
-    items[r], items[s] = items[s], items[r]
+    placed, lines, size, width = table.placed, table.lines, len(table.columns), table.lines.shape[1]
+    first = exchange(placed, r, s, len(terms.left))
     lines[_ITEM_TWIN, r], lines[_ITEM_TWIN, s] = lines[_ITEM_TWIN, s], lines[_ITEM_TWIN, r]
-    _exchange_columns(table.tabu, size, r, s, lines[_TABU_COLUMN], lines[_TABU_COLUMN + 1])
-    _exchange_columns(table.placed, size, r, s, lines[_COLUMN], lines[_COLUMN + 1])
-    lines[_OWN, r], lines[_OWN, s] = table.placed[r, r], table.placed[s, s]
+    for side in range(2):
+        _hold(terms, table, s if side else r, side, size)
     for term in range(len(terms.left)):
-        left, held = terms.left[term], table.held[term]
-        place, item = lines[_BY_PLACE + term], lines[_BY_ITEM + term]
-        _gather(terms.right[term, items[r]], items, held[r])
-        _gather(terms.right[term, items[s]], items, held[s])
-        item_r, item_s = held[r, r] - held[s, r], held[r, s] - held[s, s]
+        left, held = terms.left[term], lines[_HELD + term]
         for k in range(0, width, lanes(lines)):
             by_place = load(left, r * width + k) - load(left, s * width + k)
-            by_item = load(held, r * width + k) - load(held, s * width + k)
-            store(place, k, by_place)
-            store(item, k, by_item)
+            by_item = load(held, k) - load(held, 2 * width + k)
+            store(placed.by_place[first + term], k, by_place)
+            store(placed.by_item[first + term], k, by_item)
             store(lines[_OWN], k, load(lines[_OWN], k) + by_place * by_item)
-            store(lines[_COLUMN], k, load(lines[_COLUMN], k) + by_place * item_r)
-            store(lines[_COLUMN + 1], k, load(lines[_COLUMN + 1], k) + by_place * item_s)
-        _add_product(table.placed, size, place, item)
+    lines[_OWN, r], lines[_OWN, s] = own_cost(placed, r), own_cost(placed, s)
     earliest = NEVER
     for side in range(2):
         earliest = min(earliest, as_int(_write_swaps(terms, table, s if side else r, side, size)))
     for term in range(len(terms.left)):
-        _sweep(table, term, now)
+        _sweep(table, first + term, now)
     return earliest
 
 
 @inline
-def lowest_block(table: SwapTable, row: int) -> int:
-    best = 0
-    for block in range(1, table.lows.shape[1]):
-        if table.lows[row, block] < table.lows[row, best]:
-            best = block
-    return best
-
-
-@inline
-def find_swap(table: SwapTable, block: int, delta: Any, before: int) -> tuple[int, int]:
-    """A swap in `block` with this delta that was released before step `before`, or (-1, -1)."""
-    step, size = lanes(table.deltas), len(table.items)
-    column = block * step
-    real, at = lane_numbers(table.deltas) < size - column, as_int(table.columns[column])
-    for i in range(min(column + step, size)):
-        found = mask_bits((load(table.deltas, at) == delta) & (load(table.release, at) < before) & real)
-        if found:
-            return i, column + trailing_zeros(found)
+def find_swap(table: SwapTable, which: int, before: int) -> tuple[int, int]:
+    """The first swap that has `lows[which]` and was released before step `before`."""
+    step, size, (row, column) = lanes(table.deltas), len(table.columns), table.tiles[which]
+    real, at = lane_numbers(table.deltas) < size - column, as_int(table.columns[column]) + row * step
+    for i in range(row, min(row + step, size)):
+        found = (load(table.deltas, at) == table.lows[which]) & (load(table.release, at) < before) & real
+        if mask_bits(found):
+            return i, column + trailing_zeros(mask_bits(found))
         at += step
-    return -1, -1
+    return 0, 0
 
 
 @inline
-def scan_released(table: SwapTable, before: int) -> tuple[int, Any, int]:
-    """The block and lowest delta of the swaps released before `before`, and the earliest release of all."""
-    deltas, step, size = table.deltas, lanes(table.deltas), len(table.items)
-    ceiling, never = splat(deltas, table.ceiling[0]), splat(deltas, NEVER)
-    best, best_delta, earliest = 0, table.ceiling[0], never
-    for block in range(table.lows.shape[1]):
-        column = block * step
-        real, at, low = lane_numbers(deltas) < size - column, as_int(table.columns[column]), ceiling
-        for _ in range(min(column + step, size)):
-            release = where(real, load(table.release, at), never)
-            earliest = minimum(earliest, release)
-            low = minimum(low, where(release < before, load(deltas, at), ceiling))
-            at += step
-        if lowest(low) < best_delta:
-            best, best_delta = block, lowest(low)
-    return best, best_delta, as_int(lowest(earliest))
+def scan_released(table: SwapTable, before: int) -> int:
+    """Returns the earliest release. If that is before `before`, ANY becomes the lowest such swap."""
+    step, size, never = lanes(table.deltas), len(table.columns), splat(table.deltas, NEVER)
+    earliest, found = never, False
+    for column in range(0, size, step):
+        real, at = lane_numbers(table.deltas) < size - column, as_int(table.columns[column])
+        for row in range(0, column + 1, step):
+            soonest = never
+            for _ in range(min(step, size - row)):
+                soonest = minimum(soonest, where(real, load(table.release, at), never))
+                at += step
+            earliest = minimum(earliest, soonest)
+            if mask_bits(soonest < before):
+                table.lows[ANY], found = table.lows[ANY] if found else table.ceiling[0], True
+                _note_tile(table, ANY, row, column, _lowest_in_tile(table, row, column, before))
+    return as_int(lowest(earliest))

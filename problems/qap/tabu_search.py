@@ -6,7 +6,16 @@ import numpy as np
 
 from problems.jit import kernel
 from problems.problem import Array
-from problems.qap.swap_table import NEVER, SwapTable, find_swap, lowest_block, scan_released, swap
+from problems.qap.swap_table import (
+    ANY,
+    NEVER,
+    RELEASED,
+    SwapTable,
+    find_swap,
+    forbid_return,
+    scan_released,
+    swap,
+)
 from problems.qap.terms import Terms
 from problems.rng import Rng, uniform
 
@@ -30,30 +39,23 @@ def tabu_steps(
 
     `costs` holds the current cost and that of `best`.
     """
-    items, earliest = table.items, -(len(table.items) ** 2)
+    items, earliest = table.placed.items, -(len(best) ** 2)
     for now in range(steps[0], steps[1]):
-        r = s = -1
-        block = lowest_block(table, 0)
-        delta = table.lows[0, block]
-        if costs[1] - (costs[0] + delta) > rules.noise:
-            r, s = find_swap(table, block, delta, NEVER)
-        elif earliest < now - rules.aspiration and not rules.descent:
-            block, delta, earliest = scan_released(table, now - rules.aspiration)
-            r, s = find_swap(table, block, delta, now - rules.aspiration)
-        if r < 0:
+        which, before = ANY, NEVER
+        if table.lows[ANY] == table.ceiling[0]:  # No swap changes anything.
+            return False
+        if not costs[1] - (costs[0] + table.lows[ANY]) > rules.noise:
             if rules.descent:
                 return False
-            block = lowest_block(table, 1)
-            if table.lows[1, block] == table.ceiling[0]:  # All is tabu: take the best swap there is.
-                block, delta, _ = scan_released(table, NEVER)
-                r, s = find_swap(table, block, delta, NEVER)
-            else:
-                delta = table.lows[1, block]
-                r, s = find_swap(table, block, delta, now)
-            if r < 0:
-                return False
+            if table.lows[RELEASED] < table.ceiling[0]:  # If all is tabu, the best swap there is stays.
+                which, before = RELEASED, now
+            if earliest < now - rules.aspiration:
+                earliest = scan_released(table, now - rules.aspiration)
+                if earliest < now - rules.aspiration:
+                    which, before = ANY, now - rules.aspiration
+        delta, (r, s) = table.lows[which], find_swap(table, which, before)
         for place in (min(r, s), max(r, s)):
-            table.tabu[place, place] = now + np.int64(uniform(rng) ** 3 * rules.tenure)
+            forbid_return(table, place, now + np.int64(uniform(rng) ** 3 * rules.tenure))
         earliest = min(earliest, swap(terms, table, r, s, now + 1))
         costs[0] += delta
         if costs[1] - costs[0] > rules.noise:

@@ -21,14 +21,14 @@ class Terms(NamedTuple):
     right: Array
     """[term, item, item]"""
     linear: Array
-    """[place, item]: the product of the diagonals."""
+    """[item, place]: the product of the diagonals, padded both ways."""
     zero: Array
     """One zero of the type that costs are summed in."""
 
 
 def terms_of(qap: Qap) -> Terms:
     a, b = (matrix - np.diag(np.diag(matrix)) for matrix in (qap.a, qap.b))
-    linear = np.outer(np.diag(qap.a), np.diag(qap.b))
+    linear = np.outer(np.diag(qap.b), np.diag(qap.a))
     left: list[Array]
     right: list[Array]
     if np.array_equal(a, a.T):
@@ -39,9 +39,8 @@ def terms_of(qap: Qap) -> Terms:
         left, right = [a.T, a], [b.T, b]
     dtype = _element_type(qap, np.array(left), np.array(right), linear)
     zero = np.zeros(1, np.float64 if dtype is np.float64 else np.int64)
-    return Terms(
-        _pad_rows(np.array(left), dtype), _pad_rows(np.array(right), dtype), _pad_rows(linear, dtype), zero
-    )
+    square = _pad_rows(_pad_rows(linear.T, dtype).T, dtype)
+    return Terms(_pad_rows(np.array(left), dtype), _pad_rows(np.array(right), dtype), square, zero)
 
 
 def _pad_rows(matrix: Array, dtype: DTypeLike) -> Array:
@@ -73,7 +72,7 @@ def qap_cost(terms: Terms, items: Array) -> Any:
             for other in range(place):
                 cost += left[other] * right[np.uint32(items[other])]
     for place in range(size):
-        cost += terms.linear[place, np.uint32(items[place])]
+        cost += terms.linear[np.uint32(items[place]), place]
     return cost
 
 

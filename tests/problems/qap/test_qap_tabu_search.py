@@ -43,9 +43,11 @@ def test_every_delta_equals_a_recount(form, size):
     exact = pytest.approx if form == "real" else int
     assert cost == exact(qap_cost(qap, items))
     table = landscape.table
-    lanes, now = 32 // table.deltas.itemsize, qap.cost(table.items)
+    lanes, now = 32 // table.deltas.itemsize, qap.cost(table.placed.items)
     for r, s in combinations(range(size), 2):
-        assert table.deltas[table.columns[s] + r * lanes] == exact(qap.cost(swapped(table.items, r, s)) - now)
+        assert table.deltas[table.columns[s] + r * lanes] == exact(
+            qap.cost(swapped(table.placed.items, r, s)) - now
+        )
 
 
 def test_the_element_type_is_the_narrowest_that_is_safe():
@@ -59,7 +61,7 @@ def test_ro_ts_makes_the_naive_twins_moves(aspiration):
     landscape, items = QapLandscape(qap, "ro-ts", 150, 3.0, aspiration), np.arange(11, dtype=np.int32)
     list(landscape.improve(items, new_rng(5)))
     expected = naive_ro_ts(qap, list(range(11)), 150, 33.0, round(aspiration * 121), new_rng(5))
-    assert landscape.table.items.tolist() == expected
+    assert landscape.table.placed.items.tolist() == expected
 
 
 @pytest.mark.parametrize("form", ["one symmetric", "real"])
@@ -78,4 +80,4 @@ def test_swaps_that_change_nothing_are_never_made():
         items = np.random.default_rng(seed).permutation(12).astype(np.int32)
         before = set(items[:4])
         list(landscape.improve(items, new_rng()))
-        assert set(landscape.table.items[:4]) != before
+        assert set(landscape.table.placed.items[:4]) != before
