@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import inline, kernel
+from problems.bits import ONE, trailing_zeros
+from problems.jit import U64, inline, kernel
 from problems.problem import Array
 
 SCALE, DEFAULT, ENTRIES = range(3)
@@ -80,31 +81,30 @@ def _absent(trails: SequenceMap) -> float:
 
 @inline
 def look_up(
-    trails: SequenceMap, path: Array, position: int, values: Array, count: int, found: Array, taus: Array
+    trails: SequenceMap, path: Array, position: int, values: Array, count: int, lengths: Array, taus: Array
 ) -> None:
     """The longest known suffix of `path[:position]` plus each of `count` values.
 
-    Its pheromone goes to `taus` and its length to `found[0]`. `taus[count]` and `found[1]` are scratch.
+    Its pheromone goes to `taus` and its length to `lengths`.
     """
-    scale, absent, live = trails.gauges[SCALE], _absent(trails), count
+    scale, absent = trails.gauges[SCALE], _absent(trails)
+    origin = trails.relative * path[U64(max(position - 1, 0))]
     for each in range(count):
-        taus[each], found[0, each], found[1, each] = trails.gauges[DEFAULT], 1, each
-    origin = trails.relative * path[max(position - 1, 0)]
-    context = np.uint64(trails.positional * position) * _MIXER
-    for back in range(1, min(position + 1, trails.longest)):
-        context = _rolled(context, path[np.uint64(position - back)] - origin)
-        tried, live = live, 0
-        for turn in range(tried):
-            index = np.uint32(found[1, turn])
-            level = trails.levels[_slot(trails.keys, _key(context, values[index] - origin))]
-            known = level > absent
-            # A miss writes to the spare cell, which is cheaper than a branch.
-            taus[np.uint64(count + known * (index - count))] = level * scale
-            found[0, index] += known
-            found[1, np.uint64(live)] = index
-            live += known
-        if live == 0:
-            break
+        taus[each], lengths[each] = trails.gauges[DEFAULT], 1
+    for first in range(0, count, 64):
+        live = ~U64(0) >> U64(max(0, first + 64 - count))
+        context = U64(trails.positional * position) * _MIXER
+        for back in range(1, min(position + 1, trails.longest)):
+            context, untried = _rolled(context, path[U64(position - back)] - origin), live
+            while untried:
+                # No branch, and no address, depends on a hit: either would stall the probes that follow.
+                index, lowest = U64(first + trailing_zeros(untried)), untried & -untried
+                level = trails.levels[_slot(trails.keys, _key(context, values[index] - origin))]
+                known = level > absent
+                taus[index], lengths[index] = level * scale if known else taus[index], back + known
+                live, untried = live ^ (lowest & (U64(known) - ONE)), untried ^ lowest
+            if not live:
+                break
 
 
 @inline

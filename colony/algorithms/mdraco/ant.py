@@ -31,7 +31,7 @@ class Ant(NamedTuple):
     """For the local search; 0 for none."""
     rng: Rng
     values: Array
-    found: Array
+    lengths: Array
     weights: Array
 
 
@@ -40,7 +40,7 @@ def new_ant(parameters: MdracoParameters, domain: int, longest: int, patience: i
     spread = (parameters.tau_max / parameters.tau_min) ** alpha * float(factors[-1])
     inverse_etas = np.maximum(np.arange(_TABULATED_COSTS), 1 / ETA_MAX)
     ratios = np.minimum(inverse_etas[:, None] / inverse_etas, 1) ** beta
-    room = np.zeros(domain, np.int32), np.zeros((2, domain), np.int32), np.zeros(domain + 1)
+    room = np.zeros(domain, np.int32), np.zeros(domain, np.int32), np.zeros(domain)
     return Ant(alpha, beta, factors, spread, ratios, patience, new_rng(), *room)
 
 
@@ -61,11 +61,11 @@ def _power(base: float, exponent: float) -> float:
 @inline
 def _weigh(ant: Ant, trails: SequenceMap, path: Array, position: int, count: int) -> float:
     """Set the pheromone and trail-length factors of the first `count` values, and return their sum."""
-    look_up(trails, path, position, ant.values, count, ant.found, ant.weights)
+    look_up(trails, path, position, ant.values, count, ant.lengths, ant.weights)
     total = 0.0
     for index in range(count):
         tau = ant.weights[index]
-        ant.weights[index] = _power(tau, ant.alpha) * ant.length_factors[np.uint32(ant.found[0, index])]
+        ant.weights[index] = _power(tau, ant.alpha) * ant.length_factors[np.uint32(ant.lengths[index])]
         total += ant.weights[index]
     return total
 
@@ -101,8 +101,8 @@ def _dearer_value(
 
 
 @inline
-def choose(walk: Any, ant: Ant, trails: SequenceMap, path: Array, position: int) -> int:
-    """Draw the next value exactly by equation 2, or return -1 if none is allowed.
+def choose(walk: Any, ant: Ant, trails: SequenceMap, path: Array, position: int, room: float) -> int:
+    """Draw the next value exactly by equation 2, or return -1 if none is allowed or adds at most `room`.
 
     The dearer values own the bottom of the wheel. Their share has a bound that needs no pheromone and is
     usually tiny, so they are weighed only when the draw falls below it.
@@ -110,7 +110,7 @@ def choose(walk: Any, ant: Ant, trails: SequenceMap, path: Array, position: int)
     draw = uniform(ant.rng)
     while True:
         count, allowed, least, runner_up = survey(walk, path, position, ant.values)
-        if count == 0:
+        if count == 0 or least > room:
             return -1
         if draw * count >= (allowed - count) * ant.spread * _heuristic_ratio(ant, least, runner_up):
             break
@@ -126,14 +126,25 @@ def choose(walk: Any, ant: Ant, trails: SequenceMap, path: Array, position: int)
 
 @kernel
 def build_ants(
-    walk: Any, ant: Ant, trails: SequenceMap, limit: float, key: int, first: int, paths: Array, costs: Array
+    walk: Any,
+    ant: Ant,
+    trails: SequenceMap,
+    limit: float,
+    racing: bool,
+    key: int,
+    first: int,
+    paths: Array,
+    costs: Array,
 ) -> None:
-    """An ant whose cost passes `limit` dies, and is given an infinite cost."""
+    """An ant whose cost passes `limit` dies, and is given an infinite cost.
+
+    If `racing`, so does one that can no longer beat an earlier ant. That needs whole costs that never fall.
+    """
     for number in range(len(costs)):
         seed_stream(ant.rng, key, first + number)
         path, cost = paths[number], begin(walk)
         for position in range(len(path)):
-            value = choose(walk, ant, trails, path, position)
+            value = choose(walk, ant, trails, path, position, limit - cost)
             cost = cost + added_cost(walk, position, value) if value >= 0 else math.inf
             if value < 0 or cost > limit:
                 cost = math.inf
@@ -143,3 +154,5 @@ def build_ants(
         if ant.patience and cost < math.inf:
             cost = repair(walk, path, cost, ant.patience, ant.rng, ant.values)
         costs[number] = cost
+        if racing:
+            limit = min(limit, cost - 1)

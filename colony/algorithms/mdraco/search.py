@@ -62,6 +62,7 @@ class Mdraco(JournalledSearch):
             persistence=given.persistence,
             deposit=given.deposit,
             threshold=given.threshold if given.prune else math.inf,
+            racing=given.prune and not repairs and problem.kind != "sequence",
             restart_after=given.restart_after,
         )
         self.state = {name: getattr(trails, name) for name in ("keys", "levels", "gauges")}
@@ -117,7 +118,7 @@ class Mdraco(JournalledSearch):
                 yield
             part = slice(done, min(count, done + self._ants_per_slice))
             paths, costs = self._paths[part], self._costs[part]
-            build_ants(self._walk, self._ant, nest.trails, limit, key, first + done, paths, costs)
+            build_ants(self._walk, self._ant, nest.trails, limit, False, key, first + done, paths, costs)
             self._report(len(costs), paths, costs, first + done, tally)
         return {"paths": self._paths[:count], "costs": self._costs[:count]}
 

@@ -26,6 +26,8 @@ class Nest(NamedTuple):
     persistence: float
     deposit: float
     threshold: float
+    racing: bool
+    """Whether ants that cannot be their generation's best may die, since only the best deposits."""
     restart_after: int
 
 
@@ -78,7 +80,7 @@ def run_generations(
     """Returns how many generations ran. One that beats `bar` is the last, and stays in `paths`."""
     for generation in range(generations):
         limit = quality_limit(nest.standing[BEST], nest.threshold)
-        build_ants(walk, ant, nest.trails, limit, key, generation * len(costs), paths, costs)
+        build_ants(walk, ant, nest.trails, limit, nest.racing, key, generation * len(costs), paths, costs)
         best = 0
         for number in range(len(costs)):
             best = number if costs[number] < costs[best] else best

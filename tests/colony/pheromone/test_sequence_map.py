@@ -8,9 +8,9 @@ from tests.plain_map import PlainMap
 
 
 def found_after(trails, path, position, values=4):
-    found, taus = np.zeros((2, values), np.int32), np.zeros(values + 1)
+    found, taus = np.zeros(values, np.int32), np.zeros(values)
     look_up(trails, path, position, np.arange(values, dtype=np.int32), values, found, taus)
-    return list(zip(taus[:values], found[0], strict=True))
+    return list(zip(taus, found, strict=True))
 
 
 @pytest.mark.parametrize(("longest", "relative", "positional"), list(product((2, 7), (0, 1), (0, 1))))
