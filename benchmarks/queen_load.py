@@ -18,7 +18,7 @@ import ray
 
 from benchmarks.common import instance, print_table
 from cluster.engine.actors import News, QueenActor, pack
-from cluster.engine.connection import embedded_ray
+from cluster.engine.embedded import embedded_ray
 from cluster.engine.parcel import Parcel
 from cluster.engine.ray_engine import MESSAGE_SECONDS
 from colony.job import Settings

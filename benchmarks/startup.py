@@ -34,7 +34,7 @@ def first_ant(problem: object, workers: int, cache: str | None = None) -> float:
 
 
 def rows(repeats: int) -> Iterator[list[object]]:
-    for name in ("costas:24", "tai100b", "frb40-19-1", "att532"):
+    for name in ("costas:24", "tai100b", "frb40-19-1", "att532", "pr2392"):
         problem = name if ":" in name else instance(name)[0]
         with tempfile.TemporaryDirectory() as cache:
             cold = first_ant(problem, 1, cache)

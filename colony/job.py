@@ -1,17 +1,16 @@
 """A job as the user states it: on the command line, in a TOML file, or as arguments of `solve`."""
 
 import os
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from colony.models import Model, Seconds
+from colony.toml import read_toml
 from problems.errors import InputError
 from problems.loader import load
 from problems.problem import Problem
-from problems.text import read_text
 
 Mode = Literal["sync", "async"]
 Count = Annotated[int, Field(ge=1, lt=2**62)]
@@ -60,16 +59,6 @@ class Job(Settings):
         return self.model_dump(include=set(Settings.model_fields), exclude_none=True)
 
 
-def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        return tomllib.loads(text.content)
-    except ValueError as error:
-        raise InputError(f"{text.path}: not valid TOML: {error}") from None
-    except RecursionError:
-        raise InputError(f"{text.path}: not valid TOML: nested too deeply") from None
-
-
 def problem_beside(folder: Path, problem: str) -> str:
     """A PROBLEM named in a file is looked for in that file's folder."""
     module, colon, name = problem.rpartition(":")
@@ -84,7 +73,10 @@ def read_job(problem: str, **overrides: Any) -> Job:
     overrides = {key: value for key, value in overrides.items() if value is not None}
     if not problem.lower().endswith(".toml"):
         return Job.checked({"problem": problem, **overrides})
-    job, folder = Job.checked(read_toml(problem), where=problem), Path(problem).parent
+    written = read_toml(problem)
+    if "problems" in written:
+        raise InputError(f"{problem} lists problems, so it is a study; run it with `colony study`")
+    job, folder = Job.checked(written, where=problem), Path(problem).parent
     values = job.model_dump(exclude_none=True) | {"problem": problem_beside(folder, job.problem)}
     for key in values.keys() & {"initial", "output", "run_dir"}:
         values[key] = str(folder / os.path.expanduser(values[key]))

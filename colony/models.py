@@ -62,7 +62,8 @@ class Model(BaseModel):
             return f"unknown key {quote(key)}{hint}"
         if error["type"] == "missing":
             return f"{key} is missing"
-        cause = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        cause = error["msg"].removeprefix("Value error, ").removeprefix("Input ").removeprefix("String ")
+        cause = re.sub(r"a valid \w+, unable to parse string as .*", "a number", cause)
         return f"{key} = {quote(error['input'])}: {cause}" if key else cause
 
 

@@ -39,6 +39,8 @@ def load(source: str | os.PathLike[str], **options: Any) -> Problem:
     named = re.fullmatch(r"(.+?):([^/\\]*)", source)
     if named and not os.path.exists(source):
         problem = _named(named[1], named[2], given)
+    elif source.lower() in generator_names() and not os.path.exists(source):
+        problem = _named(source, "", given)  # Refused, with an example of its argument.
     else:
         problem = _read(source, given)
     for name in given.unused:

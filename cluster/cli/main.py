@@ -5,12 +5,14 @@ import pkgutil
 import sys
 import warnings
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from cluster.cli import commands
 from cluster.cli.terminal import say
+from cluster.garbage import collect_seldom
 from colony.errors import RunError
 from colony.version import __version__
 from problems.errors import InputError
@@ -26,7 +28,10 @@ def _show_version(asked: bool) -> None:
 
 def _root(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option(
+            "--version", metavar=" ", callback=_show_version, is_eager=True, help="Show the version."
+        ),
     ] = False,
 ) -> None:
     """Ant-colony search for Costas arrays, QAP, TSP and constraint problems, on one core or a Ray cluster.
@@ -35,8 +40,24 @@ def _root(
     """
 
 
+class _HelpAsFlag:
+    def get_help_option(self, context: Any) -> Any:
+        option = super().get_help_option(context)  # type: ignore[misc]
+        option.metavar = " "
+        return option
+
+
+class _Group(_HelpAsFlag, TyperGroup):
+    pass
+
+
+class _Command(_HelpAsFlag, TyperCommand):
+    pass
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=_Group,
         callback=_root,
         no_args_is_help=True,
         add_completion=False,
@@ -46,7 +67,7 @@ def build_app() -> typer.Typer:
     names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
     modules = {name: import_module(f"{commands.__name__}.{name}") for name in names}
     for name in sorted(names, key=lambda name: (_PANELS.index(modules[name].PANEL), name != "solve")):
-        app.command(name, rich_help_panel=modules[name].PANEL)(modules[name].command)
+        app.command(name, cls=_Command, rich_help_panel=modules[name].PANEL)(modules[name].command)
     return app
 
 
@@ -58,6 +79,7 @@ def _fail(message: object, status: int) -> NoReturn:
 def main() -> None:
     # Kernels use one thread, and a BLAS pool per process would only cost time and memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collect_seldom()
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
     try:
         build_app()(prog_name="colony")

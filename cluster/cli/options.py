@@ -20,7 +20,8 @@ def option(metavar: str, text: str, panel: str | None = None, *names: str) -> An
 
 
 def flag(name: str, text: str, panel: str | None = None) -> Any:
-    return typer.Option(name, help=text, rich_help_panel=panel)
+    # Without a metavar, Typer shows "<bool>", as if a flag took a value.
+    return typer.Option(name, metavar=" ", help=text, rich_help_panel=panel)
 
 
 def argument(metavar: str, text: str) -> Any:
@@ -41,7 +42,7 @@ Json = Annotated[bool, flag("--json", "Write one JSON object to standard output.
 Time = Annotated[str | None, option("DURATION", "Search for this long: 90s, 10m, 3d.", _STOP)]
 Ants = Annotated[int | None, option("N", "Stop after this many ants.", _STOP)]
 Workers = Annotated[
-    int | None, option("N", "Workers; 1 runs in-process, without Ray. Default: one per usable core.", _WHERE)
+    int | None, option("N", "Default: one worker per free core. On this machine, 1 runs without Ray.", _WHERE)
 ]
 Address = Annotated[
     str | None, option("ADDRESS", "Use this running Ray cluster, not an embedded one.", _WHERE)
@@ -55,9 +56,11 @@ Output = Annotated[str | None, option("FILE", "Write the best solution in the pr
 @dataclass(frozen=True)
 class ReadOptions:
     colors: Annotated[int | None, option("K", "The number of colours for a graph.", _READ)] = None
-    open: Annotated[bool, flag("--open", "Find a path that does not return to its start.", _READ)] = False
-    start: Annotated[str | None, option("CITY", "Start an open path here: a name or number.", _READ)] = None
-    end: Annotated[str | None, option("CITY", "End an open path here.", _READ)] = None
+    open: Annotated[bool, flag("--open", "TSP: find a path that does not return.", _READ)] = False
+    start: Annotated[str | None, option("CITY", "TSP: start an open path at this name or number.", _READ)] = (
+        None
+    )
+    end: Annotated[str | None, option("CITY", "TSP: end an open path here.", _READ)] = None
     table: Annotated[str | None, option("KIND", "What a CSV holds: xy, latlon or matrix.", _READ)] = None
 
     def given(self) -> dict[str, Any]:

@@ -18,6 +18,7 @@ import ray
 from cluster.engine.failure import Failure
 from cluster.engine.metrics import Metrics
 from cluster.engine.parcel import Parcel
+from cluster.garbage import collect_seldom
 from colony.ledger import Checkpoint
 from colony.queen import Bulletin, Lateness, Pacing, Queen
 from colony.worker import Worker
@@ -36,6 +37,7 @@ class News:
 class WorkerActor:
     def __init__(self, niceness: int = 0) -> None:
         os.nice(niceness)
+        collect_seldom()
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
         self._reign = 0
         self._worker: Worker | None = None
@@ -72,6 +74,7 @@ class WorkerActor:
 
 class QueenActor:
     def __init__(self) -> None:
+        collect_seldom()
         self._reign = 0
         self._queen: Queen
         self._workers: dict[int, Any] = {}

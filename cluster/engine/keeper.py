@@ -10,18 +10,20 @@ import shutil
 import signal
 import sys
 import threading
+import time
 import traceback
 from contextlib import suppress
 
 import psutil
 
 _PR_SET_CHILD_SUBREAPER = 36
+_QUICK_LOOKS_SECONDS = 10
 _OBJECT_STORE_BYTES = 512 * 2**20
 """Ray keeps what does not fit in files."""
 
 
 def _start_head(folder: str, cpus: int) -> str:
-    from ray._private import ray_constants
+    from ray._private import ray_constants, utils
     from ray._private.node import Node
     from ray._private.parameter import RayParams
 
@@ -32,6 +34,15 @@ def _start_head(folder: str, cpus: int) -> str:
             key, namespace = ray_constants.DASHBOARD_ADDRESS.encode(), ray_constants.KV_NAMESPACE_DASHBOARD
             self.get_gcs_client().internal_kv_put(key, b"127.0.0.1:0", True, namespace)
 
+        def start_ray_processes(self) -> None:
+            """Ray's own wait for the node looks only once a second."""
+            super().start_ray_processes()
+            give_up = time.monotonic() + _QUICK_LOOKS_SECONDS
+            while not self.get_gcs_client().get_all_node_info() and time.monotonic() < give_up:
+                time.sleep(0.02)
+
+    # Ray would import the dashboard's libraries here, only to see that they are installed.
+    utils.get_dashboard_dependency_error = lambda: None
     parameters = RayParams(
         num_cpus=cpus,
         num_gpus=0,

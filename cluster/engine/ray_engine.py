@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Self
 
 from cluster.cores import usable_cores, usable_memory
 from cluster.engine.capacity import workers_that_fit
-from cluster.engine.connection import already_connected, check_address, embedded_ray, running_ray
+from cluster.engine.connection import already_connected, check_address, running_ray
+from cluster.engine.embedded import embedded_ray
 from colony.engine import Engine, Session
 from colony.errors import RunError
 from colony.ledger import Checkpoint

@@ -14,8 +14,8 @@ from cluster.studies.format import (
     at_size,
     value_text,
 )
-from colony.job import read_toml
 from colony.models import suggestion
+from colony.toml import read_toml
 from problems.errors import InputError, quote
 from problems.text import Text
 
@@ -35,7 +35,11 @@ class Variant:
 
 def read_entries(name: str, full: bool) -> tuple[StudyFile, list[ProblemEntry], list[Variant]]:
     """All that can be read and checked without the instances."""
-    file = at_size(StudyFile, read_toml(name), full, name)
+    written = read_toml(name)
+    if "problem" in written and "problems" not in written:
+        advice = "a study has problems = [...], and a job file goes to `colony solve`"
+        raise InputError(f"{name} names one problem; {advice}")
+    file = at_size(StudyFile, written, full, name)
     left_out = "quick" if full else "full"
     entries = [
         instance

@@ -22,8 +22,10 @@ def _listed(value: object) -> object:
 
 
 def _seeds(value: object) -> object:
-    if isinstance(value, bool) or not isinstance(value, int):
+    if isinstance(value, list):
         return value
+    if isinstance(value, bool) or not isinstance(value, int):
+        raise ValueError("should be a number of seeds or a list of them, without quotation marks")
     if not 1 <= value <= MAX_TRIALS:
         raise ValueError(f"should be from 1 to {MAX_TRIALS:,}")
     return list(range(1, value + 1))

@@ -23,9 +23,10 @@ from cluster.studies.format import (
     per_size,
 )
 from cluster.studies.records import Cell, StoredStudy
-from colony.job import READ_OPTIONS, Job, Settings, problem_beside, read_toml
+from colony.job import READ_OPTIONS, Job, Settings, problem_beside
 from colony.models import Model
 from colony.plan import Limits, Setup
+from colony.toml import read_toml
 from problems.errors import InputError, quote
 from problems.problem import Problem
 

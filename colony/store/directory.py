@@ -56,6 +56,9 @@ class RunDirectory:
         return os.path.exists(self.path / "job.json")
 
     def require_run(self) -> None:
+        if not self.used and os.path.exists(self.path / "study.json"):
+            advice = "`colony study DIR` sums it up, and repeating its command goes on with it"
+            raise InputError(f"{self.path} holds a study, not a run; {advice}")
         if not self.used:
             cause = "it has no job.json" if os.path.isdir(self.path) else "no such directory"
             raise InputError(f"{self.path} is not a run directory: {cause}")

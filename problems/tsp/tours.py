@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from problems.tsp.instance import Tsp
 
 _LENGTH = re.compile(r"(?im)^[^\S\n]*COMMENT\W+Length ?= ?(-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)[^\S\n]*$")
-_ITINERARY = re.compile(r'(?im)^\ufeff?[^\S\n]*"?stop"?[^\S\n]*[,;\t|][^\S\n]*"?city\b')
+_HEADER_REACH = 4000
+_CELL = r'(?=(?:[^\n]*[,;\t|])?[^\S\n]*+"?{}"?[^\S\n]*?(?:[,;\t|]|$))'
+_ITINERARY = re.compile("(?im)^\ufeff?" + _CELL.format("stop") + _CELL.format("city"))
 
 
 def _one_line(text: str) -> str:
@@ -63,16 +65,27 @@ def format_csv(tsp: "Tsp", order: Array) -> str:
 def read_tour(tsp: "Tsp", text: Text) -> SolutionFile:
     if is_tsplib(text):
         return _read_tsplib(tsp, text)
-    if header := _ITINERARY.search(text.head):
-        rows = Sheet(text.part(header.start())).rows()
-        next(rows)
-        stops = sorted([text.integer(line, cell) for cell in [*row, ""][:2]] for line, row in rows)
-        cities = np.array([city for _, city in stops], np.int64)
+    if header := _ITINERARY.search(text.head[:_HEADER_REACH]):
+        cities = _read_itinerary(Sheet(text.part(header.end())))
     else:
         cities = text.without_comments("#").integers(separators=",;[]()")
         if len(cities) == tsp.size + 1 and cities[0] == tsp.size and 0 in cities:
             cities = cities[1:]  # Concorde puts the count first.
     return SolutionFile(_order(tsp, text, cities))
+
+
+def _read_itinerary(sheet: Sheet) -> Array:
+    """A spreadsheet may have sorted the rows, moved the columns, and given whole numbers decimals."""
+    rows, stops = sheet.rows(), []
+    line, header = next(rows)
+    header = [cell.lower() for cell in header]
+    if not {"stop", "city"} <= set(header):
+        raise sheet.text.error(line, "expected the columns stop and city")
+    columns = header.index("stop"), header.index("city")
+    for line, row in rows:
+        cells = (row[column] if column < len(row) else "" for column in columns)
+        stops.append([sheet.text.integer(line, re.sub(r"[.,]0{1,2}$", "", cell)) for cell in cells])
+    return np.array([city for _, city in sorted(stops)], np.int64)
 
 
 def _order(tsp: "Tsp", text: Text, cities: Array) -> Array:

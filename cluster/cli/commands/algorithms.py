@@ -7,7 +7,7 @@ PANEL = "Search"
 
 
 def command(
-    name: Annotated[str | None, argument("[NAME]", "Show only this algorithm.")] = None, as_json: Json = False
+    name: Annotated[str | None, argument("NAME", "Show only this algorithm.")] = None, as_json: Json = False
 ) -> None:
     """List the algorithms, with their parameters and defaults."""
     from colony.algorithms.catalog import ALGORITHMS, known

@@ -9,7 +9,7 @@ PANEL = "Cluster"
 
 def command(
     job: JobId,
-    directory: Annotated[str | None, argument("[DIR]", "Where the copy goes. Default: runs/JOB.")] = None,
+    directory: Annotated[str | None, argument("DIR", "Where the copy goes. Default: runs/JOB.")] = None,
     address: JobsAddress = None,
     output: Output = None,
     as_json: Json = False,

@@ -10,17 +10,23 @@ from problems.tsp.search.round_trip import RoundTrip
 
 _POOL_NEIGHBOURS = 12
 _ALWAYS_NEAREST = 2
+_ALL_PAIRS_CITIES = 1000
+"""Up to here, looking at every pair takes far less time than importing SciPy's spatial module."""
 
 
 def nearest_candidates(trip: RoundTrip, count: int) -> Candidates:
-    first, second = nearest_pairs(trip, count)
+    first, second = nearest_pairs(trip, trip.graph.matrix, count)
     lengths = _lengths(trip.graph, first, second)
     return _select(trip, first, second, lengths, lengths, count + trip.tsp.open)
 
 
 def alpha_candidates(trip: RoundTrip, count: int) -> Candidates:
     graph, size = trip.graph, trip.size
-    pairs = [nearest_pairs(trip, max(count, _POOL_NEIGHBOURS)), bridging_pairs(trip), tuple(trip.likely.T)]
+    matrix, cities = graph.matrix, trip.tsp.size
+    if not len(matrix) and cities <= _ALL_PAIRS_CITIES:
+        matrix = _lengths(graph, *np.indices((cities, cities)).reshape(2, -1)).reshape(cities, cities)
+    near = nearest_pairs(trip, matrix, max(count, _POOL_NEIGHBOURS))
+    pairs = [near, bridging_pairs(trip, matrix), tuple(trip.likely.T)]
     if graph.pinned:
         pairs.append((np.nonzero(graph.fixed >= 0)[0], graph.fixed[graph.fixed >= 0]))
     first, second = (np.concatenate(side).astype(np.int64) for side in zip(*pairs, strict=True))

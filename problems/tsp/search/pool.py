@@ -10,22 +10,25 @@ from problems.tsp.search.round_trip import RoundTrip
 _ROWS_AT_ONCE = 256
 
 
-def nearest_pairs(trip: RoundTrip, count: int) -> tuple[Array, Array]:
-    """From each node to its `count` nearest cities, and to the city that closes an open path."""
+def nearest_pairs(trip: RoundTrip, matrix: Array, count: int) -> tuple[Array, Array]:
+    """From each node to its `count` nearest cities, and to the city that closes an open path.
+
+    With an empty `matrix` of lengths, it goes by the points.
+    """
     tsp, graph, cities = trip.tsp, trip.graph, np.arange(trip.tsp.size)
     count = min(count + 1, tsp.size)  # A city is among its own nearest.
 
-    def by_matrix(matrix: Array) -> Array:
-        shuffled = np.random.default_rng(0).permuted(np.broadcast_to(cities, (len(matrix), tsp.size)), axis=1)
-        ranks = np.argpartition(np.take_along_axis(matrix, shuffled, axis=1), count - 1, axis=1)[:, :count]
+    def by_matrix(rows: Array) -> Array:
+        shuffled = np.random.default_rng(0).permuted(np.broadcast_to(cities, (len(rows), tsp.size)), axis=1)
+        ranks = np.argpartition(np.take_along_axis(rows, shuffled, axis=1), count - 1, axis=1)[:, :count]
         return np.take_along_axis(shuffled, ranks, axis=1)
 
-    def nearest(matrix: Array) -> Array:
+    def nearest(lengths: Array) -> Array:
         starts = range(0, tsp.size, _ROWS_AT_ONCE)
-        return np.concatenate([by_matrix(matrix[: tsp.size][at : at + _ROWS_AT_ONCE]) for at in starts])
+        return np.concatenate([by_matrix(lengths[: tsp.size][at : at + _ROWS_AT_ONCE]) for at in starts])
 
-    if len(graph.matrix):
-        ways = [nearest(graph.matrix), *([nearest(graph.matrix.T)] if graph.directed else [])]
+    if len(matrix):
+        ways = [nearest(matrix), *([nearest(matrix.T)] if graph.directed else [])]
     else:
         from scipy.spatial import KDTree
 
@@ -42,11 +45,11 @@ def nearest_pairs(trip: RoundTrip, count: int) -> tuple[Array, Array]:
     return first, second
 
 
-def bridging_pairs(trip: RoundTrip) -> tuple[Array, Array]:
+def bridging_pairs(trip: RoundTrip, matrix: Array) -> tuple[Array, Array]:
     """Edges that join clusters: Delaunay's for points, and a few disjoint spanning trees for a matrix."""
     graph = trip.graph
-    if len(graph.matrix):
-        return _spanning_trees(graph.matrix[: trip.tsp.size, : trip.tsp.size].copy(), graph.directed)
+    if len(matrix):
+        return _spanning_trees(matrix[: trip.tsp.size, : trip.tsp.size].copy(), graph.directed)
     from scipy.spatial import Delaunay, QhullError
 
     spans = np.ptp(graph.points, axis=0)

@@ -105,6 +105,11 @@ def test_algorithms_lists_every_default():
     assert (ants["default"], ants["default_by_local_search"]) == (5, {"none": "4n"})
 
 
+def test_help_does_not_show_a_flag_as_taking_a_value():
+    shown = colony("solve", "--help").stdout
+    assert "--oversubscribe" in shown and "<bool>" not in shown
+
+
 def test_help_and_one_worker_import_nothing_heavy():
     script = """
 import sys

@@ -15,6 +15,7 @@ import pytest
 import problems
 from cluster import JobClient
 from cluster.jobs import client as client_module
+from cluster.jobs.archive import packed
 from cluster.jobs.service_home import recorded_service
 from colony.errors import RunError
 from colony.store.directory import RunDirectory
@@ -107,6 +108,10 @@ def test_two_jobs_share_the_cores_and_one_is_fetched_stopped_and_resumed(
     assert copied["state"] == "copied" and copied["cost"] <= during["cost"]
 
     stopped = colony_json("stop", job)
+    listed = {each["id"]: each for each in colony_json("jobs")["jobs"]}
+    assert (listed[job]["cost"], listed[hunt]["state"]) == (stopped["cost"], "running")
+    hunted = client.stop(hunt)
+    assert hunted["parameters"]["starts"] == "symmetric" and hunted["details"]["hall"]
     assert (stopped["state"], stopped["status"]) == ("stopped", "interrupted")
     saved = RunDirectory(stopped["run_dir"]).checkpoint(pytest.fail)
     assert saved.state and saved.progress.ants == stopped["ants"]
@@ -115,16 +120,12 @@ def test_two_jobs_share_the_cores_and_one_is_fetched_stopped_and_resumed(
     assert resumed["cost"] <= stopped["cost"]
     assert "Ended by SIGTERM" in (logs := client.logs(job)) and "Ended by ants" in logs
 
-    monkeypatch.setattr(client_module, "_PART_BYTES", 40_000)
-    client.fetch(job, copy)
     original = RunDirectory(resumed["run_dir"])
+    part = len(packed(original.path, original.stored_files())) * 2 // 3
+    monkeypatch.setattr(client_module, "_PART_BYTES", part)
+    client.fetch(job, copy)
     for path in original.stored_files():
         assert (copy / path.relative_to(original.path)).read_bytes() == path.read_bytes()
-
-    listed = {each["id"]: each for each in colony_json("jobs")["jobs"]}
-    assert (listed[job]["cost"], listed[hunt]["state"]) == (resumed["cost"], "running")
-    hunted = client.stop(hunt)
-    assert hunted["parameters"]["starts"] == "symmetric" and hunted["details"]["hall"]
 
 
 def test_a_study_takes_its_instances_and_the_users_module(service, client, tmp_path):

@@ -97,6 +97,7 @@ def test_values_per_size(text, value):
     ("old", "new", "message"),
     [
         ("seeds = 2\n", "seed = 2\n", "unknown key 'seed'; did you mean seeds?"),
+        ("seeds = 2\n", 'seeds = "2"\n', "without quotation marks"),
         ("seeds = 25", "seeds = 0", "at full size: seeds = '0'"),
         ("seeds = 2\n", "seeds = 900000\n", "more than the limit of 1,000,000 trials"),
         ("0.6]", "1.6]", "variant 'cas gamma=1.6': parameters of cas: gamma = '1.6'"),

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems import InputWarning, load
+from problems.text import Text
 from tests.problems.reading import assert_round_trips, loaded, refused
 
 POINTS, NAMES = [[0, 0], [1.5, 0], [1.5, -2], [0, 7]], ["A", "B", "C", "D"]
@@ -115,6 +116,19 @@ def test_the_itinerary_suits_the_owners_spreadsheet(tmp_path):
         "1;2;B\u00e9;1,5;2,0;2,5",
         "2;1;'=1+1;0,0;0,0;",
     ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,city,stop\nc,3,1\na,1,2\nb,2,3\n",
+        "My route\n\nCity;Name;Stop\n1,0;a;2,0\n2,0;b;3,0\n3,0;c;1,0\n",
+        '"stop","city"\n1.0,3.0\n2.0,1.0\n3.0,2.0\n',
+    ],
+)
+def test_an_itinerary_may_be_rearranged(tmp_path, content):
+    tsp = loaded(tmp_path, "name,x,y\na,0,0\nb,1,0\nc,2,4\n")
+    assert tsp.read_solution(Text("route.csv", content)).solution.tolist() == [2, 0, 1]
 
 
 @given(

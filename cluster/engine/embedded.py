@@ -1,0 +1,52 @@
+"""A Ray of our own, on loopback, that lasts as long as one command."""
+
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from cluster.engine.driver import as_driver, reload_settings, temporary_environment
+from cluster.engine.environment import private_environment
+from colony.errors import RunError
+
+_LONGEST_TEMP_FOLDER = 22
+"""Ray's sockets lie some 85 bytes deeper, and a socket's path holds 107."""
+
+
+@contextmanager
+def embedded_ray(cpus: int) -> Iterator[None]:
+    """Start a Ray that lasts as long as the context. It starts `cpus` processes for actors at once."""
+    token = secrets.token_hex(32)
+    environment = private_environment(token=token) | {
+        "RAY_worker_maximum_startup_concurrency": str(cpus),
+        "RAY_enable_metrics_collection": "0",  # Nobody else has the token to read them.
+    }
+    short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_TEMP_FOLDER
+    with ExitStack() as stack:
+        try:
+            folder = tempfile.mkdtemp(prefix="colony-", dir=None if short else "/tmp")
+        except OSError as error:
+            raise RunError(f"cannot make a temporary folder for Ray: {error.strerror}") from None
+        stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        keeper = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("keeper.py")), folder, str(cpus)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=environment,
+            start_new_session=True,  # Out of reach of the terminal's Ctrl-C.
+        )
+        stack.callback(keeper.communicate, b"stop")
+        with temporary_environment(environment):
+            reload_settings()  # Importing Ray overlaps the keeper's work.
+            assert keeper.stdout is not None
+            word, _, rest = keeper.stdout.readline().decode().strip().partition(" ")
+            if word != "ready":
+                raise RunError(f"Ray did not start: {rest or 'its first process died'}")
+            stack.enter_context(as_driver(rest, loopback=True))
+        yield
