@@ -1,8 +1,16 @@
 """The synchronous barrier: one generation, dealt out in shares and collected."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from colony.algorithms.search import Brood
+
+_EXCHANGE_WORTH = 0.01
+"""A share shorter than this many seconds is mostly messaging."""
+_FIRST_ROUND = 0.85
+"""The part of a long generation that is dealt at once. The rest evens out the workers' ends."""
 
 
 def _ants_in(brood: Brood) -> int:
@@ -25,6 +33,14 @@ class Generation:
     @property
     def complete(self) -> bool:
         return self._collected == self.size
+
+    def share_size(self, pace: float, paces: Sequence[float], first: bool) -> int:
+        """For a worker that builds `pace` ants a second, among workers of these `paces`."""
+        even, least = math.ceil(self.size / len(paces)), math.ceil(pace * _EXCHANGE_WORTH)
+        if even <= 4 * least or len(paces) == 1:
+            return even
+        pool = _FIRST_ROUND * self.size if first else sum(map(len, self._undealt))
+        return max(least, round(pool * pace / sum(paces)))
 
     def deal(self, most: int) -> range:
         """The lowest ants that nobody has, `most` at the most."""

@@ -1,7 +1,7 @@
 """The queen: owns what is shared, hands out tasks, takes in reports and applies the stop rules."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from time import monotonic, perf_counter
 
 from colony.algorithms.search import Search
@@ -9,7 +9,8 @@ from colony.generation import Generation
 from colony.ledger import Best, Checkpoint, Ledger, add_to
 from colony.messages import Report, Task
 from colony.plan import Plan
-from colony.result import Fault, Progress, WorkerLoad
+from colony.result import Fault, Progress
+from colony.seat import Seat
 
 _LAST_REPORTS = 0.25
 """How long past the time limit the queen waits for reports that are on their way."""
@@ -47,22 +48,6 @@ class Lateness:
     """How many the worker has reported since it joined."""
 
 
-@dataclass(slots=True)
-class _Seat:
-    """What the queen knows of one worker."""
-
-    load: WorkerLoad = field(default_factory=WorkerLoad)
-    task: Task | None = None
-    """The work in hand, through any number of pauses."""
-    awaited: int | None = None
-    """The number of the message that is not yet answered."""
-    due: float = 0.0
-    counted: Report | None = None
-    """The last report on `task` whose running totals are in the ledger."""
-    version: int | None = None
-    generation: int = -1
-
-
 class Queen:
     def __init__(
         self,
@@ -82,7 +67,7 @@ class Queen:
         self._pacing = pacing or Pacing()
         self._sync, self._goal = plan.setup.mode == "sync", plan.goal
         self._number = checkpoint.generation
-        self._seats: dict[int, _Seat] = {}
+        self._seats: dict[int, Seat] = {}
         self._idle: dict[int, None] = {}
         self._messages = self._promised = 0
         self._service_seconds = 0.0
@@ -100,7 +85,7 @@ class Queen:
 
     def join(self, worker: int) -> None:
         self.leave(worker)
-        self._seats[worker] = _Seat()
+        self._seats[worker] = Seat()
         self._idle[worker] = None
 
     def leave(self, worker: int) -> None:
@@ -216,12 +201,14 @@ class Queen:
         del self._idle[worker]
         return task
 
-    def _assign_share(self, task: Task, seat: _Seat) -> bool:
-        most = min(math.ceil(self._generation.size / len(self._seats)), self._ants_left())
-        # A share that ends within a batch is all that a stop or a fault can lose.
-        if seat.load.busy_seconds:
-            most = min(most, max(1, int(task.seconds * seat.load.ants / seat.load.busy_seconds)))
-        ants = self._generation.deal(most if seat.load.ants else min(most, 1))
+    def _assign_share(self, task: Task, seat: Seat) -> bool:
+        most = 1  # Until its pace is known.
+        if seat.pace:
+            paces = [other.pace or seat.pace for other in self._seats.values()]
+            most = self._generation.share_size(seat.pace, paces, seat.generation != self._number)
+            # A share that ends within a batch is all that a stop or a fault can lose.
+            most = min(most, max(1, int(task.seconds * seat.pace)))
+        ants = self._generation.deal(min(most, self._ants_left()))
         task.kind, task.bar = "build", self._bar
         task.generation, task.first, task.count = self._number, ants.start, len(ants)
         return bool(ants)
@@ -235,7 +222,7 @@ class Queen:
             self._number += _STREAMS_PER_TASK
         return task.count > 0
 
-    def _count(self, seat: _Seat, report: Report) -> None:
+    def _count(self, seat: Seat, report: Report) -> None:
         totals, waiting = self.ledger.totals, report.seconds.get("waiting", 0.0)
         totals.exchanges += 1
         totals.cpu_seconds += report.cpu_seconds
@@ -248,6 +235,8 @@ class Queen:
         ants = report.ants - (before.ants if before else 0)
         totals.ants += ants
         seat.load.ants += ants
+        if self._sync:
+            seat.measure_pace(ants)
         self._promised -= ants
         add_to(totals.counters, report.counters)
         if before:
@@ -255,7 +244,7 @@ class Queen:
         if self._alone:
             self._number += report.generations - (before.generations if before else 0)
 
-    def _release(self, seat: _Seat) -> None:
+    def _release(self, seat: Seat) -> None:
         assert seat.task is not None
         self._promised -= seat.task.count - (seat.counted.ants if seat.counted else 0)
         seat.task = seat.counted = None

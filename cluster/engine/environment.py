@@ -28,6 +28,8 @@ _DEFAULTS = {
     "RAY_maximum_gcs_destroyed_actor_cached_count": "1000",
     # At Ray's own 15, any other process would take nine tenths of a worker's core.
     "RAY_worker_niceness": "0",
+    # A longer message would go through the object store, which takes a millisecond more.
+    "RAY_max_direct_call_object_size": str(2**20),
     "RAY_worker_num_grpc_internal_threads": "1",
     "RAY_worker_register_timeout_seconds": "600",
 }

@@ -41,7 +41,7 @@ class RayEngine:
         address: str | None = None,
         oversubscribe: bool = False,
         *,
-        batch_seconds: float = 0.15,
+        batch_seconds: float = 0.25,
         patience: float = 10.0,
     ) -> None:
         if workers is not None:

@@ -20,7 +20,8 @@ from colony.plan import Plan
 from colony.queen import Bulletin, Pacing
 from colony.result import Fault, Progress
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.2
+"""A poll takes 4 ms of the driver and the queen, who may share their cores with workers."""
 _LATE_SECONDS = 0.5
 """The driver asks after a worker only when its report is this late, so watching costs nothing."""
 _QUEEN_PATIENCE = 3
@@ -101,7 +102,7 @@ class RaySession:
 
     def _pause(self) -> None:
         # Short at first, so that a short search is not held up.
-        seconds = min(_POLL_SECONDS, 0.005 + (monotonic() - self._began) / 10)
+        seconds = min(_POLL_SECONDS, 0.01 + (monotonic() - self._began) / 3)
         if questions := list(self._roster.questions()):
             ray.wait(questions, timeout=seconds)
         elif self._question is None:
@@ -120,7 +121,7 @@ class RaySession:
             self._crown()
         if self._question is None:
             self._question, self._asked_at = self._crew.queen.news.remote(full, _LATE_SECONDS), monotonic()
-        if not ray.wait([self._question], timeout=_POLL_SECONDS)[0]:
+        if not ray.wait([self._question], timeout=_POLL_SECONDS / 4)[0]:
             patience = _QUEEN_PATIENCE * self._roster.patience * 2**self._strikes
             if self._reigning and monotonic() - self._asked_at > patience:
                 self._lose_queen(Failure(f"she did not answer for {patience:.0f} s"))
