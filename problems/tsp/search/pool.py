@@ -46,14 +46,32 @@ def nearest_pairs(trip: RoundTrip, matrix: Array, count: int) -> tuple[Array, Ar
 
 
 def bridging_pairs(trip: RoundTrip, matrix: Array) -> tuple[Array, Array]:
-    """Edges that join clusters: Delaunay's for points, and a few disjoint spanning trees for a matrix."""
+    """Edges that join clusters. Points need no `matrix` of lengths."""
     graph = trip.graph
-    if len(matrix):
+    if len(graph.matrix):
         return _spanning_trees(matrix[: trip.tsp.size, : trip.tsp.size].copy(), graph.directed)
+    if len(matrix) and graph.points.shape[1] == 2:
+        return _nearest_by_direction(graph.points, matrix)
+    return _delaunay_pairs(graph.points)
+
+
+def _nearest_by_direction(points: Array, matrix: Array) -> tuple[Array, Array]:
+    """Yao's graph: each point's nearest in each of eight cones. It holds a minimum spanning tree."""
+    x, y = (axis - axis[:, None] for axis in points.T)
+    cones = (x > 0).view(np.int8) | (y > 0).view(np.int8) << 1 | (abs(x) > abs(y)).view(np.int8) << 2
+    cones[(x == 0) & (y == 0)] = -1
+    cities, nearest = np.arange(len(points)), np.zeros((8, len(points)), np.int64)
+    for cone, row in enumerate(nearest):
+        row[:] = np.where(cones == cone, matrix, NO_EDGE).argmin(axis=1)
+        row[:] = np.where(cones[cities, row] == cone, row, cities)  # An empty cone gives a loop.
+    return np.tile(cities, 8), nearest.ravel()
+
+
+def _delaunay_pairs(points: Array) -> tuple[Array, Array]:
     from scipy.spatial import Delaunay, QhullError
 
-    spans = np.ptp(graph.points, axis=0)
-    points = (graph.points - graph.points.mean(axis=0)) / (spans.max() or 1.0)
+    spans = np.ptp(points, axis=0)
+    points = (points - points.mean(axis=0)) / (spans.max() or 1.0)
     # Qhull is slow on a lattice's ties and gives up on a line, and a little noise cures both.
     points += np.random.default_rng(0).normal(0, 1e-7, points.shape)
     try:
