@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from cluster.garbage import collect_seldom
+
+collect_seldom()
 settings.register_profile("colony", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("colony")
 
@@ -14,3 +17,11 @@ def data():
     if not os.environ.get("COLONY_DATA"):
         pytest.skip("COLONY_DATA does not name a folder of public instances")
     return Path(os.environ["COLONY_DATA"]).resolve()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In a parallel run, a file stays in one process, and only one process starts Rays."""
+    for item in items:
+        on_ray = item.get_closest_marker("ray")
+        item.add_marker(pytest.mark.xdist_group("ray" if on_ray else item.path.stem))

@@ -16,8 +16,11 @@ NOT_QUICK = re.compile(
     r"benchmarks|runs/efficiency|COLONY_DATA",
     re.MULTILINE,
 )
+ON_RAY = re.compile(r"RayEngine|--workers (?!1\b)|colony study")
 BLOCKS = [
-    pytest.param(language, code, id=f"{page.stem}-{number}")
+    pytest.param(
+        language, code, id=f"{page.stem}-{number}", marks=[pytest.mark.ray] * bool(ON_RAY.search(code))
+    )
     for page in PAGES
     for number, (language, code) in enumerate(
         re.findall(r"```(sh|python)\n(.*?)```", page.read_text(), re.DOTALL)
@@ -26,7 +29,6 @@ BLOCKS = [
 ]
 
 
-@pytest.mark.ray
 @pytest.mark.parametrize(("language", "code"), BLOCKS)
 def test_a_block_runs(language, code, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from colony.generation import Generation
 from colony.ledger import Checkpoint
 from colony.plan import Limits
 from colony.queen import Pacing, Queen
@@ -80,6 +81,13 @@ def test_the_work_of_a_lost_report_is_dealt_again(mode):
     found = hive.finish()
     assert found[2] == 4000
     assert mode == "async" or found == outcome(solve(ants=4000, mode="sync"))
+
+
+def test_a_long_generation_is_dealt_by_pace_and_a_short_one_evenly():
+    generation, paces = Generation(300), [1000, 500]
+    assert [len(generation.deal(generation.share_size(pace, paces, True))) for pace in paces] == [170, 85]
+    assert [len(generation.deal(generation.share_size(1000, paces, False))) for _ in range(3)] == [30, 10, 5]
+    assert [Generation(6).share_size(pace, paces, True) for pace in paces] == [3, 3]
 
 
 def test_a_false_cost_is_recounted_and_meets_no_target():

@@ -33,7 +33,7 @@ class ChainedLk(Search):
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
         self.trip, self.rng, self.generation_size = RoundTrip(problem, reduced=True), new_rng(), 1
-        self.near = alpha_candidates(self.trip, parameters.neighbours)
+        self.near = alpha_candidates(self.trip, parameters.neighbours, penalise=True)
         self.greedy = Greedy(self.trip.graph, self.near)
         self.lk = LocalSearch(self.trip.graph, self.near, "lk", parameters.depth, parameters.walk)
         self.leader, self.leader_cost = np.zeros(self.trip.size, np.int32), np.zeros(1, np.int64)

@@ -10,10 +10,16 @@ from problems.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.tsp.search.round_trip import RoundTrip
 
-_ASCENT_ROUNDS, _ASCENT_EDGES = 60, 6_000_000
+_ASCENT_EDGES = 6_000_000
+"""The most edges that all rounds may look at."""
+_SHORT_ASCENT, _LONG_ASCENT = (60, 0.05), (300, 0.01)
+"""Rounds, and the last step over the first."""
 
 
-def alphas(trip: RoundTrip, first: Array, second: Array, lengths: Array) -> Array:
+def alphas(
+    trip: RoundTrip, first: Array, second: Array, lengths: Array, thorough: bool
+) -> tuple[Array, Array]:
+    """Each edge's alpha, and the nodes' penalties that the ascent ended with."""
     graph, size, first, second = trip.graph, trip.size, first.astype(np.int32), second.astype(np.int32)
     fixed = (graph.fixed[first] == second[:, None]).any(axis=1)
     # The extra city would make a star of the tree, so its edges stay out of it and are always candidates.
@@ -28,22 +34,22 @@ def alphas(trip: RoundTrip, first: Array, second: Array, lengths: Array) -> Arra
     best = penalties = np.zeros(size)
     span(penalties)
     in_tree = levels[np.isfinite(levels)]
-    step, bound, slope = (
-        0.3 * float(np.median(np.abs(in_tree))) if len(in_tree) else 0.0,
-        -np.inf,
-        np.zeros(size),
-    )
-    rounds = min(_ASCENT_ROUNDS, _ASCENT_EDGES // max(1, len(base)))
+    typical = float(np.median(np.abs(in_tree))) if len(in_tree) else 0.0
+    if not typical and (positive := lengths[np.isfinite(base) & (lengths > 0)]).size:
+        typical = float(np.quantile(positive, 0.1))  # Reduced lengths make a tree of zeros.
+    step, bound, slope = 0.3 * typical, -np.inf, np.zeros(size)
+    rounds, last_step = _LONG_ASCENT if thorough else _SHORT_ASCENT
+    rounds = min(rounds, _ASCENT_EDGES // max(1, len(base)))
     for _ in range(rounds if step else 0):
         _, weight = span(penalties)
         if weight - 2 * penalties.sum() > bound:
             best, bound = penalties, weight - 2 * penalties.sum()
         slope = 0.7 * (forest[2] - 2) + 0.3 * slope
         penalties = penalties + step * (slope - slope.mean())
-        step *= 0.05 ** (1 / rounds)
+        step *= last_step ** (1 / rounds)
     weights, _ = span(best)
     _subtract_bottlenecks(first, second, forest[0], levels, weights)
-    return np.where(free, -np.inf, weights)
+    return np.where(free, -np.inf, weights), best
 
 
 @inline

@@ -20,7 +20,8 @@ def nearest_candidates(trip: RoundTrip, count: int) -> Candidates:
     return _select(trip, first, second, lengths, lengths, count + trip.tsp.open)
 
 
-def alpha_candidates(trip: RoundTrip, count: int) -> Candidates:
+def alpha_candidates(trip: RoundTrip, count: int, penalise: bool = False) -> Candidates:
+    """With `penalise`, a matrix's lengths take on the ascent's penalties, which replaces `trip.graph`."""
     graph, size = trip.graph, trip.size
     matrix, cities = graph.matrix, trip.tsp.size
     if not len(matrix) and cities <= _ALL_PAIRS_CITIES:
@@ -35,7 +36,11 @@ def alpha_candidates(trip: RoundTrip, count: int) -> Candidates:
     keys = np.random.default_rng(0).permutation(keys[np.diff(keys, prepend=-1) > 0])
     first, second = np.divmod(keys, size)
     lengths = _lengths(graph, first, second)
-    alpha = alphas(trip, first, second, lengths)
+    penalise = penalise and len(graph.matrix) > 0
+    alpha, penalties = alphas(trip, first, second, lengths, thorough=penalise)
+    if penalise:
+        trip.penalise(penalties)
+        lengths = _lengths(trip.graph, first, second)
     alpha[np.isin(keys, np.sort(trip.likely) @ (size, 1))] = -np.inf
     first, second = np.concatenate((first, second)), np.concatenate((second, first))
     return _select(trip, first, second, np.tile(lengths, 2), np.tile(alpha, 2), count + trip.tsp.open)

@@ -55,6 +55,23 @@ class RoundTrip:
         extra, pinned = tsp.size if tsp.open else -1, bool((fixed >= 0).any())
         self.graph = Graph(formula, scale, offset, not tsp.symmetric, extra, points, matrix, pinned, fixed)
 
+    def penalise(self, penalties: Array) -> None:
+        """Add each node's penalty to its edges in the matrix. They sum to 0, so no tour's length changes.
+
+        Without geometry, Lin-Kernighan's rule that every step must gain works far better on these lengths.
+        """
+        if not np.abs(penalties).max() * self.size < 2**56:
+            return
+        real = np.arange(self.size) >> self.graph.directed != self.graph.extra
+        whole = np.rint(np.where(real, penalties - penalties[real].mean(), 0)).astype(np.int64)
+        each, rest = divmod(int(whole.sum()), self.size)
+        whole -= each + (np.arange(self.size) < rest)
+        leaving, arriving = (whole[1::2], whole[::2]) if self.graph.directed else (whole, whole)
+        matrix = self.graph.matrix + arriving
+        matrix += leaving[:, None]
+        np.fill_diagonal(matrix, 0)
+        self.graph = self.graph._replace(matrix=matrix)
+
     def coordinates(self) -> Array:
         """Points in which nearness is the metric's, or close to it."""
         assert self.tsp.points is not None

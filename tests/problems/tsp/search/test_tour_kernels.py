@@ -10,6 +10,7 @@ from problems.tsp.search.candidates import alpha_candidates, nearest_candidates
 from problems.tsp.search.graph import NO_EDGE, tour_length
 from problems.tsp.search.greedy import Greedy
 from problems.tsp.search.local_search import LocalSearch
+from problems.tsp.search.pool import bridging_pairs
 from problems.tsp.search.round_trip import RoundTrip
 from tests.tours import FORMS, random_tsp
 
@@ -110,10 +111,38 @@ def test_only_the_edges_that_changed_are_looked_at():
     ]
 
 
-@pytest.mark.parametrize("matrix", [False, True])
-def test_candidates_join_far_clusters(matrix):
+@pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.parametrize("ends", [{}, {"open": True}, {"start": 3, "end": 5}])
+def test_penalties_change_edges_and_no_tours_length(symmetric, ends):
     rng = np.random.default_rng(0)
-    points = rng.random((120, 2)) + 1000 * rng.random((4, 2)).repeat(30, axis=0)
+    ways = rng.integers(1, 1000, (40, 40))
+    tsp = Tsp.from_matrix(ways + ways.T * symmetric, **ends)
+    trip, given = RoundTrip(tsp, reduced=True), tsp.matrix.copy()
+    before = trip.graph.matrix.copy()
+    near = alpha_candidates(trip, 8, penalise=True)
+    assert (trip.graph.matrix != before).any() and (tsp.matrix == given).all()
+    for seed in range(5):
+        order = greedy_tour(trip, near, seed)
+        assert trip.cost(tour_length(trip.graph, order)) == tsp.cost(trip.solution(order))
+
+
+def test_the_nearest_in_each_direction_match_a_naive_scan():
+    points = np.random.default_rng(0).normal(size=(40, 2))
+    tsp = Tsp.from_points(np.vstack((points, points[:3])))
+    cities = np.arange(tsp.size)
+    lengths, expected = (1e9 * tsp.lengths(cities[:, None], cities)).astype(np.int64), {}
+    for a, b in sorted(permutations(cities, 2), key=lambda pair: lengths[pair]):
+        x, y = tsp.points[b] - tsp.points[a]
+        if x or y:
+            expected.setdefault((a, np.arctan2(y, x) // (np.pi / 4)), (a, b))
+    found = zip(*bridging_pairs(RoundTrip(tsp), lengths), strict=True)
+    assert {(a, b) for a, b in found if a != b} == set(expected.values())
+
+
+@pytest.mark.parametrize(("matrix", "axes"), [(False, 2), (False, 3), (True, 2)])
+def test_candidates_join_far_clusters(matrix, axes):
+    rng = np.random.default_rng(0)
+    points = rng.random((120, axes)) + 1000 * rng.random((4, axes)).repeat(30, axis=0)
     tsp = (
         Tsp.from_matrix(np.linalg.norm(points[:, None] - points, axis=2))
         if matrix
