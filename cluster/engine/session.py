@@ -157,7 +157,7 @@ class RaySession:
             self._tell(COMPILING)
         full = crew.placement.reserve_cores and not crew.census.room.free_cores
         if full and waited > _QUEUED_SECONDS and not self._told:
-            self._tell("Waiting for workers to start. The cluster has no other free core.")
+            self._tell("Waiting for workers to start, or for one of the cluster's cores to come free.")
 
     def _tell(self, message: str) -> None:
         self._told.add(message)

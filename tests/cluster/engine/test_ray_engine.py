@@ -98,6 +98,20 @@ def test_a_run_outlives_a_killed_worker_a_hung_worker_and_a_killed_queen(engine,
         assert last.entropy == solve(ants=last.ants, mode="sync").entropy
 
 
+def test_a_hung_queen_is_replaced(engine):
+    def faults():
+        yield lambda progress: progress.ants > 0
+        (queen,) = actors("Queen")
+        queen.suspend()
+        yield lambda progress: progress.fault_counts and progress.ants > 0 and not alive([queen])
+        signal.raise_signal(signal.SIGINT)
+
+    script = Script(faults())
+    result = solve(time=200, engine=engine.using(1), observer=script)
+    assert script.finished and result.fault_counts == {"queen_lost": 1}
+    assert any("she did not answer" in notice for notice in script.heard)
+
+
 @pytest.mark.parametrize(("method", "who"), [("build", "a worker"), ("update", "the queen")])
 def test_what_fails_every_time_ends_the_run_with_its_error(engine, method, who):
     plan = make_plan(qap(), mode="sync", **SETTINGS)
