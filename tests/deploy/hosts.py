@@ -81,9 +81,12 @@ class Network:
 
     def add(self, name, hidden=()):
         """A machine that cannot see into the folders `hidden`."""
+        if name in self._cables:  # A dead host's sockets keep its address answering for minutes.
+            self._switch.run("sh", "-c", f"ip link delete {self._cables[name]} 2>/dev/null; :")
         host = self._host()
         cable = self._cables[name] = f"cable{len(self._hosts)}"
-        wire = ["ip", "link", "add", cable, "type", "veth", "peer", "name", "eth0", "netns", str(host.pid)]
+        card = ["name", "eth0", "address", f"02:00:00:00:00:0{_ADDRESSES[name][-1]}", "netns", str(host.pid)]
+        wire = ["ip", "link", "add", cable, "type", "veth", "peer", *card]
         subprocess.run(["nsenter", f"--target={self._switch.pid}", "--net", *wire], check=True)
         self._switch.run("ip", "link", "set", cable, "master", "hub", "up")
         setup = """

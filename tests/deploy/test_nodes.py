@@ -19,6 +19,7 @@ pytestmark = [pytest.mark.ray, pytest.mark.timeout(900)]
 
 SERVICES = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]
 URL = "http://head:8265"
+QUICK_TO_NOTICE = {"RAY_health_check_period_ms": "500", "RAY_health_check_timeout_ms": "3000"}
 
 
 def ray_without_colony(folder):
@@ -55,7 +56,7 @@ def test_a_job_outlives_its_nodes_and_its_head(network, tmp_path):
         return json.loads(out) | {"stderr": errors}
 
     bare = ray_without_colony(tmp_path / "bare")
-    start_node(head, "head", bare, COLONY_RUNS=str(runs))
+    start_node(head, "head", bare, COLONY_RUNS=str(runs), **QUICK_TO_NOTICE)
     await_nodes(laptop, 1)
     health = SERVICES["head"]["healthcheck"]["test"][-1]
     head.run("python", "-c", f"import urllib.request; urllib.request.urlopen({health!r})")

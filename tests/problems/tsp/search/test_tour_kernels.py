@@ -120,6 +120,8 @@ def test_penalties_change_edges_and_no_tours_length(symmetric, ends):
     trip, given = RoundTrip(tsp, reduced=True), tsp.matrix.copy()
     before = trip.graph.matrix.copy()
     near = alpha_candidates(trip, 8, penalise=True)
+    assert ends or (trip.graph.matrix != before).any()
+    trip.penalise(rng.normal(0, 100, trip.size))  # On a path the ascent may find no better bound.
     assert (trip.graph.matrix != before).any() and (tsp.matrix == given).all()
     for seed in range(5):
         order = greedy_tour(trip, near, seed)
