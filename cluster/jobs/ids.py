@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import unicodedata
 
 from problems.errors import InputError, quote
 
@@ -10,7 +11,8 @@ _ID = re.compile(r"[a-z0-9][a-z0-9-]{0,40}-[0-9a-f]{8}")
 
 
 def new_id(name: str) -> str:
-    stem = "-".join(re.findall(r"[a-z0-9]+", name.lower()))[:24].rstrip("-")
+    plain = "".join(each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each))
+    stem = "-".join(re.findall(r"[a-z0-9]+", plain.lower()))[:24].rstrip("-")
     return f"{stem or 'job'}-{secrets.token_hex(4)}"
 
 

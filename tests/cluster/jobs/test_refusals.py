@@ -119,6 +119,10 @@ def test_any_name_gives_a_plain_id(name):
     assert is_id(new_id(name))
 
 
+def test_an_id_keeps_a_names_accented_letters():
+    assert new_id("Été 40").startswith("ete-40-")
+
+
 def test_a_fetch_replaces_only_its_own_files(tmp_path):
     def archive(*names):
         with zipfile.ZipFile(buffer := io.BytesIO(), "w") as opened:
