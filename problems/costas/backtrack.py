@@ -16,6 +16,7 @@ import numpy as np
 from problems.bits import trailing_zeros
 from problems.costas.recount import count_violations
 from problems.jit import as_int, inline, kernel
+from problems.opaque import opaque
 from problems.problem import Array
 from problems.simd import aligned_zeros, lane_numbers, load, mask_bits, splat, store, union, where
 
@@ -87,7 +88,8 @@ def _expand(tree: Tree, level: int) -> tuple[int, int]:
     child, full, tried = first, first + _BATCH * _WORDS, 0
     while (parent < end) & (child < full):
         following = as_int(nodes[np.uint64(parent + _WORDS + _FREE)])
-        child += _WORDS * _place(nodes, parent, trailing_zeros(np.uint64(values)), child, columns_left)
+        lives = _place(nodes, parent, trailing_zeros(np.uint64(values)), child, columns_left)
+        child += _WORDS * opaque(lives)
         values &= values - 1
         exhausted = (values - 1) >> 63
         parent += _WORDS & exhausted
