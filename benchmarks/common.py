@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import psutil
+
 
 def data() -> Path:
     if not os.environ.get("COLONY_DATA"):
@@ -26,10 +28,19 @@ def error_percent(cost: float, best_known: float) -> float:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Prints each row as soon as it is measured."""
+    """Prints each row as soon as it is measured, and then what a virtual machine's host took meanwhile."""
+    before = _busy_and_stolen()
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(_cell, row))} |", flush=True)
+    busy, stolen = (now - then for now, then in zip(_busy_and_stolen(), before, strict=True))
+    if busy > 1 and stolen > 0.01 * busy:
+        print(f"\nThe host took {100 * stolen / (busy + stolen):.0f} % of the processor time.\n")
+
+
+def _busy_and_stolen() -> tuple[float, float]:
+    times = psutil.cpu_times()
+    return times.user + times.nice + times.system, getattr(times, "steal", 0.0)
 
 
 def _cell(value: object) -> str:

@@ -39,8 +39,8 @@ def rows(options: Any) -> Iterator[list[object]]:
     with pinned_pool(options.cores) as pool:
         for label, order, settings, peer, summary in races:
             ours = partial(time_colony, f"costas:{order}", settings | {"time": 600})
-            (theirs,) = race(pool, range(1, options.seeds + 1), partial(peer, order, options.limit))
-            (mine,) = race(pool, range(1, max(options.seeds, options.own_seeds) + 1), ours)
+            runs = max(options.seeds, options.own_seeds), options.seeds
+            mine, theirs = race(pool, runs, ours, partial(peer, order, options.limit))
             times = summary(mine), summary(theirs)
             yield [label, order, times[0], finished(mine), times[1], finished(theirs), times[1] / times[0]]
 

@@ -40,8 +40,8 @@ def rows(options: Any) -> Iterator[list[object]]:
     with pinned_pool(options.cores) as pool:
         for name in NAMES:
             path, _ = instance(name)
-            (theirs,) = race(pool, range(1, options.seeds + 1), partial(cp_sat, path, options.limit))
-            (mine,) = race(pool, range(1, 11), partial(time_colony, path, {"time": 120}))
+            ours = partial(time_colony, path, {"time": 120})
+            mine, theirs = race(pool, (10, options.seeds), ours, partial(cp_sat, path, options.limit))
             means = [mean(each.seconds for each in timings) for timings in (mine, theirs)]
             totals += means
             yield [name, means[0], finished(mine), means[1], finished(theirs), means[1] / means[0]]

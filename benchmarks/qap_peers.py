@@ -28,6 +28,16 @@ def taillards_rate(binary: str, path: Path, seed: int) -> float:
     return 4000 / (taillard(binary, path, 4100, seed).seconds - taillard(binary, path, 100, seed).seconds)
 
 
+def taillard_for(binary: str, path: Path, seconds: float, seed: int) -> Timing:
+    """It stops on steps, not on time. A run that ends too soon is repeated with more of them."""
+    steps = 1.2 * seconds * taillards_rate(binary, path, seed)
+    for _ in range(4):
+        if (timing := taillard(binary, path, round(steps), seed)).seconds >= seconds:
+            break
+        steps *= 1.2 * seconds / timing.seconds
+    return timing
+
+
 def own_rate(path: Path, seed: int) -> float:
     """Of `cas` as the paper runs it, so each ant's construction and set-up count against us."""
     result = colony.solve(path, algorithm="cas", seed=seed, time=1)
@@ -48,21 +58,19 @@ def speed_rows(pool: Any, options: Any) -> Iterator[list[object]]:
     for name in ("tai50b", "tai100b", "tai150b"):
         path, _ = instance(name)
         trials = partial(own_rate, path), partial(taillards_rate, options.ro_ts, path)
-        ours, theirs = map(median, race(pool, range(1, options.seeds + 1), *trials))
+        ours, theirs = map(median, race(pool, options.seeds, *trials))
         yield [name, ours, theirs, ours / theirs]
 
 
 def quality_rows(pool: Any, options: Any) -> Iterator[list[object]]:
     for name in options.instances:
         path, best = instance(name)
-        # It stops on steps, not on time, so it gets enough of them to use the time and more.
-        steps = round(1.4 * options.time * pool.submit(taillards_rate, options.ro_ts, path, 1).result())
         trials = (
             partial(time_colony, path, {"time": options.time, "target": best}),
-            partial(taillard, options.ro_ts, path, steps),
+            partial(taillard_for, options.ro_ts, path, options.time),
             partial(scipy_restarts, path, options.time),
         )
-        outcomes = race(pool, range(1, options.seeds + 1), *trials)
+        outcomes = race(pool, options.seeds, *trials)
         errors = [mean(error_percent(each.cost, best) for each in timings) for timings in outcomes]
         yield [name, *errors, *(mean(each.seconds for each in timings) for timings in outcomes[:2])]
 

@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -40,10 +40,14 @@ def _pin(free: Any) -> None:
     os.sched_setaffinity(0, {free.get()})
 
 
-def race(pool: ProcessPoolExecutor, seeds: Iterable[int], *trials: Callable[[int], Any]) -> list[list[Any]]:
-    """Each trial's outcome for each seed. The trials take turns, so that drift favours none."""
-    rounds = [[pool.submit(trial, seed) for trial in trials] for seed in seeds]
-    return [[future.result() for future in column] for column in zip(*rounds, strict=True)]
+def race(
+    pool: ProcessPoolExecutor, runs: int | Sequence[int], *trials: Callable[[int], Any]
+) -> list[list[Any]]:
+    """Each trial's outcomes, for seeds from 1. The trials take turns, so that drift favours none."""
+    counts = [runs] * len(trials) if isinstance(runs, int) else runs
+    turns = sorted((run / count, at, run) for at, count in enumerate(counts) for run in range(count))
+    futures = {(at, run): pool.submit(trials[at], run + 1) for _, at, run in turns}
+    return [[futures[at, run].result() for run in range(count)] for at, count in enumerate(counts)]
 
 
 def time_colony(source: object, settings: dict[str, Any], seed: int) -> Timing:

@@ -61,7 +61,7 @@ def rows(pool: Any, options: Any) -> Iterator[list[object]]:
         for name, content in kinds():
             (path := Path(folder, "instance.tsp")).write_text(content)
             trials = partial(time_colony, path, {"time": options.time}), partial(lkh, path, options.time)
-            outcomes = race(pool, range(1, options.seeds + 1), *trials)
+            outcomes = race(pool, options.seeds, *trials)
             best = min(each.cost for timings in outcomes for each in timings)
             errors = [mean(error_percent(each.cost, best) for each in timings) for timings in outcomes]
             yield [name, *errors, *(mean(each.seconds for each in timings) for timings in outcomes)]

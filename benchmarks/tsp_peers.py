@@ -35,8 +35,8 @@ def lkh_rows(pool: Any, options: Any) -> Iterator[list[object]]:
     sums = [0.0, 0.0]
     for name in ("att532", "d1291", "vm1748", "pr2392"):
         path, optimum = instance(name)
-        (theirs,) = race(pool, range(1, options.seeds + 1), partial(lkh, path, optimum, options.limit))
-        (mine,) = race(pool, range(1, 11), partial(time_colony, path, {"time": 120, "target": optimum}))
+        ours = partial(time_colony, path, {"time": 120, "target": optimum})
+        mine, theirs = race(pool, (10, options.seeds), ours, partial(lkh, path, optimum, options.limit))
         medians = [median(each.seconds for each in timings) for timings in (mine, theirs)]
         sums = [sums[0] + medians[0], sums[1] + medians[1]]
         yield [name, medians[0], finished(mine), medians[1], finished(theirs)]
@@ -50,9 +50,7 @@ def linkern_rows(pool: Any, options: Any) -> Iterator[list[object]]:
         settings = {"algorithm": "chained-lk", "time": 0.001}
         preparing = pool.submit(time_colony, path, settings, 1).result().seconds
         ours = partial(time_colony, path, settings | {"time": options.time - preparing})
-        outcomes = race(
-            pool, range(1, options.seeds + 1), ours, partial(linkern, options.linkern, path, options.time)
-        )
+        outcomes = race(pool, options.seeds, ours, partial(linkern, options.linkern, path, options.time))
         errors = [mean(error_percent(each.cost, optimum) for each in timings) for timings in outcomes]
         yield [name, *errors, *(mean(each.seconds for each in timings) for timings in outcomes)]
 

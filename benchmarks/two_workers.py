@@ -1,0 +1,57 @@
+"""Two Ray workers against one in-process, in ants per second.
+
+Two in-process searches at once, which exchange nothing, show what the machine's second core is worth.
+"""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import colony
+from benchmarks.common import instance, print_table
+from benchmarks.race import pinned_pool
+from cluster import RayEngine
+
+
+def p_cas(ants: int, generations: int) -> dict[str, Any]:
+    parameters = {"ants": ants, "persistence": 0.8, "p_best": 0.005, "steps": 600, "gamma": 0.8}
+    return {"algorithm": "cas", "mode": "sync", "parameters": parameters, "ants": ants * generations}
+
+
+def cases(seconds: float) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    yield "costas:24", "default", {"time": seconds}
+    yield "costas:24", "mdraco", {"time": seconds, "algorithm": "mdraco"}
+    yield "tai100b", "default", {"time": seconds}
+    yield "tai100b", "cas", {"time": seconds, "algorithm": "cas"}
+    yield "tai150b", "p-cAS, 80 ants", p_cas(80, 8)
+    yield "tai150b", "p-cAS, 600 ants", p_cas(600, 2)
+
+
+def rate(source: str, settings: dict[str, Any], seed: int, engine: Any = None) -> float:
+    result = colony.solve(source, seed=seed, engine=engine, **settings)
+    return result.ants / result.search_seconds
+
+
+def rows(options: argparse.Namespace) -> Iterator[list[object]]:
+    with RayEngine(2) as engine, pinned_pool(2) as pool:
+        for name, label, settings in cases(options.time):
+            source = name if ":" in name else str(instance(name)[0])
+            rounds = []
+            for seed in range(options.seeds + 1):
+                alone = pool.submit(rate, source, settings, seed).result()
+                pair = [pool.submit(rate, source, settings, seed) for _ in range(2)]
+                apart = sum(each.result() for each in pair)
+                rounds.append((alone, apart, rate(source, settings, seed, engine.using(2))))
+            # In the first round the pair load their kernels, and do not start together.
+            alone, apart, on_ray = np.mean(rounds[1:], axis=0)
+            yield [name, label, alone, on_ray / alone, apart / alone, on_ray / apart]
+
+
+if __name__ == "__main__":
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("--seeds", type=int, default=8)
+    arguments.add_argument("--time", type=float, default=2.0)
+    header = ["Problem", "Algorithm", "One, ants/s", "Two on Ray", "Two apart", "On Ray over apart"]
+    print_table(header, rows(arguments.parse_args()))
