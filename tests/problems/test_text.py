@@ -28,7 +28,7 @@ def test_any_packing_encoding_and_line_end_reads_the_same(tmp_path, pack, ending
     [
         (b" \n", "empty"),
         (b"text\ntext\x00text", "line 2: this is not a text file"),
-        (gzip.compress(b"1 2 3" * 99)[:-9], "damaged"),
+        (gzip.compress(b"1 2 3" * 99, mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04", "spreadsheet"),
     ],
 )

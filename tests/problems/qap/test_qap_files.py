@@ -42,7 +42,7 @@ def test_instances_and_solutions_are_read_back(form, tmp_path):
     [
         SMALL.encode("utf-16"),
         SMALL.replace("\n", "\r").encode(),
-        gzip.compress(SMALL.encode()),
+        gzip.compress(SMALL.encode(), mtime=0),
         SMALL.replace("\n", " ").encode(),
         SMALL.replace("2\n", "2 11 -9\n", 1).encode(),
         b"# caf\xe9\n" + SMALL.encode(),
