@@ -8,7 +8,7 @@ demo: install
 	$(BIN)/colony solve costas:20 --workers 2 --time 2m
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: install
 	$(BIN)/ruff check .

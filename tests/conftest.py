@@ -21,13 +21,7 @@ def data():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In a parallel run a file stays in one process. The Rays go one after another, so they start first."""
-
-    def group(item):
-        if not item.get_closest_marker("ray"):
-            return item.path.stem
-        return "hosts" if "network" in item.fixturenames else "ray"
-
-    items.sort(key=lambda item: {"ray": 0, "hosts": 2}.get(group(item), 1))
+    """In a parallel run, a file stays in one process, and only one process starts Rays."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group(group(item)))
+        on_ray = item.get_closest_marker("ray")
+        item.add_marker(pytest.mark.xdist_group("ray" if on_ray else item.path.stem))
