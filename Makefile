@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test quick lint install
 
 demo: install
 	$(BIN)/colony solve costas:20 --workers 2 --time 2m
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+quick: install
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m 'not ray'
 
 lint: install
 	$(BIN)/ruff check .

@@ -15,11 +15,11 @@ import psutil
 import colony
 from benchmarks.common import error_percent, instance, print_table
 from colony.algorithms.catalog import choose
-from colony.algorithms.pipelined.pipeline import FINISHED, step
-from colony.algorithms.search import finish
-from colony.tally import Tally
+from colony.algorithms.papers.pipelined.pipeline import step
+from colony.framework.search import finish
+from colony.framework.tally import Tally
 from problems import Qap
-from problems.jit import kernel
+from problems.kernels.jit import kernel
 
 FAMILY = ("g-ant", "p-ant", "m-p-ant", "s-m-p-ant")
 Rows = Iterator[Sequence[object]]
@@ -41,16 +41,18 @@ def speed(ants: int, runs: int) -> Rows:
 
 
 @kernel
-def _build_only(pipeline: Any, trails: Any, choice: Any, solution: Any, ants: int) -> None:
-    end = pipeline.clock[FINISHED] + ants
-    while pipeline.clock[FINISHED] < end:
-        step(pipeline, trails, choice, 1, True, solution)
+def _build_only(pipeline: Any, rows: Any, choice: Any, solution: Any, ants: int) -> None:
+    end = pipeline.clock.finished + ants
+    while pipeline.clock.finished < end:
+        step(pipeline, rows, choice, 1, True, solution)
 
 
 def _microseconds_per_ant(size: int, name: str, given: dict[str, Any], ants: int, runs: int) -> float:
     """Construction alone, on the pheromone that the algorithm has after `ants` ants."""
     problem, (_, algorithm) = random_qap(size), choose("qap", name)
-    search: Any = algorithm(problem, algorithm.settle(problem, given | {"stagnation": 0}, name), 1)
+    search: Any = algorithm(
+        problem, algorithm.resolve_parameters(problem, given | {"stagnation": 0}, name), 1
+    )
     search.start(None)
     tally = Tally()
     while tally.ants < ants:
@@ -58,7 +60,7 @@ def _microseconds_per_ant(size: int, name: str, given: dict[str, Any], ants: int
     times = []
     for _ in range(runs + 1):
         started = time.perf_counter()
-        _build_only(search.pipeline, search.trails, search.choice, np.zeros(size, np.int32), ants)
+        _build_only(search.pipeline, search.rows, search.choice, np.zeros(size, np.int32), ants)
         times.append(1e6 * (time.perf_counter() - started) / ants)
     return statistics.median(times[1:])
 

@@ -17,16 +17,16 @@ from typing import Any
 import ray
 
 from benchmarks.common import instance, print_table
-from cluster.engine.actors import News, QueenActor, pack
+from cluster.engine.actors import QueenActor, QueenReply, pack
 from cluster.engine.embedded import embedded_ray
-from cluster.engine.parcel import Parcel
 from cluster.engine.ray_engine import MESSAGE_SECONDS
-from colony.job import Settings
-from colony.ledger import Checkpoint
-from colony.messages import Report
-from colony.plan import Limits, Plan, Setup
-from colony.queen import Pacing, Queen
-from colony.worker import Worker
+from cluster.engine.shared_plan import SharedPlan
+from colony.exchange.ledger import Checkpoint
+from colony.exchange.messages import Report
+from colony.exchange.queen import Pacing, Queen
+from colony.exchange.worker import Worker
+from colony.job.plan import Limits, Plan, Setup
+from colony.job.settings import Settings
 from problems.loader import load
 
 PACING = Pacing(message_seconds=MESSAGE_SECONDS)
@@ -39,20 +39,20 @@ class StandIn:
         self._sent: dict[int, float] = {}
         self._queen: Any = None
 
-    async def serve(self, reign: int, queen: Any) -> None:
+    async def serve(self, epoch: int, queen: Any) -> None:
         self._queen = queen
 
-    async def work(self, reign: int, packed: bytes) -> None:
+    async def work(self, epoch: int, packed: bytes) -> None:
         task, now = pickle.loads(packed), time.monotonic()
         seconds = {"waiting": now - self._sent.get(task.worker, now), "construction": task.seconds}
         report = replace(next(self._reports), task=task.number, worker=task.worker, seconds=seconds)
         if task.worker not in self._sent:  # Real workers come up one by one, and so report out of step.
             task.seconds *= task.worker * 0.618 % 1
-        asyncio.get_running_loop().call_later(task.seconds, self._send, reign, report)
+        asyncio.get_running_loop().call_later(task.seconds, self._send, epoch, report)
 
-    def _send(self, reign: int, report: Report) -> None:
+    def _send(self, epoch: int, report: Report) -> None:
         self._sent[report.worker] = time.monotonic()
-        self._queen.receive.remote(reign, pack(report))
+        self._queen.receive.remote(epoch, pack(report))
 
 
 def record(plan: Plan, workers: int, count: int) -> list[Report]:
@@ -76,14 +76,14 @@ def measure(plan: Plan, workers: int, seconds: float, recorded: int) -> list[obj
     reports = record(plan, workers, recorded)
     queen: Any = ray.remote(QueenActor).options(num_cpus=0).remote()
     stand_ins: list[Any] = [ray.remote(StandIn).options(num_cpus=0).remote(reports) for _ in range(STAND_INS)]
-    if failure := ray.get(queen.prepare.remote(1, Parcel.of(plan), pack(Checkpoint()), PACING)):
+    if failure := ray.get(queen.prepare.remote(1, SharedPlan.of(plan), pack(Checkpoint()), PACING)):
         raise SystemExit(failure.cause)
     ray.get([stand_in.serve.remote(1, queen) for stand_in in stand_ins])
     queen.join.remote({worker: stand_ins[worker % STAND_INS] for worker in range(workers)})
     first, last = watch(queen, seconds / 2), watch(queen, seconds)
     for actor in (queen, *stand_ins):
         ray.kill(actor)
-    before, after = first.bulletin.progress, last.bulletin.progress
+    before, after = first.status.progress, last.status.progress
     elapsed, exchanges = after.search_seconds - before.search_seconds, after.exchanges - before.exchanges
     waiting = after.phase_seconds["waiting"] - before.phase_seconds.get("waiting", 0)
     cpu_seconds = last.cpu_seconds - first.cpu_seconds
@@ -97,17 +97,17 @@ def measure(plan: Plan, workers: int, seconds: float, recorded: int) -> list[obj
     ]
 
 
-def watch(queen: Any, seconds: float) -> News:
+def watch(queen: Any, seconds: float) -> QueenReply:
     """Poll as a driver does, since that is part of her load."""
     end = time.monotonic() + seconds
     for poll in itertools.count():
-        news = ray.get(queen.news.remote(poll % 5 == 0, 0.5))
-        if not isinstance(news, News):
-            raise SystemExit(news.cause)
+        reply = ray.get(queen.poll.remote(poll % 5 == 0, 0.5))
+        if not isinstance(reply, QueenReply):
+            raise SystemExit(reply.cause)
         if time.monotonic() > end:
             break
         time.sleep(0.1)
-    return news
+    return reply
 
 
 def rows(options: argparse.Namespace) -> Iterator[list[object]]:

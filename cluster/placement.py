@@ -1,7 +1,7 @@
 """Chooses the engine that `--workers` and `--address` ask for."""
 
 from cluster.cores import usable_cores
-from colony.engine import Engine, InProcessEngine
+from colony.running.engine import Engine, InProcessEngine
 
 
 def engine_for(workers: int | None, address: str | None, oversubscribe: bool = False) -> Engine:

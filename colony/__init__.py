@@ -9,8 +9,8 @@ from problems.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from colony.api import hunt, resume, solve
-    from colony.observer import Observer
     from colony.result import Progress, Result
+    from colony.running.observer import Observer
     from problems.loader import load
 
 __all__ = [
@@ -29,7 +29,7 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "Observer": "colony.observer",
+        "Observer": "colony.running.observer",
         "Progress": "colony.result",
         "Result": "colony.result",
         "hunt": "colony.api",

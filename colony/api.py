@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from colony.engine import Engine
-from colony.job import Mode, Settings
-from colony.observer import Observer
+from colony.job.settings import Settings
+from colony.models import Mode
 from colony.result import Result
-from colony.start import Path, Start
+from colony.running.engine import Engine
+from colony.running.observer import Observer
+from colony.running.start import HUNT_ALGORITHM, Path, Start
 from colony.store.directory import RunDirectory
 from problems.errors import InputError
 from problems.problem import Problem
@@ -98,10 +99,11 @@ def resume(
 
 
 def hunt_settings(settings: Settings, starts: str | None) -> Settings:
-    """The settings that a hunt runs with."""
-    if settings.algorithm not in (None, "near-miss-ants"):
+    """The settings, with `starts` among the parameters."""
+    if settings.algorithm not in (None, HUNT_ALGORITHM):
         if starts not in (None, "random"):
-            raise InputError(f"{starts} starts need the algorithm near-miss-ants, not {settings.algorithm}")
+            raise InputError(f"{starts} starts need the algorithm {HUNT_ALGORITHM}, not {settings.algorithm}")
         return settings
-    parameters = settings.parameters | ({"starts": starts} if starts else {})
-    return settings.model_copy(update={"algorithm": "near-miss-ants", "parameters": parameters})
+    return settings.model_copy(
+        update={"parameters": settings.parameters | ({"starts": starts} if starts else {})}
+    )

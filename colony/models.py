@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -27,6 +27,7 @@ def _seconds(duration: object) -> object:
         raise ValueError("expected a duration such as 90s, 10m, 1h30m or 3d") from None
 
 
+Mode = Literal["sync", "async"]
 Seconds = Annotated[float, BeforeValidator(_seconds), Field(gt=0, allow_inf_nan=False)]
 RecordedCost = Annotated[int | float, BeforeValidator(lambda cost: math.inf if cost is None else cost)]
 """JSON has no infinity, so "no feasible solution yet" is stored as null."""

@@ -5,8 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from colony.job import Mode
-from colony.models import Record, RecordedCost
+from colony.models import Mode, Record, RecordedCost
 from problems.problem import Problem
 
 Status = Literal["solved", "target", "budget", "interrupted"]

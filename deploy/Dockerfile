@@ -1,4 +1,4 @@
-# From the repository's root: docker build -f deploy/Dockerfile -t colony:0.2.0 .
+# From the repository's root: docker build -f deploy/Dockerfile -t colony:0.3.0 .
 FROM python:3.11.7-slim-bookworm AS build
 RUN python -m venv /opt/colony
 WORKDIR /src

@@ -1,6 +1,6 @@
 # A head and workers on one Docker host. See docs/clusters.md.
 x-node: &node
-  image: colony:0.2.0
+  image: colony:0.3.0
   init: true
   restart: unless-stopped
   shm_size: 1gb

@@ -1,35 +1,57 @@
-"""A permutation problem as an algorithm sees it: costs, and a local search."""
+"""A problem as a search sees it: solutions as rows of int32, their costs, and a local search."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from problems.kernels.methods import method
+from problems.kernels.rng import Rng
 from problems.problem import Array, Cost
-from problems.rng import Rng
+
+compiled_costs = method("costs")
+"""`Landscape.costs` inside a kernel: `compiled_costs(landscape.compiled, rows, out)`."""
 
 
 class Landscape(ABC):
-    """Permutations are contiguous int32 arrays."""
-
     size: int
+    """The length of a row."""
     cost_dtype: type[np.int64 | np.float64]
     improves: bool
     """Whether there is a local search."""
     costs_per_slice: int
-    """How many permutations `costs` can take and still return within a few hundredths of a second."""
+    """How many rows `costs` can take and still return within a few hundredths of a second."""
+    compiled: Any = None
+    """Optional: a NamedTuple whose module has the function that `compiled_costs` calls."""
 
     @abstractmethod
-    def costs(self, permutations: Array, out: Array) -> None:
-        """Write the cost of each row of `permutations` to `out`."""
+    def costs(self, rows: Array, out: Array) -> None:
+        """Write the cost of each row to `out`."""
 
     @abstractmethod
-    def improve(self, permutation: Array, rng: Rng) -> Iterator[Cost]:
+    def improve(self, row: Array, rng: Rng, donor: Array | None = None, ant: int = 0) -> Iterator[Cost]:
         """Run the local search in place, in slices.
 
-        After each slice, and at least once, `permutation` is the best so far and its cost is yielded.
+        After each slice, and at least once, `row` is the best so far and its cost is yielded.
+        `donor` is the local optimum that the row was made from, and `ant` its number in the generation.
         """
 
-    @abstractmethod
-    def warm_up(self) -> None:
+    def warm_up(self) -> None:  # noqa: B027
         """Compile or load the kernels, quickly at any size."""
+
+    def encode(self, solution: Array) -> Array:
+        """The row for one of the problem's solutions."""
+        return solution.astype(np.int32)
+
+    def decode(self, row: Array) -> Array:
+        return row
+
+    def problem_cost(self, cost: Any) -> Cost:
+        """The problem's own cost for a row's cost, which may be scaled or shifted."""
+        return cost
+
+    def cost(self, row: Array) -> Any:
+        out: Array = np.zeros(1, self.cost_dtype)
+        self.costs(row[None], out)
+        return out[0]

@@ -1,45 +1,28 @@
-"""Turns a PROBLEM argument into an instance.
-
-Each folder of this package that has a `formats` module is a family of problems. The module has:
-
-    KINDS                       the `Problem.kind`s that it provides
-    GENERATORS                  {name: function(argument, options)} for `name:argument`
-    recognise(text)             0 not ours, 1 perhaps, 2 our extension, 3 our content
-    read(text, options)         the instance
-    restore(name, arrays)       the instance that `to_arrays` stored
-
-A family without files leaves out `recognise` and `read`.
-"""
+"""Turns a PROBLEM argument into an instance, by asking the families."""
 
 import os
 import re
 from importlib import import_module
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-from problems.errors import InputError, quote
+from problems.errors import InputError
+from problems.family import families, family_of, generators
 from problems.lazy import resolve
-from problems.options import Options
 from problems.problem import Arrays, Problem
-from problems.text import read_text
-
-
-def _families() -> list[ModuleType]:
-    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/formats.py"))
-    return [import_module(f"problems.{folder}.formats") for folder in folders]
+from problems.reading.options import Options
+from problems.reading.text import read_text
 
 
 def load(source: str | os.PathLike[str], **options: Any) -> Problem:
     """The problem in an instance file, from a generator (`costas:18`), or named by `module:name`.
 
-    Options: `colors` for a graph; `open`, `start`, `end` and `table` for a travelling salesman.
+    `options` are the command line's options for reading a problem, such as `colors` for a graph.
     """
     source, given = os.fspath(source), Options(**options)
     named = re.fullmatch(r"(.+?):([^/\\]*)", source)
     if named and not os.path.exists(source):
         problem = _named(named[1], named[2], given)
-    elif source.lower() in generator_names() and not os.path.exists(source):
+    elif source.lower() in generators() and not os.path.exists(source):
         problem = _named(source, "", given)  # Refused, with an example of its argument.
     else:
         problem = _read(source, given)
@@ -50,31 +33,33 @@ def load(source: str | os.PathLike[str], **options: Any) -> Problem:
 
 def restore(kind: str, name: str, arrays: Arrays) -> Problem:
     """The problem that `to_arrays` stored."""
-    for family in _families():
-        if kind in family.KINDS:
-            return family.restore(name, arrays)
-    raise InputError(f"unknown kind of problem {quote(kind)}")
+    return resolve(family_of(kind).restore)(name, arrays)
 
 
-def generator_names() -> list[str]:
-    return [name for family in _families() for name in family.GENERATORS]
+def format_instance(problem: Problem, path: str | None) -> str:
+    """The text of an instance file, in the format that the extension of `path` names."""
+    if (export := family_of(problem.kind).export) is None:
+        able = " and ".join(
+            f"{name}:" for family in families() if family.export for name in family.generators
+        )
+        raise InputError(f"{problem.name} cannot be written as a file; {able} can")
+    return resolve(export)(problem, path)
 
 
 def _named(head: str, argument: str, options: Options) -> Problem:
-    for family in _families():
-        if head.lower() in family.GENERATORS:
-            return family.GENERATORS[head.lower()](argument, options)
+    if generator := generators().get(head.lower()):
+        return resolve(generator.function)(argument, options)
     if not argument.isidentifier():
-        known = ", ".join(f"{name}:" for name in generator_names())
+        known = ", ".join(f"{name}:" for name in generators())
         raise InputError(f"{head}:{argument}: no such file or generator; the generators are {known}")
     return resolve("problems.custom.formats:import_problem")(head, argument)
 
 
 def _read(path: str, options: Options) -> Problem:
     text = read_text(path)
-    readers = [(family.recognise(text), family) for family in _families() if hasattr(family, "recognise")]
-    confidence, family = max(readers, key=lambda reader: reader[0])
-    if not confidence:
-        formats = "QAPLIB, TSPLIB, CSV, XCSP3, Model RB, DIMACS .col and .cnf"
+    readers = [import_module(family.reader) for family in families() if family.reader]
+    match, reader = max(((reader.recognise(text), reader) for reader in readers), key=lambda pair: pair[0])
+    if not match:
+        formats = ", ".join(name for family in families() for name in family.formats)
         raise text.error(text.first_line, f"not a format that Colony reads ({formats})")
-    return family.read(text, options)
+    return reader.read(text, options)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from problems.errors import InputError
 from problems.problem import Array, Problem, SolutionFile, as_integers
-from problems.text import Text
+from problems.reading.text import Text
 
 
 def as_permutation(solution: ArrayLike, size: int, base: int = 0) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from problems.errors import InputError
-from problems.text import Text
+from problems.reading.text import Text
 
 Array: TypeAlias = NDArray[Any]
 Arrays: TypeAlias = dict[str, Array]
@@ -58,6 +58,10 @@ class Problem(ABC):
     def facts(self) -> dict[str, Any]:
         """JSON values that describe the instance, beyond its name and size."""
         return {}
+
+    def names_in(self, solution: ArrayLike) -> list[str] | None:
+        """A solution's entries in the user's own words, if the instance has any."""
+        return None
 
     def fingerprint(self) -> str:
         """Equal for equal instances, whatever file they came from."""

@@ -6,11 +6,11 @@ import numba.core.event
 import numpy as np
 
 import colony
-from colony.job import Settings
-from colony.ledger import Checkpoint
-from colony.plan import Limits, Plan, Setup
-from colony.queen import Pacing, Queen
-from colony.worker import Worker
+from colony.exchange.ledger import Checkpoint
+from colony.exchange.queen import Pacing, Queen
+from colony.exchange.worker import Worker
+from colony.job.plan import Limits, Plan, Setup
+from colony.job.settings import Settings
 
 
 def make_plan(problem, ants=None, **settings):
@@ -25,21 +25,21 @@ def sent(message):
 
 
 def run_apart(plan, workers):
-    """The final bulletin and checkpoint of a queen whose workers each have their own search."""
+    """The final status and checkpoint of a queen whose workers each have their own search."""
     searches = [plan.new_search() for _ in range(workers + 1)]
     for search in searches:
         search.warm_up()
     with numba.core.event.install_recorder("numba:compile") as compiled:
         queen = Queen(plan, searches.pop(), Checkpoint(), Pacing(shortest_batch=0.002))
-        crew = [Worker(plan, search) for search in searches]
+        team = [Worker(plan, search) for search in searches]
         for number in range(workers):
             queen.join(number)
         while tasks := queen.deal():
             for task in reversed([sent(task) for task in tasks]):
-                queen.receive(sent(crew[task.worker].work(task)))
+                queen.receive(sent(team[task.worker].work(task)))
     late = {event.data["dispatcher"].py_func.__name__ for _, event in compiled.buffer}
     assert not late, f"compiled after warm_up: {late}"
-    return queen.bulletin(), queen.checkpoint()
+    return queen.status(), queen.checkpoint()
 
 
 def check_contract(problem, tmp_path, ants, recount=None, **settings):
@@ -58,18 +58,18 @@ def check_contract(problem, tmp_path, ants, recount=None, **settings):
 
     whole = outcome(colony.solve(problem, ants=ants, mode="sync", **settings))
     plan = make_plan(problem, ants, mode="sync", **settings)
-    (bulletin, apart), (_, alone) = run_apart(plan, workers=3), run_apart(plan, workers=1)
+    (status, apart), (_, alone) = run_apart(plan, workers=3), run_apart(plan, workers=1)
     assert all(
         np.array_equal(array, alone.state[name]) for name, array in apart.state.items() if "hall" not in name
     )
-    assert (bulletin.best.cost, bulletin.best.solution.tolist(), bulletin.progress.ants) == whole
+    assert (status.best.cost, status.best.solution.tolist(), status.progress.ants) == whole
 
     piece, run_dir = ants // 3, tmp_path / "pieces"
     colony.solve(problem, ants=piece, mode="sync", run_dir=run_dir, **settings)
     colony.resume(run_dir, ants=piece, problem=problem)
     assert outcome(colony.resume(run_dir, ants=ants - 2 * piece, problem=problem)) == whole
 
-    bulletin, _ = run_apart(make_plan(problem, ants, mode="async", **settings), workers=3)
-    assert bulletin.best.cost == recount(bulletin.best.solution.tolist())
-    assert bulletin.progress.ants == ants or bulletin.stop_rule == "solved"
-    assert not bulletin.faults
+    status, _ = run_apart(make_plan(problem, ants, mode="async", **settings), workers=3)
+    assert status.best.cost == recount(status.best.solution.tolist())
+    assert status.progress.ants == ants or status.stop_rule == "solved"
+    assert not status.faults

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from colony import Result
+from tests.surface import FIXTURE, surface
 
 PAGE = (Path(__file__).parents[1] / "docs/python-api.md").read_text()
 
@@ -20,3 +21,7 @@ def test_the_listed_names_are_the_exported_ones(package):
 
 def test_every_field_of_a_result_is_described():
     assert [name for name in Result.model_fields if f"`{name}`" not in PAGE] == []
+
+
+def test_the_released_surface_is_still_there():
+    assert sorted(set(FIXTURE.read_text().splitlines()) - surface()) == []

@@ -4,9 +4,12 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import colony
+from cluster.jobs import queries
+from colony.job.plan import Limits, Plan
 from colony.store.directory import RunDirectory
 from colony.store.status import run_status
 from tests.command import colony_json
@@ -25,9 +28,42 @@ def test_a_run_of_format_1_resumes_from_its_checkpoint(name, tmp_path):
     result = colony.resume(run, ants=10)
     assert result.ants == stored["ants"] + 10
     assert result.cost <= stored["cost"]
+    assert not result.fault_counts
     assert result.parameters.items() >= stored["parameters"].items()
 
 
 def test_a_study_of_format_1_opens(tmp_path):
     summary = colony_json("study", shutil.copytree(FORMAT_1 / "study", tmp_path / "study"))
     assert [outcome["trials"] for outcome in summary["outcomes"]] == [2]
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in (FORMAT_1 / "runs").iterdir()))
+def test_the_state_of_a_run_of_format_1_is_taken_up(name):
+    directory = RunDirectory(FORMAT_1 / "runs" / name)
+    problem, checkpoint = directory.problem(), directory.checkpoint(pytest.fail)
+    search = Plan(problem, directory.job().setup.continued(problem), Limits()).new_search()
+    assert search.resume(checkpoint.state, checkpoint.revision, checkpoint.best.solution)
+    kept = checkpoint.state if search.revision == 1 else search.upgrade(checkpoint.state, 1)
+    assert kept
+    for key, array in kept.items():
+        np.testing.assert_array_equal(search.state[key], array, key)
+
+
+def test_a_hunt_of_format_1_keeps_its_hall(tmp_path):
+    run = shutil.copytree(FORMAT_1 / "runs/hunt", tmp_path / "hunt")
+    stored = json.loads((run / "result.json").read_text())
+    hall = colony.hunt(stored["problem"]["size"], run, ants=1).details["hall"]
+    assert [entry for entry in hall if entry in stored["details"]["hall"]] == stored["details"]["hall"]
+
+
+def test_a_study_of_format_1_is_extended_from_its_file(tmp_path):
+    folder = shutil.copytree(FORMAT_1 / "study-with-file", tmp_path / "study")
+    summary = colony_json("study", folder / "study.toml", "--run-dir", folder / "trials", "--seeds", 3)
+    assert [outcome["trials"] for outcome in summary["outcomes"]] == [3]
+
+
+def test_the_jobs_of_format_1_open(monkeypatch):
+    monkeypatch.setenv("COLONY_RUNS", str(FORMAT_1 / "jobs"))
+    hunt, study = (queries.status(job["id"]) for job in sorted(queries.jobs(), key=lambda job: job["id"]))
+    assert (hunt["state"], hunt["cost"], hunt["ants"]) == ("finished", 22, 10)
+    assert (study["state"], study["trials"], study["planned"]) == ("finished", 2, 2)

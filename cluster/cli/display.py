@@ -10,8 +10,8 @@ from rich.live import Live
 from rich.text import Text
 
 from cluster.cli.terminal import cost_text, duration, plain, say
-from colony.observer import Observer
 from colony.result import Progress
+from colony.running.observer import Observer
 
 _RATE_WINDOW = 5.0
 

@@ -3,16 +3,17 @@
 import inspect
 import json
 from collections.abc import Callable, Collection
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, make_dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from problems.errors import InputError, quote
+from problems.family import ReadOption, generators, read_options
 
 if TYPE_CHECKING:
-    from colony.job import Job
+    from colony.job.settings import Job
 
 
 def option(metavar: str, text: str, panel: str | None = None, *names: str) -> Any:
@@ -34,8 +35,9 @@ ProblemArgument = Annotated[
     str,
     argument(
         "PROBLEM",
-        "An instance file, a job file (.toml), a generator (costas:18, queens:200, "
-        "random-csp:100,8,0.14,0.25,seed=3), or module:name for a problem of your own.",
+        "An instance file, a job file (.toml), a generator "
+        f"({', '.join(generator.example for generator in generators().values())}), "
+        "or module:name for a problem of your own.",
     ),
 ]
 Json = Annotated[bool, flag("--json", "Write one JSON object to standard output.")]
@@ -53,21 +55,27 @@ Oversubscribe = Annotated[
 Output = Annotated[str | None, option("FILE", "Write the best solution in the problem's own format.", _FILES)]
 
 
-@dataclass(frozen=True)
-class ReadOptions:
-    colors: Annotated[int | None, option("K", "The number of colours for a graph.", _READ)] = None
-    open: Annotated[bool, flag("--open", "TSP: find a path that does not return.", _READ)] = False
-    start: Annotated[str | None, option("CITY", "TSP: start an open path at this name or number.", _READ)] = (
-        None
-    )
-    end: Annotated[str | None, option("CITY", "TSP: end an open path here.", _READ)] = None
-    table: Annotated[str | None, option("KIND", "What a CSV holds: xy, latlon or matrix.", _READ)] = None
+def _read_field(declared: ReadOption) -> tuple[str, Any, Any]:
+    if declared.annotation is bool:
+        return (
+            declared.name,
+            Annotated[bool, flag(f"--{declared.name.replace('_', '-')}", declared.help, _READ)],
+            False,
+        )
+    kind = declared.annotation if declared.annotation in (int, float) else str
+    return declared.name, Annotated[kind | None, option(declared.metavar, declared.help, _READ)], None
 
+
+_FamilyOptions: Any = make_dataclass("_FamilyOptions", map(_read_field, read_options().values()), frozen=True)
+
+
+@dataclass(frozen=True)
+class ReadOptions(_FamilyOptions):
     def given(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None and value is not False}
 
     def job(self, problem: str) -> "Job":
-        from colony.job import read_job
+        from colony.job.settings import read_job
 
         return read_job(problem, **self.given())
 

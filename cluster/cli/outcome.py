@@ -12,6 +12,7 @@ from typing import Any
 import typer
 
 from cluster.cli.display import Display
+from cluster.cli.solution_view import show_solution
 from cluster.cli.terminal import cost_text, duration, show, show_json, show_table
 from colony.result import Result
 from colony.store.files import atomic, writing
@@ -65,12 +66,12 @@ def run_search(
         if as_json:
             show_json(result.as_json())
         else:
-            show_result(result, output)
+            _show_result(result, problem, output)
     if result.status == "interrupted":
         raise typer.Exit(128 + signal.Signals[result.stop_rule])
 
 
-def show_result(result: Result, output: str | None = None) -> None:
+def _show_result(result: Result, problem: Problem, output: str | None) -> None:
     ending = _ENDINGS.get(result.stop_rule, f"stopped by {result.stop_rule}")
     solution = " ".join(map(str, result.solution))
     if output is not None and len(result.solution) > _LONGEST_SHOWN:
@@ -88,10 +89,9 @@ def show_result(result: Result, output: str | None = None) -> None:
         ]
     )
     show(f"Solution   {solution}")
-    if result.problem.kind == "costas":
-        from cluster.cli.costas_picture import show_costas
-
-        show_costas(result.solution, result.details.get("hall", []))
+    if len(result.solution) <= _LONGEST_SHOWN and (names := problem.names_in(result.solution)):
+        show(f"By name    {', '.join(names)}")
+    show_solution(result.problem.kind, result.solution, result.details)
 
 
 def _brief(value: Any) -> str:

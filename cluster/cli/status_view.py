@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from cluster.cli.solution_view import show_solution
 from cluster.cli.terminal import cost_text, duration, show_table
 
 Status = dict[str, Any]
@@ -43,10 +44,8 @@ def show_status(status: Status) -> None:
             ("Faults", faults or "none"),
         ]
     )
-    if status["problem"]["kind"] == "costas" and status["solution"]:
-        from cluster.cli.costas_picture import show_costas
-
-        show_costas(status["solution"], status["details"].get("hall", []))
+    if status["solution"]:
+        show_solution(status["problem"]["kind"], status["solution"], status["details"])
 
 
 def _trials(status: Status) -> list[tuple[str, str]]:

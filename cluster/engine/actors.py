@@ -1,7 +1,7 @@
 """The queen and the worker as Ray actors. Each pushes its messages to the other, so neither blocks.
 
-An actor outlasts a search. Each message names the `reign` of the queen that it belongs to, and one from
-another reign is dropped.
+An actor outlasts a search. Each start of a queen is an `epoch`. Every message names its own, and one
+from another epoch is dropped.
 """
 
 import os
@@ -17,18 +17,18 @@ import ray
 
 from cluster.engine.failure import Failure
 from cluster.engine.metrics import Metrics
-from cluster.engine.parcel import Parcel
+from cluster.engine.shared_plan import SharedPlan
 from cluster.garbage import collect_seldom
-from colony.ledger import Checkpoint
-from colony.queen import Bulletin, Lateness, Pacing, Queen
-from colony.worker import Worker
+from colony.exchange.ledger import Checkpoint
+from colony.exchange.queen import Lateness, Pacing, Queen, QueenStatus
+from colony.exchange.worker import Worker
 
 _EXCHANGES_PER_MEASURE = 100
 
 
 @dataclass(frozen=True)
-class News:
-    bulletin: Bulletin
+class QueenReply:
+    status: QueenStatus
     late: dict[int, Lateness]
     cpu_seconds: float
     """Of the queen's whole process, Ray's messaging included."""
@@ -39,32 +39,32 @@ class WorkerActor:
         os.nice(niceness)
         collect_seldom()
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
-        self._reign = 0
+        self._epoch = 0
         self._worker: Worker | None = None
         self._queen: Any = None
         self._failure: Failure | None = None
 
-    def prepare(self, reign: int, parcel: Parcel) -> float | Failure:
+    def prepare(self, epoch: int, shared_plan: SharedPlan) -> float | Failure:
         """Returns how long it took."""
         started = monotonic()
-        self._reign, self._worker, self._failure = reign, None, None
+        self._epoch, self._worker, self._failure = epoch, None, None
         try:
-            self._worker = Worker(*parcel.unpack())
+            self._worker = Worker(*shared_plan.load())
         except Exception as error:
             return Failure.of(error)
         return monotonic() - started
 
     @ray.method(num_returns=0)
-    def serve(self, reign: int, queen: Any) -> None:
-        if reign == self._reign:
+    def serve(self, epoch: int, queen: Any) -> None:
+        if epoch == self._epoch:
             self._queen = queen
 
     @ray.method(num_returns=0)
-    def work(self, reign: int, task: bytes) -> None:
-        if reign == self._reign and self._worker is not None:
+    def work(self, epoch: int, task: bytes) -> None:
+        if epoch == self._epoch and self._worker is not None:
             try:
                 report = self._worker.work(pickle.loads(task))
-                self._queen.receive.remote(reign, pack(report))
+                self._queen.receive.remote(epoch, pack(report))
             except Exception as error:
                 self._failure = Failure.of(error)
 
@@ -75,17 +75,19 @@ class WorkerActor:
 class QueenActor:
     def __init__(self) -> None:
         collect_seldom()
-        self._reign = 0
+        self._epoch = 0
         self._queen: Queen
         self._workers: dict[int, Any] = {}
         self._failure: Failure | None = None
         self._metrics = Metrics()
         self._measured = (0.0, 0)
 
-    def prepare(self, reign: int, parcel: Parcel, checkpoint: bytes, pacing: Pacing) -> Failure | None:
-        self._reign, self._workers, self._failure = reign, {}, None
+    def prepare(
+        self, epoch: int, shared_plan: SharedPlan, checkpoint: bytes, pacing: Pacing
+    ) -> Failure | None:
+        self._epoch, self._workers, self._failure = epoch, {}, None
         with self._noting_failure():
-            self._queen = Queen(*parcel.unpack(), pickle.loads(checkpoint), pacing)
+            self._queen = Queen(*shared_plan.load(), pickle.loads(checkpoint), pacing)
             self._measured = process_time(), self._queen.ledger.totals.exchanges
         return self._failure
 
@@ -94,7 +96,7 @@ class QueenActor:
         with self._noting_failure():
             myself = ray.get_runtime_context().current_actor
             for number, worker in workers.items():
-                worker.serve.remote(self._reign, myself)
+                worker.serve.remote(self._epoch, myself)
                 self._workers[number] = worker
                 self._queen.join(number)
             self._deal()
@@ -107,19 +109,19 @@ class QueenActor:
             self._deal()
 
     @ray.method(num_returns=0)
-    def receive(self, reign: int, report: bytes) -> None:
-        if reign == self._reign and self._failure is None:
+    def receive(self, epoch: int, report: bytes) -> None:
+        if epoch == self._epoch and self._failure is None:
             with self._noting_failure():
                 self._queen.receive(pickle.loads(report))
                 self._deal()
 
-    def news(self, full: bool, patience: float) -> News | Failure:
+    def poll(self, full: bool, hang_seconds: float) -> QueenReply | Failure:
         if self._failure is None:
             with self._noting_failure():
-                bulletin = self._queen.bulletin(full)
-                self._metrics.record(bulletin.progress)
-                self._measure_exchanges(bulletin.progress.exchanges)
-                return News(bulletin, self._queen.lateness(patience), process_time())
+                status = self._queen.status(full)
+                self._metrics.record(status.progress)
+                self._measure_exchanges(status.progress.exchanges)
+                return QueenReply(status, self._queen.lateness(hang_seconds), process_time())
         assert self._failure is not None
         return self._failure
 
@@ -131,9 +133,9 @@ class QueenActor:
         return None
 
     @ray.method(num_returns=0)
-    def retire(self) -> None:
-        """End the reign, so that the workers get no more tasks."""
-        self._reign, self._workers = 0, {}
+    def end_search(self) -> None:
+        """End the epoch, so that the workers get no more tasks."""
+        self._epoch, self._workers = 0, {}
         self._metrics.rest()
 
     def _measure_exchanges(self, exchanges: int) -> None:
@@ -145,7 +147,7 @@ class QueenActor:
 
     def _deal(self) -> None:
         for task in self._queen.deal():
-            self._workers[task.worker].work.remote(self._reign, pack(task))
+            self._workers[task.worker].work.remote(self._epoch, pack(task))
 
     @contextmanager
     def _noting_failure(self) -> Iterator[None]:

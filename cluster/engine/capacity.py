@@ -29,7 +29,7 @@ def new_claim(cores: int | None) -> str:
 
 
 @dataclass(frozen=True)
-class Room:
+class Resources:
     """A cluster at one moment."""
 
     cores: int

@@ -33,19 +33,19 @@ def embedded_ray(cpus: int) -> Iterator[None]:
         except OSError as error:
             raise RunError(f"cannot make a temporary folder for Ray: {error.strerror}") from None
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        keeper = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("keeper.py")), folder, str(cpus)],
+        supervisor = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("supervisor.py")), folder, str(cpus)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=environment,
             start_new_session=True,  # Out of reach of the terminal's Ctrl-C.
         )
-        stack.callback(keeper.communicate, b"stop")
+        stack.callback(supervisor.communicate, b"stop")
         with temporary_environment(environment):
-            reload_settings()  # Importing Ray overlaps the keeper's work.
-            assert keeper.stdout is not None
-            word, _, rest = keeper.stdout.readline().decode().strip().partition(" ")
+            reload_settings()  # Importing Ray overlaps the supervisor's work.
+            assert supervisor.stdout is not None
+            word, _, rest = supervisor.stdout.readline().decode().strip().partition(" ")
             if word != "ready":
                 raise RunError(f"Ray did not start: {rest or 'its first process died'}")
             stack.enter_context(as_driver(rest, loopback=True))

@@ -10,16 +10,16 @@ from cluster.cores import usable_cores, usable_memory
 from cluster.engine.capacity import workers_that_fit
 from cluster.engine.connection import already_connected, check_address, running_ray
 from cluster.engine.embedded import embedded_ray
-from colony.engine import Engine, Session
 from colony.errors import RunError
-from colony.ledger import Checkpoint
-from colony.observer import Observer
-from colony.plan import Plan
-from colony.queen import Pacing
+from colony.exchange.ledger import Checkpoint
+from colony.exchange.queen import Pacing
+from colony.job.plan import Plan
+from colony.running.engine import Engine, Session
+from colony.running.observer import Observer
 from problems.errors import InputError, quote
 
 if TYPE_CHECKING:
-    from cluster.engine.crew import Crew
+    from cluster.engine.actor_pool import ActorPool
 
 MESSAGE_SECONDS = 0.0015
 """What Ray's messaging costs the queen per exchange, at the least."""
@@ -30,7 +30,7 @@ class RayEngine:
 
     With no `workers`, there is one for each free core. A cluster refuses more workers than it has cores,
     unless `oversubscribe` is set. Workers report every `batch_seconds`, or less often when there are
-    many. One that is `patience` seconds late is replaced.
+    many. One that is `hang_seconds` seconds late is replaced; `patience` is its old name.
 
     Each search starts and stops what it needs. In a `with` block, Ray and the workers stay up.
     """
@@ -42,24 +42,27 @@ class RayEngine:
         oversubscribe: bool = False,
         *,
         batch_seconds: float = 0.25,
-        patience: float = 10.0,
+        hang_seconds: float = 10.0,
+        patience: float | None = None,
     ) -> None:
         if workers is not None:
             _check_count(workers)
         if address is not None:
             check_address(address)
-        if not (batch_seconds > 0 and patience > 0):
-            raise InputError("batch_seconds and patience must be greater than 0")
+        if patience is not None:
+            hang_seconds = patience
+        if not (batch_seconds > 0 and hang_seconds > 0):
+            raise InputError("batch_seconds and hang_seconds must be greater than 0")
         self._workers, self._address, self._oversubscribe = workers, address, oversubscribe
-        self._pacing, self._patience = Pacing(batch_seconds, MESSAGE_SECONDS), patience
-        self._crew: Crew | None = None
+        self._pacing, self._hang_seconds = Pacing(batch_seconds, MESSAGE_SECONDS), hang_seconds
+        self._pool: ActorPool | None = None
         self._memory = 0.0
         self._entered: list[ExitStack] = []
         self._searching = threading.Lock()
 
     def __enter__(self) -> Self:
         stack = ExitStack()
-        stack.enter_context(self._crew_up(0))
+        stack.enter_context(self._pool_up(0))
         self._entered.append(stack)
         return self
 
@@ -87,19 +90,19 @@ class RayEngine:
         with ExitStack() as stack:
             stack.callback(self._searching.release)
             instance_bytes = sum(array.nbytes for array in plan.problem.to_arrays().values())
-            crew = stack.enter_context(self._crew_up(instance_bytes))
-            from cluster.engine.session import RaySession, Terms
+            pool = stack.enter_context(self._pool_up(instance_bytes))
+            from cluster.engine.session import RaySession, SessionOptions
 
             fit = workers_that_fit(self._memory, instance_bytes, exactly or self._workers)
-            if exactly and crew.placement.reserve_cores:
+            if exactly and pool.placement.reserve_cores:
                 _require_cores(exactly)
-            terms = Terms(self._pacing, self._patience, fit, exactly)
-            yield stack.enter_context(closing(RaySession(crew, plan, checkpoint, observer, terms)))
+            options = SessionOptions(self._pacing, self._hang_seconds, fit, exactly)
+            yield stack.enter_context(closing(RaySession(pool, plan, checkpoint, observer, options)))
 
     @contextmanager
-    def _crew_up(self, instance_bytes: int) -> Iterator["Crew"]:
-        if self._crew is not None:
-            yield self._crew
+    def _pool_up(self, instance_bytes: int) -> Iterator["ActorPool"]:
+        if self._pool is not None:
+            yield self._pool
             return
         with ExitStack() as stack:
             workers, embedded = self._workers, self._address is None and not already_connected()
@@ -109,20 +112,20 @@ class RayEngine:
                 stack.enter_context(embedded_ray(min(workers, cores) + 1))
             elif self._address is not None and not already_connected():
                 stack.enter_context(running_ray(self._address))
-            from cluster.engine.census import most
-            from cluster.engine.crew import Crew, Placement
+            from cluster.engine.actor_pool import ActorPool, Placement
+            from cluster.engine.resource_monitor import cluster_limit
 
             reserve_cores = not (embedded or (workers and self._oversubscribe))
             if not embedded:
-                cores, self._memory = int(most("CPU")), most("memory")
+                cores, self._memory = int(cluster_limit("CPU")), cluster_limit("memory")
                 if workers and reserve_cores:
                     _require_cores(workers)
             placement = Placement(
                 workers, reserve_cores, 1 if reserve_cores else (workers or 1) / (cores or 1)
             )
-            self._crew = stack.enter_context(closing(Crew(placement)))
-            stack.callback(setattr, self, "_crew", None)
-            yield self._crew
+            self._pool = stack.enter_context(closing(ActorPool(placement)))
+            stack.callback(setattr, self, "_pool", None)
+            yield self._pool
 
 
 @dataclass(frozen=True)
@@ -142,9 +145,9 @@ def _check_count(workers: object) -> None:
 
 
 def _require_cores(workers: int) -> None:
-    from cluster.engine.census import most
+    from cluster.engine.resource_monitor import cluster_limit
 
-    if workers > (cores := most("CPU")):
+    if workers > (cores := cluster_limit("CPU")):
         advice = "ask for fewer, or add --oversubscribe"
         raise InputError(
             f"{workers:,} workers can never be placed on a cluster of {cores:,.0f} cores; {advice}"

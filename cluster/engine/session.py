@@ -8,33 +8,33 @@ from typing import Any
 
 import ray
 
-from cluster.engine.actors import News, pack
-from cluster.engine.crew import Crew
+from cluster.engine.actor_pool import ActorPool
+from cluster.engine.actors import QueenReply, pack
 from cluster.engine.failure import Failure
-from cluster.engine.parcel import Parcel
-from cluster.engine.roster import PROVEN_SECONDS, STRIKES, Roster, answer
-from colony.engine import COMPILING
-from colony.ledger import Checkpoint, add_to
-from colony.observer import Observer
-from colony.plan import Plan
-from colony.queen import Bulletin, Pacing
+from cluster.engine.shared_plan import SharedPlan
+from cluster.engine.worker_monitor import MOST_FAILURES, STABLE_SECONDS, WorkerMonitor, result_of
+from colony.exchange.ledger import Checkpoint, add_to
+from colony.exchange.queen import Pacing, QueenStatus
+from colony.job.plan import Plan
 from colony.result import Fault, Progress
+from colony.running.engine import COMPILING
+from colony.running.observer import Observer
 
 _POLL_SECONDS = 0.2
 """A poll takes 4 ms of the driver and the queen, who may share their cores with workers."""
 _LATE_SECONDS = 0.5
-"""The driver asks after a worker only when its report is this late, so watching costs nothing."""
-_QUEEN_PATIENCE = 3
+"""The driver calls a worker only when its report is this late, so watching costs nothing."""
+_QUEEN_HANG_FACTOR = 3
 """Times a worker's."""
 _QUEUED_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
-class Terms:
-    """How one search uses the crew."""
+class SessionOptions:
+    """How one search uses the pool."""
 
     pacing: Pacing
-    patience: float
+    hang_seconds: float
     most_workers: int
     """As many as fit in memory."""
     exactly: int | None = None
@@ -43,103 +43,103 @@ class Terms:
 
 class RaySession:
     def __init__(
-        self, crew: Crew, plan: Plan, checkpoint: Checkpoint, observer: Observer, terms: Terms
+        self, pool: ActorPool, plan: Plan, checkpoint: Checkpoint, observer: Observer, options: SessionOptions
     ) -> None:
-        self._crew, self._observer, self._terms = crew, observer, terms
+        self._pool, self._observer, self._options = pool, observer, options
         self._checkpoint, self._progress = checkpoint, checkpoint.progress
-        self._parcel = Parcel.of(plan)
-        self._roster = Roster(crew, self._parcel, terms.patience, self._note)
+        self._plan = SharedPlan.of(plan)
+        self._monitor = WorkerMonitor(pool, self._plan, options.hang_seconds, self._note)
         self._faults: list[Fault] = []
         self._fault_counts: dict[str, int] = {}
         """Of the faults that the driver saw, which the queen's own counts lack."""
         self._told: set[str] = set()
-        self._began, self._started, self._strikes, self._size = monotonic(), False, 0, 0
-        self._crown()
+        self._began, self._started, self._failures, self._size = monotonic(), False, 0, 0
+        self._start_queen()
         self._resize()
 
-    def poll(self, full: bool) -> Bulletin:
-        self._crew.census.require_head()
+    def poll(self, full: bool) -> QueenStatus:
+        self._pool.resources.require_head()
         self._pause()
-        self._roster.hear_answers()
+        self._monitor.collect_results()
         self._resize()
         if not self._started:
             self._explain_the_wait()
-        if self._reigning and (self._started or not (self._terms.exactly and self._roster.starting)):
-            self._roster.present_to_queen()
-        news = self._hear_queen(full)
-        bulletin = Bulletin(self._progress, None, [], False, None)
-        if news is not None:
-            bulletin = news.bulletin
-            self._progress, self._checkpoint = bulletin.progress, self._checkpoint.with_best(bulletin.best)
-            self._started |= bulletin.started
-            self._roster.chase(news.late)
-        faults, self._faults = bulletin.faults + self._faults, []
-        return replace(bulletin, progress=self._with_faults(bulletin.progress), faults=faults)
+        if self._queen_ready and (self._started or not (self._options.exactly and self._monitor.starting)):
+            self._monitor.join_ready()
+        reply = self._poll_queen(full)
+        status = QueenStatus(self._progress, None, [], False, None)
+        if reply is not None:
+            status = reply.status
+            self._progress, self._checkpoint = status.progress, self._checkpoint.with_best(status.best)
+            self._started |= status.started
+            self._monitor.check_late(reply.late)
+        faults, self._faults = status.faults + self._faults, []
+        return replace(status, progress=self._with_faults(status.progress), faults=faults)
 
     def checkpoint(self) -> Checkpoint:
         """The last one, if the queen is lost."""
-        if self._reigning and monotonic() - self._asked_at < self._terms.patience:
-            call = self._crew.queen.checkpoint.remote()
-            if ray.wait([call], timeout=self._terms.patience)[0] and isinstance(
-                packed := answer(call), bytes
+        if self._queen_ready and monotonic() - self._asked_at < self._options.hang_seconds:
+            call = self._pool.queen.checkpoint.remote()
+            if ray.wait([call], timeout=self._options.hang_seconds)[0] and isinstance(
+                packed := result_of(call), bytes
             ):
                 self._checkpoint = pickle.loads(packed).with_best(self._checkpoint.best)
         progress = self._with_faults(self._checkpoint.progress).model_copy(update={"workers": self._size})
         return replace(self._checkpoint, progress=progress)
 
     def close(self) -> None:
-        self._crew.queen.retire.remote()
+        self._pool.queen.end_search.remote()
 
-    def _crown(self) -> None:
-        reign, self._reigning = next(self._crew.reigns), False
+    def _start_queen(self) -> None:
+        epoch, self._queen_ready = next(self._pool.epochs), False
         self._lost_at: float | None = None
-        self._crowned_at = self._asked_at = monotonic()
-        self._ants_at_crowning = self._checkpoint.progress.ants
-        self._question: Any = self._crew.queen.prepare.remote(
-            reign, self._parcel, pack(self._checkpoint), self._terms.pacing
+        self._queen_started_at = self._asked_at = monotonic()
+        self._ants_at_queen_start = self._checkpoint.progress.ants
+        self._call: Any = self._pool.queen.prepare.remote(
+            epoch, self._plan, pack(self._checkpoint), self._options.pacing
         )
-        self._roster.begin(reign)
+        self._monitor.begin(epoch)
 
     def _pause(self) -> None:
         # Short at first, so that a short search is not held up.
         seconds = min(_POLL_SECONDS, 0.01 + (monotonic() - self._began) / 3)
-        if questions := list(self._roster.questions()):
-            ray.wait(questions, timeout=seconds)
-        elif self._question is None:
+        if pending_calls := list(self._monitor.pending_calls()):
+            ray.wait(pending_calls, timeout=seconds)
+        elif self._call is None:
             time.sleep(seconds)
 
     def _resize(self) -> None:
-        terms, roster = self._terms, self._roster
-        self._size = terms.exactly or min(terms.most_workers, self._crew.size_wanted(roster.starting))
-        roster.resize(self._size)
+        options, monitor = self._options, self._monitor
+        self._size = options.exactly or min(options.most_workers, self._pool.size_wanted(monitor.starting))
+        monitor.resize(self._size)
 
-    def _hear_queen(self, full: bool) -> News | None:
+    def _poll_queen(self, full: bool) -> QueenReply | None:
         if self._lost_at is not None:
-            if self._crew.census.answered < self._lost_at:
+            if self._pool.resources.answered < self._lost_at:
                 return None  # She may have gone with the head, and then asking for another would block.
-            self._crew.replace_queen()
-            self._crown()
-        if self._question is None:
-            self._question, self._asked_at = self._crew.queen.news.remote(full, _LATE_SECONDS), monotonic()
-        if not ray.wait([self._question], timeout=_POLL_SECONDS / 4)[0]:
-            patience = _QUEEN_PATIENCE * self._roster.patience * 2**self._strikes
-            if self._reigning and monotonic() - self._asked_at > patience:
-                self._lose_queen(Failure(f"she did not answer for {patience:.0f} s"))
+            self._pool.replace_queen()
+            self._start_queen()
+        if self._call is None:
+            self._call, self._asked_at = self._pool.queen.poll.remote(full, _LATE_SECONDS), monotonic()
+        if not ray.wait([self._call], timeout=_POLL_SECONDS / 4)[0]:
+            hang_seconds = _QUEEN_HANG_FACTOR * self._monitor.hang_seconds * 2**self._failures
+            if self._queen_ready and monotonic() - self._asked_at > hang_seconds:
+                self._lose_queen(Failure(f"she did not answer for {hang_seconds:.0f} s"))
             return None
-        reply, self._question = answer(self._question), None
+        reply, self._call = result_of(self._call), None
         self._asked_at = monotonic()
         if isinstance(reply, Failure):
             self._lose_queen(reply)
             return None
-        self._reigning = True
+        self._queen_ready = True
         return reply
 
     def _lose_queen(self, failure: Failure) -> None:
-        worked = self._progress.ants > self._ants_at_crowning
-        proven = worked and (not failure.raised or monotonic() - self._crowned_at > PROVEN_SECONDS)
-        self._strikes = 0 if proven else self._strikes + 1
-        self._reigning, self._lost_at = False, monotonic()
-        if failure.bad_input or self._strikes >= STRIKES:
+        worked = self._progress.ants > self._ants_at_queen_start
+        stable = worked and (not failure.raised or monotonic() - self._queen_started_at > STABLE_SECONDS)
+        self._failures = 0 if stable else self._failures + 1
+        self._queen_ready, self._lost_at = False, monotonic()
+        if failure.bad_input or self._failures >= MOST_FAILURES:
             raise failure.final("the queen")
         self._note("queen_lost", f"The queen was lost, and is rebuilt from the checkpoint: {failure.cause}.")
         # The ants since the checkpoint are built again, but the time that they took is spent.
@@ -152,10 +152,10 @@ class RaySession:
         self._checkpoint = replace(self._checkpoint, progress=self._progress)
 
     def _explain_the_wait(self) -> None:
-        waited, crew = monotonic() - self._began, self._crew
-        if COMPILING not in self._told and waited > 1 and self._parcel.was_compiled():
+        waited, pool = monotonic() - self._began, self._pool
+        if COMPILING not in self._told and waited > 1 and self._plan.was_compiled():
             self._tell(COMPILING)
-        full = crew.placement.reserve_cores and not crew.census.room.free_cores
+        full = pool.placement.reserve_cores and not pool.resources.latest.free_cores
         if full and waited > _QUEUED_SECONDS and not self._told:
             self._tell("Waiting for workers to start, or for one of the cluster's cores to come free.")
 

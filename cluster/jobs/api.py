@@ -19,7 +19,7 @@ from colony.errors import RunError
 from problems.errors import InputError, quote
 
 ACTIVE = ("PENDING", "RUNNING")
-_CONNECT_SECONDS, _GREETING_SECONDS, _ANSWER_SECONDS = 5, 15, 120
+_CONNECT_SECONDS, _VERSION_SECONDS, _ANSWER_SECONDS = 5, 15, 120
 _LARGEST_UPLOAD = 100 * 2**20
 _OLDEST_RAY = (2, 61)
 _TOKEN_HELP = "put the cluster's token in RAY_AUTH_TOKEN, or in the file that RAY_AUTH_TOKEN_PATH names"
@@ -62,11 +62,11 @@ class JobsApi:
         if token is not None and not re.fullmatch(r"[!-~]+", token):
             raise InputError("the token must be one word of printable ASCII")
         self.url, self._token = jobs_url(address), token
-        self._greeted = False
+        self._checked = False
 
-    def greet(self) -> None:
+    def check_version(self) -> None:
         """Check the address, the token and Ray's version."""
-        found = self._send("GET", "/api/version", _GREETING_SECONDS)
+        found = self._send("GET", "/api/version", _VERSION_SECONDS)
         try:
             version = found.json()["ray_version"]
             release = tuple(map(int, version.split(".")[:2]))
@@ -75,7 +75,7 @@ class JobsApi:
         if release < _OLDEST_RAY:
             oldest = ".".join(map(str, _OLDEST_RAY))
             raise RunError(f"{self.url} runs Ray {version}, and Colony needs version {oldest} or later")
-        self._greeted = True
+        self._checked = True
 
     def cores(self) -> int:
         live = {"filter_keys": "state", "filter_predicates": "=", "filter_values": "ALIVE", "limit": 10_000}
@@ -135,8 +135,8 @@ class JobsApi:
     def _call(
         self, method: str, path: str, may_lack: bool = False, **options: Any
     ) -> requests.Response | None:
-        if not self._greeted:
-            self.greet()
+        if not self._checked:
+            self.check_version()
         found = self._send(method, path, _ANSWER_SECONDS, **options)
         if found.status_code == 404 and may_lack:
             return None

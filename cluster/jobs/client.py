@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Status = dict[str, Any]
 
 _PART_BYTES = 24 * 2**20
-_PATIENCE_SECONDS = 60
+_UNREACHABLE_SECONDS = 60
 _UNSTARTED = {"status": None, "error": None, "cost": None, "ants": 0}
 _RAYS_LINES = re.compile(
     r"^(Running entrypoint for job |.* Runtime env is setting up|\[.*: Set ray log level from ).*\n", re.M
@@ -81,7 +81,7 @@ class JobClient:
         oversubscribe: bool = False,
     ) -> None:
         """Go on with a job under the same id, for a further `time` or `ants`, or else for what is left."""
-        from colony.job import Job
+        from colony.job.settings import Job
 
         given = {"time": time, "ants": ants, "workers": workers, "oversubscribe": oversubscribe}
         attempt = Job.checked({"problem": job, **given}).model_dump(include=set(given))
@@ -136,7 +136,7 @@ class JobClient:
                     return
                 active, text = record["status"] in ACTIVE, self._printed(submission)
             except Unreachable as error:
-                if time.monotonic() - heard > _PATIENCE_SECONDS:
+                if time.monotonic() - heard > _UNREACHABLE_SECONDS:
                     raise RunError(f"{error}; {job} may still be running") from None
                 active = True
             else:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from cluster.studies.directory import StudyDirectory
 from cluster.studies.records import StoredStudy
-from colony.job import Settings
+from colony.job.settings import Settings
 from colony.models import Record
 from colony.store import files
 from colony.store.directory import RunDirectory

@@ -12,7 +12,7 @@ from typing import Any
 
 from cluster.jobs.api import JobsApi
 from cluster.jobs.archive import own_package
-from cluster.jobs.protocol import ERRAND, REPLY
+from cluster.jobs.protocol import QUERY, REPLY
 from colony.errors import RunError
 from colony.version import __version__
 from problems.errors import InputError
@@ -20,7 +20,7 @@ from problems.errors import InputError
 SAVE_SECONDS = 120
 """How long a job that is told to stop may take to save. Ray's default is 3 s."""
 
-_ERRAND_SECONDS = 180
+_QUERY_SECONDS = 180
 _NEEDED = ("numba", "numpy", "psutil", "pydantic", "rich", "scipy", "typer")
 # The `python` on the head's PATH need not be Ray's. The raylet, our shell's grandparent, names Ray's.
 _FIND_PYTHON = r"""raylet=$(sed -n 's/^PPid:[[:space:]]*//p' /proc/$PPID/status)
@@ -55,10 +55,10 @@ class Head:
         command = shlex.join(["exec", found["executable"], "-P", "-m", module, *arguments])
         self._api.submit(submission, command, runtime_env, labels)
 
-    def ask(self, errand: str, *arguments: object) -> Any:
-        """What a function of `cluster.jobs.errands` returns on the head."""
-        submission = ERRAND + secrets.token_hex(8)
-        self.start(submission, "cluster.jobs.errands", [errand, json.dumps(arguments)], {})
+    def ask(self, query: str, *arguments: object) -> Any:
+        """What a function of `cluster.jobs.queries` returns on the head."""
+        submission = QUERY + secrets.token_hex(8)
+        self.start(submission, "cluster.jobs.queries", [query, json.dumps(arguments)], {})
         try:
             reply = self._reply(submission)
         finally:
@@ -89,7 +89,7 @@ class Head:
         return found
 
     def _reply(self, submission: str) -> dict[str, Any]:
-        record = self._api.ended(submission, _ERRAND_SECONDS)
+        record = self._api.ended(submission, _QUERY_SECONDS)
         for line in reversed(self._api.logs(submission).splitlines()):
             if line.startswith(REPLY):
                 return json.loads(line.removeprefix(REPLY))

@@ -17,11 +17,12 @@ from cluster.jobs.archive import files_under, packed
 from cluster.jobs.folder import REQUEST, Request, instance_store
 from cluster.studies.spec import Choice, is_study, read_study
 from colony.api import hunt_settings
-from colony.job import READ_OPTIONS, Job, Settings, read_job
-from colony.plan import Setup
-from colony.start import initial_solution
+from colony.job.plan import Setup
+from colony.job.settings import Job, Settings, read_job
+from colony.running.start import default_algorithm, initial_solution
 from colony.store import files
 from problems.errors import InputError
+from problems.family import read_options
 from problems.problem import Problem
 
 _Checked = tuple[dict[str, Any], list[Problem]]
@@ -64,7 +65,7 @@ def _search(
     if isinstance(options.get("target"), np.generic):
         options["target"] = options["target"].item()
     if isinstance(source, Problem):
-        for key in options.keys() & READ_OPTIONS:
+        for key in options.keys() & set(read_options()):
             raise InputError(f"the option {key!r} applies only to a problem that is read from a file")
         job, problem = Job.checked({"problem": source.name, **options}), source
     else:
@@ -77,10 +78,11 @@ def _search(
         if problem.kind != "costas":
             raise InputError(f"a hunt is for costas:ORDER, and {problem.name} is a {problem.kind} problem")
         settings = hunt_settings(settings, starts)
-    Setup.of(problem, settings)
+    command = "hunt" if hunt else "solve"
+    Setup.of(problem, settings, default_algorithm(command))
     first = initial_solution(problem, job.initial if initial is None else initial)
     values = {
-        "command": "hunt" if hunt else "solve",
+        "command": command,
         "name": problem.name,
         "settings": settings.model_dump(exclude_none=True),
         "initial": None if first is None else first.tolist(),

@@ -1,6 +1,6 @@
 """The words that a client and the head agree on."""
 
-ERRAND = "colony-errand-"
+QUERY = "colony-query-"
 """Begins the submission id of a short job that answers a client's question."""
 
 REPLY = "colony-reply:"

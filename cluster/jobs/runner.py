@@ -38,7 +38,7 @@ class _Tee:
         return getattr(self._stream, name)
 
 
-def _take_in(folder: JobFolder) -> None:
+def _store_files(folder: JobFolder) -> None:
     """Keep the files that Ray unpacked here. The request goes last, as it marks the folder whole."""
     with files.writing(folder.path):
         shutil.copytree(".", folder.path, ignore=lambda at, _: [REQUEST] * (at == "."), dirs_exist_ok=True)
@@ -88,7 +88,7 @@ def _search(folder: JobFolder, attempt: Attempt, resuming: bool) -> bool:
     return result.status == "interrupted"
 
 
-def _attend(folder: JobFolder, attempt: Attempt, resuming: bool) -> int:
+def _run_and_record(folder: JobFolder, attempt: Attempt, resuming: bool) -> int:
     """Run the job, and record how it ended."""
     try:
         interrupted = _search(folder, attempt, resuming)
@@ -111,13 +111,13 @@ def main(job: str, attempt: str) -> int:
     _leave_files_on_the_head()
     with hold(folder.path):
         if not (resuming := folder.exists):
-            _take_in(folder)
+            _store_files(folder)
         os.chdir(folder.path)
         folder.ending.unlink(missing_ok=True)
         with open(folder.output, "a", buffering=1, encoding="utf-8", errors="backslashreplace") as copy:
             tee: Any = _Tee(sys.stderr, copy)
             with redirect_stdout(tee), redirect_stderr(tee):
-                return _attend(folder, Attempt.checked(json.loads(attempt)), resuming)
+                return _run_and_record(folder, Attempt.checked(json.loads(attempt)), resuming)
 
 
 if __name__ == "__main__":

@@ -7,18 +7,18 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cluster.cli.terminal import cost_text, duration
-from cluster.reports.answers import answer_chart
 from cluster.reports.canvas import BLUE, Chart, logarithmic, panels, single
 from cluster.reports.page import Page
+from cluster.reports.solution import solution_parts
 from cluster.studies.format import value_text
 from cluster.table import Table, number, percent
+from colony.framework.parameters import without_old_names
 from colony.store.directory import RunDirectory
 from colony.store.status import run_status
 
 Values = dict[str, Any]
 
 _MOST_FAULTS = 200
-_MOST_LISTED = 2000
 _STATES = {
     "running": "running: this is how far it has come",
     "died": "died without saving; colony resume goes on",
@@ -29,26 +29,27 @@ def run_page(directory: RunDirectory) -> Page:
     status, events = run_status(directory.path), directory.events()
     statistics = [event for event in events if event["event"] == "statistics"]
     solution = status["solution"]
+    picture, listings = (
+        solution_parts(directory, status["problem"]["kind"], solution) if solution else (None, [])
+    )
     parts = [
-        answer_chart(directory, status["problem"]["kind"], solution) if solution else None,
+        picture,
         _hall(status["details"].get("hall")),
         _convergence(events, status),
         _entropy(statistics),
         _throughput(statistics, status["worker_loads"]),
         _phases(status),
         _faults(events, status["fault_counts"]),
-        _listing("Parameters", status["parameters"]),
+        _listing("Parameters", without_old_names(status["parameters"])),
         _listing("Counts", status["counters"] | {k: v for k, v in status["details"].items() if k != "hall"}),
-        Table("Solution", " ".join(map(str, solution)), [], [])
-        if 0 < len(solution or ()) <= _MOST_LISTED
-        else None,
+        *listings,
     ]
     title = f"{'Hunt for' if status['command'] == 'hunt' else 'Run on'} {status['problem']['name']}"
-    sittings = sum(event["event"] == "start" for event in events)
-    return Page(title, "", _facts(status, sittings), [part for part in parts if part is not None])
+    starts = sum(event["event"] == "start" for event in events)
+    return Page(title, "", _facts(status, starts), [part for part in parts if part is not None])
 
 
-def _facts(status: Values, sittings: int) -> list[tuple[str, str]]:
+def _facts(status: Values, starts: int) -> list[tuple[str, str]]:
     problem, cost = status["problem"], status["cost"]
     about = "".join(f", {key.replace('_', ' ')} {_text(value)}" for key, value in problem["facts"].items())
     search = f"{status['ants']:,} ants in {duration(status['search_seconds'])}"
@@ -63,7 +64,7 @@ def _facts(status: Values, sittings: int) -> list[tuple[str, str]]:
             "Cost",
             "none yet" if cost is None else f"{cost_text(cost)}, found at {duration(status['best_seconds'])}",
         ),
-        ("Search", search + f", in {sittings} sittings" * (sittings > 1)),
+        ("Search", search + f", resumed {starts - 1} time{'s' * (starts > 2)}" * (starts > 1)),
         ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of processor time"),
     ]
 

@@ -11,6 +11,7 @@ from cluster.studies.records import Cell
 from cluster.studies.tables import facts, tables
 from cluster.studies.trials import samples
 from cluster.table import Table
+from colony.framework.parameters import without_old_names
 
 
 def study_page(directory: StudyDirectory) -> Page:
@@ -37,7 +38,9 @@ def _settings(cells: list[Cell]) -> Table:
     """A row for each distinct set-up of a variant, with the problems that have it."""
     users: dict[tuple[str, str, str], dict[str, None]] = {}
     for cell in cells:
-        parameters = {key: value for key, value in cell.parameters.items() if key not in cell.point}
+        parameters = {
+            key: value for key, value in without_old_names(cell.parameters).items() if key not in cell.point
+        }
         limits = cell.limits.model_dump(exclude_none=True)
         stops, settings = (
             ", ".join(f"{k} {value_text(v)}" for k, v in part.items()) for part in (limits, parameters)

@@ -3,19 +3,20 @@
 import csv
 import io
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from cluster.studies.records import Cell, CellKey, StoredStudy, Trial
+from cluster.studies.repeating import continued, difference
 from cluster.studies.trials import error_percent, is_censored, time_to_target
 from colony.store import files
 from colony.store.lock import is_held
 from problems.errors import InputError, quote
+from problems.problem import Problem
 
-_FIXED = ("fingerprint", "algorithm", "mode", "engine", "limits", "parameters")
-_WORDS = {"fingerprint": "instance", "limits": "budget or target", "engine": "engine (see one_worker)"}
 _NOT_FLAT = {"phase_seconds", "counters", "machine"}
 
 
@@ -53,21 +54,36 @@ class StudyDirectory:
     def status(self) -> dict[str, int]:
         return {"trials": len(self.trials()), "planned": sum(len(cell.seeds) for cell in self.study().cells)}
 
-    def extended_by(self, new: StoredStudy) -> StoredStudy:
+    def cells_with_trials(self) -> list[Cell]:
+        done = {trial.key for trial in self.trials()}
+        return [cell for cell in self.study().cells if cell.key in done]
+
+    def extended_by(self, new: StoredStudy, problems: Mapping[str, Problem]) -> StoredStudy:
         """The stored study with the cells and seeds of `new`. A cell that has trials cannot change."""
         self.require_unused_or_study()
         if not self.used:
             return new.model_copy(deep=True)
-        stored = self.study()
-        cells = {cell.key: cell for cell in stored.cells}
+        stored, fixed = self.study(), {cell.key: cell for cell in self.cells_with_trials()}
+        cells, siblings = (
+            {cell.key: cell for cell in stored.cells},
+            {key[:2]: cell for key, cell in fixed.items()},
+        )
         done: dict[CellKey, set[int]] = {}
         for trial in self.trials():
             done.setdefault(trial.key, set()).add(trial.seed)
         for cell in new.cells:
-            if cell.key in done and cell.key in cells:
-                self._require_same(cells[cell.key], cell)
-            seeds = sorted(done.get(cell.key, set()).union(cell.seeds))
-            cells[cell.key] = cell.model_copy(update={"seeds": seeds})
+            # A new worker count follows the others too, so that a speed-up compares like with like.
+            if old := fixed.get(cell.key) or siblings.get(cell.key[:2]):
+                if not (differing := difference(old, cell, problems[cell.problem])):
+                    cell = continued(old, cell, problems[cell.problem])
+                elif cell.key in fixed:
+                    raise InputError(
+                        f"{self.path} holds trials of {quote(cell.variant)} on {quote(cell.problem)} "
+                        f"with other settings: {differing}; choose another directory or another label"
+                    )
+            cells[cell.key] = cell.model_copy(
+                update={"seeds": sorted(done.get(cell.key, set()).union(cell.seeds))}
+            )
         return new.model_copy(
             update={"cells": list(cells.values()), "startup_seconds": stored.startup_seconds}
         )
@@ -87,14 +103,6 @@ class StudyDirectory:
         writer.writerows({key: _spreadsheet_safe(value) for key, value in row.items()} for row in rows)
         with files.atomic(self.path / "trials.csv") as file:
             file.write(text.getvalue().encode(errors="backslashreplace"))
-
-    def _require_same(self, old: Cell, new: Cell) -> None:
-        for name in _FIXED:
-            if getattr(old, name) != getattr(new, name):
-                raise InputError(
-                    f"{self.path} holds trials of {quote(new.variant)} on {quote(new.problem)} with other "
-                    f"settings: {_WORDS.get(name, name)}; choose another directory or another label"
-                )
 
 
 def _row(cell: Cell, trial: Trial) -> dict[str, Any]:

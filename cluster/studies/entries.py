@@ -14,10 +14,10 @@ from cluster.studies.format import (
     at_size,
     value_text,
 )
+from colony.job.toml import read_toml
 from colony.models import suggestion
-from colony.toml import read_toml
 from problems.errors import InputError, quote
-from problems.text import Text
+from problems.reading.text import Text
 
 
 @dataclass(frozen=True)

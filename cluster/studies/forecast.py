@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from cluster.studies.scaling import Scaling
 from cluster.studies.statistics import Interval, bootstrap, known, median, quantile, ratio, scaled
 from cluster.studies.trials import Sample
+from colony.exchange.queen import Pacing
 from colony.models import Record
-from colony.queen import Pacing
 from problems.problem import Array
 
 TAIL = 10

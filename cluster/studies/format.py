@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from colony.job import Mode
-from colony.models import Model
+from colony.job.settings import ReadOptions
+from colony.models import Mode, Model
 
 MAX_TRIALS = 1_000_000
 MAX_WORKERS = 100_000
@@ -58,18 +58,13 @@ class Layer(Model):
     workers: WorkerCounts | None = None
 
 
-class ProblemEntry(Layer):
+class ProblemEntry(Layer, ReadOptions):
     problem: str
     label: Label | None = None
     group: Label | None = None
     instances: Annotated[int, Field(ge=1, le=10_000)] | None = None
     reference: int | float | None = None
     only: Literal["quick", "full"] | None = None
-    colors: int | None = None
-    open: bool | None = None
-    start: str | int | None = None
-    end: str | int | None = None
-    table: str | None = None
 
 
 class VariantEntry(Layer):

@@ -5,9 +5,8 @@ from typing import Any
 from pydantic import Field
 
 from cluster.studies.format import OneWorker
-from colony.job import Mode
-from colony.models import Record, RecordedCost
-from colony.plan import Limits
+from colony.job.plan import Limits
+from colony.models import Mode, Record, RecordedCost
 
 CellKey = tuple[str, str, int]
 """Problem, variant and workers."""
@@ -34,6 +33,8 @@ class Cell(Record):
     mode: Mode
     limits: Limits
     seeds: list[int]
+    given: list[str] | None = None
+    """Which of `algorithm`, `mode`, `engine` and the parameters the user gave. None stands for all."""
 
     @property
     def key(self) -> CellKey:
@@ -90,4 +91,4 @@ class StoredStudy(Record):
     forecast: list[int] = Field(default_factory=list)
     cells: list[Cell]
     startup_seconds: list[float] = Field(default_factory=list)
-    """For each sitting, the time to start Ray."""
+    """The time to start Ray, for each time that the study was started."""

@@ -13,13 +13,13 @@ from cluster.engine.ray_engine import MESSAGE_SECONDS, RayEngine
 from cluster.studies.directory import StudyDirectory
 from cluster.studies.machine import this_machine
 from cluster.studies.records import Cell, Machine, Trial
-from cluster.studies.schedule import Pending, TimeLeft, pending
+from cluster.studies.schedule import Pending, TimeLeft, chosen_cells, pending
 from cluster.studies.spec import Study
 from colony.api import solve
-from colony.engine import Engine, InProcessEngine
-from colony.observer import Observer
 from colony.result import Progress, Result
-from colony.signals import StartInterrupted, StopRequest
+from colony.running.engine import Engine, InProcessEngine
+from colony.running.observer import Observer
+from colony.running.signals import StartInterrupted, StopRequest
 from colony.store.lock import beat, hold
 
 _CSV_SHARE = 0.02
@@ -27,7 +27,7 @@ _CSV_SHARE = 0.02
 
 
 class StudyObserver:
-    """Hears a study's news. Override what you need."""
+    """Receives a study's progress and notices. Override what you need."""
 
     def notice(self, message: str) -> None:
         """A sentence for the user."""
@@ -47,14 +47,14 @@ def run_study(
     directory = StudyDirectory(run_dir)
     directory.require_unused_or_study()
     with hold(directory.path) as lock:
-        sitting = _Sitting(study, directory, lock, observer or StudyObserver())
+        study_run = _StudyRun(study, directory, lock, observer or StudyObserver())
         try:
-            return sitting.run(address, oversubscribe)
+            return study_run.run(address, oversubscribe)
         finally:
-            sitting.write_csv()
+            study_run.write_csv()
 
 
-class _Sitting(Observer):
+class _StudyRun(Observer):
     def __init__(
         self, study: Study, directory: StudyDirectory, lock: IO[bytes], observer: StudyObserver
     ) -> None:
@@ -64,8 +64,8 @@ class _Sitting(Observer):
             lock,
             observer,
         )
-        self._stored, self._done = directory.extended_by(study.stored), directory.trials()
-        self._pending = pending(study.stored.cells, self._done)
+        self._stored, self._done = directory.extended_by(study.stored, study.problems), directory.trials()
+        self._pending = pending(chosen_cells(study.stored, self._stored), self._done)
         self._planned = sum(len(cell.seeds) for cell in study.stored.cells)
         self._next_csv = 0.0
         directory.write(self._stored)
@@ -141,9 +141,9 @@ def _start_ray(
         stack.enter_context(engine)
     if most is None or address is None:
         return engine, usable_cores()
-    from cluster.engine import census
+    from cluster.engine import resource_monitor
 
-    return engine, int(census.most("CPU"))
+    return engine, int(resource_monitor.cluster_limit("CPU"))
 
 
 @contextmanager

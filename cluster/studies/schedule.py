@@ -5,10 +5,16 @@ from collections import Counter, deque
 from collections.abc import Sequence
 from statistics import median_low
 
-from cluster.studies.records import Cell, CellKey, Trial
+from cluster.studies.records import Cell, CellKey, StoredStudy, Trial
 
 Pending = tuple[Cell, int]
 """A cell and a seed."""
+
+
+def chosen_cells(chosen: StoredStudy, stored: StoredStudy) -> list[Cell]:
+    """The cells and seeds that were chosen now, with the settings that they are stored with."""
+    cells = {cell.key: cell for cell in stored.cells}
+    return [cells[cell.key].model_copy(update={"seeds": cell.seeds}) for cell in chosen.cells]
 
 
 def pending(cells: Sequence[Cell], done: Sequence[Trial]) -> list[Pending]:

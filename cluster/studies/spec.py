@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -23,11 +23,13 @@ from cluster.studies.format import (
     per_size,
 )
 from cluster.studies.records import Cell, StoredStudy
-from colony.job import READ_OPTIONS, Job, Settings, problem_beside
+from colony.framework.parameters import by_current_names
+from colony.job.plan import Limits, Setup
+from colony.job.settings import Job, Settings, problem_beside
+from colony.job.toml import read_toml
 from colony.models import Model
-from colony.plan import Limits, Setup
-from colony.toml import read_toml
 from problems.errors import InputError, quote
+from problems.family import read_options
 from problems.problem import Problem
 
 _DEFAULTS: dict[str, Any] = {"seeds": [1, 2, 3, 4, 5], "workers": [1]}
@@ -58,9 +60,16 @@ def is_study(path: str | os.PathLike[str]) -> bool:
 
 
 def read_study(
-    path: str | os.PathLike[str], choice: Choice | None = None, address: str | None = None
+    path: str | os.PathLike[str],
+    choice: Choice | None = None,
+    address: str | None = None,
+    stored_cells: Sequence[Cell] = (),
 ) -> Study:
-    """The study in a file. With the `address` of a cluster, even a lone worker runs there."""
+    """The study in a file. With the `address` of a cluster, even a lone worker runs there.
+
+    A variant that names no algorithm has the one of its `stored_cells`, whatever the default is now.
+    """
+    algorithms = {(cell.problem, cell.variant): cell.algorithm for cell in stored_cells}
     choice, name = choice or Choice(), os.fspath(path)
     file, entries, variants = read_entries(name, choice.full)
     variants = selected_variants(variants, choice.variants)
@@ -78,14 +87,15 @@ def read_study(
             continue
         try:
             source = problem_beside(Path(name).parent, re.sub(r"\$\{(\w+)\}", _variable, entry.problem))
-            job = Job.checked({"problem": source, **entry.model_dump(include=READ_OPTIONS)})
+            job = Job.checked({"problem": source, **entry.model_dump(include=set(read_options()))})
             problem = problems[entry.label] = job.load_problem()
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
         fingerprint = problem.fingerprint()
         for variant in fitting:
             try:
-                found = list(_cells(file, entry, variant, choice, problem, fingerprint))
+                default = algorithms.get((entry.label, variant.label))
+                found = list(_cells(file, entry, variant, choice, problem, fingerprint, default))
             except InputError as error:
                 raise InputError(f"{where}, variant {quote(variant.label)}: {error}") from None
             cells += found
@@ -117,7 +127,13 @@ def _variable(found: re.Match[str]) -> str:
 
 
 def _cells(
-    file: StudyFile, entry: ProblemEntry, variant: Variant, choice: Choice, problem: Problem, fingerprint: str
+    file: StudyFile,
+    entry: ProblemEntry,
+    variant: Variant,
+    choice: Choice,
+    problem: Problem,
+    fingerprint: str,
+    default: str | None,
 ) -> Iterator[Cell]:
     layers = [
         layer.model_dump(include=set(Layer.model_fields), exclude_none=True)
@@ -138,7 +154,10 @@ def _cells(
     )
     if settings.time is None and settings.ants is None:
         raise InputError("a trial needs a budget: give time or ants")
-    setup = Setup.of(problem, settings)
+    setup = Setup.of(problem, settings, default)
+    given = [key for key in ("algorithm", "mode") if getattr(settings, key)]
+    given += by_current_names(settings.given_parameters(), setup.parameters)
+    given += ["engine"] * bool(choice.one_worker or file.one_worker)
     for count in workers:
         yield Cell(
             problem=str(entry.label),
@@ -157,4 +176,5 @@ def _cells(
             mode=setup.mode,
             limits=Limits(seconds=settings.time, ants=settings.ants, target=settings.target),
             seeds=seeds,
+            given=given,
         )

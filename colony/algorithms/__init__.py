@@ -1,1 +1,1 @@
-"""The algorithms. Each is a `Search`; `catalog` says which runs on what."""
+"""The algorithms. Each is a `Search`, and `catalog` lists them."""

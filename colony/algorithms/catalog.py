@@ -1,46 +1,55 @@
-"""Which algorithm runs on which kind of problem. A module is imported only when a run needs it."""
+"""The algorithms by name, and what each needs of a problem. A module is imported only when a run needs it."""
 
-from colony.algorithms.search import Search
+from typing import NamedTuple
+
+from colony.framework.adapter import (
+    AssignmentAdapter,
+    MatrixAdapter,
+    PipelineAdapter,
+    SequenceAdapter,
+    adapted_kinds,
+    adapter_for,
+)
+from colony.framework.search import Search
 from colony.models import suggestion
 from problems.errors import InputError, quote
 from problems.lazy import resolve
 
 
-def _on(kinds: str, reference: str) -> dict[str, str]:
-    return dict.fromkeys(kinds.split(), f"colony.algorithms.{reference}")
+class Algorithm(NamedTuple):
+    home: str
+    needs: type | str
+    """The interface that a kind's adapter must have, or the one kind that the algorithm is made for."""
+
+    def runs_on(self, kind: str) -> bool:
+        return (
+            kind == self.needs if isinstance(self.needs, str) else isinstance(adapter_for(kind), self.needs)
+        )
+
+    def kinds(self) -> list[str]:
+        return list(filter(self.runs_on, adapted_kinds()))
+
+    def search(self) -> type[Search]:
+        return resolve(f"colony.algorithms.{self.home}")
 
 
-ALGORITHMS: dict[str, dict[str, str]] = {
-    "mdraco": _on("costas csp sequence", "mdraco.search:Mdraco"),
-    "cas": _on("qap", "assignment.cas:QapCas")
-    | _on("permutation", "assignment.cas:PermutationCas")
-    | _on("tsp", "tours.cas:TspCas"),
-    "mmas": _on("qap", "assignment.mmas:QapMmas")
-    | _on("permutation", "assignment.mmas:PermutationMmas")
-    | _on("tsp", "tours.mmas:TspMmas"),
-    "acs": _on("tsp", "tours.acs:Acs"),
-    "ant-solver": _on("csp", "ant_solver.search:AntSolver"),
-    "focused-ant-solver": _on("csp", "ant_solver.search:FocusedAntSolver"),
-    "g-ant": _on("qap permutation", "pipelined.search:GAnt"),
-    "p-ant": _on("qap permutation", "pipelined.search:PAnt"),
-    "m-p-ant": _on("qap permutation", "pipelined.search:MPAnt"),
-    "s-m-p-ant": _on("qap permutation", "pipelined.search:SMPAnt"),
-    "prefix-ants": _on("costas", "costas.prefix_ants:PrefixAnts"),
-    "near-miss-ants": _on("costas", "costas.near_miss_ants:NearMissAnts"),
-    "restart-cas": _on("qap", "assignment.restart_cas:QapRestartCas")
-    | _on("permutation", "assignment.restart_cas:PermutationRestartCas"),
-    "edge-assembly-ants": _on("tsp", "tours.edge_assembly_ants:EdgeAssemblyAnts"),
-    "chained-lk": _on("tsp", "tours.chained_lk:ChainedLk"),
-    "repair-ants": _on("csp", "repair_ants:RepairAnts"),
-}
-
-STRONGEST = {
-    "costas": "prefix-ants",
-    "qap": "restart-cas",
-    "tsp": "edge-assembly-ants",
-    "csp": "repair-ants",
-    "permutation": "restart-cas",
-    "sequence": "mdraco",
+ALGORITHMS = {
+    "mdraco": Algorithm("papers.mdraco.search:Mdraco", SequenceAdapter),
+    "cas": Algorithm("papers.cas:Cas", MatrixAdapter),
+    "mmas": Algorithm("papers.mmas:Mmas", MatrixAdapter),
+    "acs": Algorithm("papers.acs:Acs", "tsp"),
+    "ant-solver": Algorithm("papers.ant_solver.search:AntSolver", "csp"),
+    "focused-ant-solver": Algorithm("papers.ant_solver.search:FocusedAntSolver", "csp"),
+    "g-ant": Algorithm("papers.pipelined.search:GAnt", PipelineAdapter),
+    "p-ant": Algorithm("papers.pipelined.search:PAnt", PipelineAdapter),
+    "m-p-ant": Algorithm("papers.pipelined.search:MPAnt", PipelineAdapter),
+    "s-m-p-ant": Algorithm("papers.pipelined.search:SMPAnt", PipelineAdapter),
+    "prefix-ants": Algorithm("defaults.prefix_ants:PrefixAnts", "costas"),
+    "near-miss-ants": Algorithm("defaults.near_miss_ants:NearMissAnts", "costas"),
+    "restart-cas": Algorithm("defaults.restart_cas:RestartCas", AssignmentAdapter),
+    "edge-assembly-ants": Algorithm("defaults.edge_assembly_ants:EdgeAssemblyAnts", "tsp"),
+    "chained-lk": Algorithm("defaults.chained_lk:ChainedLk", "tsp"),
+    "repair-ants": Algorithm("defaults.repair_ants:RepairAnts", "csp"),
 }
 
 
@@ -53,8 +62,8 @@ def known(algorithm: str) -> str:
 
 def choose(kind: str, algorithm: str | None) -> tuple[str, type[Search]]:
     """The named algorithm for this kind of problem, or the strongest one."""
-    name = STRONGEST[kind] if algorithm is None else known(algorithm)
-    if kind not in ALGORITHMS[name]:
-        fitting = ", ".join(other for other, kinds in ALGORITHMS.items() if kind in kinds)
+    name = adapter_for(kind).default if algorithm is None else known(algorithm)
+    if not ALGORITHMS[name].runs_on(kind):
+        fitting = ", ".join(other for other, each in ALGORITHMS.items() if each.runs_on(kind))
         raise InputError(f"the algorithm {name} does not run on {kind} problems; choose from {fitting}")
-    return name, resolve(ALGORITHMS[name][kind])
+    return name, ALGORITHMS[name].search()

@@ -1,10 +1,10 @@
-"""The latest solutions that a colony has learnt from. Replaying them repeats its change of pheromone."""
+"""The latest solutions that a colony has deposited. Replaying them repeats its change of pheromone."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import kernel
+from problems.kernels.jit import kernel
 from problems.problem import Array
 
 

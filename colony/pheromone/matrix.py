@@ -1,11 +1,14 @@
-"""A pheromone matrix within MAX-MIN bounds, and its entropy."""
+"""A pheromone matrix, within MAX-MIN bounds or without any, and its entropy."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U, kernel
+from problems.kernels.jit import U, inline, kernel
 from problems.problem import Array, Arrays
+
+_LARGEST_AMOUNT = 1e12
 
 
 def floor_ratio(size: int, p_best: float) -> float:
@@ -15,24 +18,28 @@ def floor_ratio(size: int, p_best: float) -> float:
     return min(0.5, (1 - root) / (max(size / 2 - 1, 0.5) * root))
 
 
-class PheromoneMatrix:
-    """Trails as fractions of tau_max, so that no scale of costs can overflow them.
+class PheromoneMatrix(NamedTuple):
+    """Trails up to a common scale, so that no size of costs can overflow them.
 
-    A solution uses `used` trails of each row.
+    A MAX-MIN colony keeps them as fractions of tau_max, by `evaporate` and `clamp`. A colony without bounds
+    uses `evaporate_lazily`.
     """
 
-    def __init__(self, rows: int, columns: int, floor: float, used: int = 1) -> None:
-        self.levels = np.ones((rows, columns), np.float32)
-        self.tau_max = np.zeros(1)
-        self.floor, self._used = floor, used
+    levels: Array
+    scale: Array
+    """One number: tau_max (0 before the first update), or without bounds the size of a deposit."""
+    floor: float
+    """tau_min / tau_max, or 0 without bounds."""
+    used: int
+    """How many trails of each row a solution uses."""
 
     @property
     def state(self) -> Arrays:
-        return {"pheromone": self.levels, "tau_max": self.tau_max}
+        return {"pheromone": self.levels, "tau_max" if self.floor else "amount": self.scale}
 
     def reset(self) -> None:
         self.levels.fill(1)
-        self.tau_max.fill(0)
+        self.scale.fill(0)
 
     def evaporate(self, persistence: float, costs: Array, bounding: Array) -> Array:
         """Evaporate, and return what solutions with these costs deposit.
@@ -40,7 +47,7 @@ class PheromoneMatrix:
         tau_max becomes what solutions with the `bounding` costs would build up to. Deposit, then `clamp`.
         """
         amounts = np.empty(len(costs), np.float32)
-        _evaporate(self.levels, self.tau_max, persistence, costs, bounding, amounts)
+        _evaporate(self.levels, self.scale, persistence, costs, bounding, amounts)
         return amounts
 
     def clamp(self) -> None:
@@ -48,25 +55,49 @@ class PheromoneMatrix:
 
     def smooth(self, share: float) -> None:
         """Move every trail this share of the way to tau_max."""
-        self.levels += np.float32(share) * (1 - self.levels)
+        self.levels[:] += np.float32(share) * (1 - self.levels)
 
     def blend(self, other: Arrays) -> None:
         """Meet another colony's trails half way."""
-        self.levels += other["pheromone"]
-        self.levels *= 0.5
-        self.tau_max[:] = other["tau_max"]
+        np.add(self.levels, other["pheromone"], out=self.levels)
+        np.multiply(self.levels, 0.5, out=self.levels)
+        self.scale[:] = other["tau_max"]
 
     def entropy(self) -> float:
         """Equations 9 to 14 and 17 to 20 of the cAS paper, over the trails that are stored."""
-        count, used, ratio = self.levels.shape[1], self._used, 1 / self.floor
+        count, used = self.levels.shape[1], self.used
         if count <= used:
             return 1.0
         levels = self.levels[:: 1 + self.levels.size // 200_000]  # A sample of rows will do for a large one.
         shares = levels / levels.sum(axis=1, keepdims=True, dtype=np.float64)
         entropy = -float((shares * np.log(shares)).sum()) / len(levels)
-        mass = used * ratio + count - used
-        low = math.log(mass) - used * ratio * math.log(ratio) / mass
+        mass = used + (count - used) * self.floor
+        low = math.log(mass) - (count - used) * self.floor * math.log(self.floor or 1) / mass
         return min(1.0, max(0.0, (entropy - low) / (math.log(count) - low)))
+
+
+def new_matrix(rows: int, columns: int, floor: float, used: int = 1) -> PheromoneMatrix:
+    """Without a floor, levels span more orders of magnitude than 32 bits hold."""
+    return PheromoneMatrix(
+        np.ones((rows, columns), np.float32 if floor else np.float64), np.zeros(1), float(floor), used
+    )
+
+
+@inline
+def evaporate_lazily(pheromone: PheromoneMatrix, persistence: float, least: float) -> bool:
+    """Make later deposits larger, which costs nothing. Returns whether the levels had to be rescaled.
+
+    None then falls below `least`, since an ant must find some weight among the items that it has left.
+    """
+    levels, amount = pheromone.levels, pheromone.scale
+    amount[0] /= persistence
+    if amount[0] <= _LARGEST_AMOUNT:
+        return False
+    shrink, amount[0] = 1 / amount[0], 1.0
+    for row in range(len(levels)):
+        for column in range(levels.shape[1]):
+            levels[row, column] = max(levels[row, column] * shrink, least)
+    return True
 
 
 @kernel

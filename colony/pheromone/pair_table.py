@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.csp.search.graph import Graph
-from problems.jit import inline
+from problems.csp.conflict_table.graph import Graph
+from problems.kernels.jit import inline
 from problems.problem import Array
 
 _SMALLEST_SCALE = 1e-20

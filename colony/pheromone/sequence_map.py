@@ -9,22 +9,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.bits import ONE, trailing_zeros
-from problems.jit import U64, inline, kernel
+from problems.kernels.bits import ONE, trailing_zeros
+from problems.kernels.jit import U64, inline, kernel
+from problems.kernels.struct import Struct
 from problems.problem import Array
 
-SCALE, DEFAULT, ENTRIES = range(3)
 _SLOTS_PER_ENTRY = 4
 _SMALLEST_SCALE = 1e-100
 _GOLDEN, _MIXER = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
+
+
+class Totals(Struct):
+    scale: float
+    """What a stored level is multiplied by."""
+    default: float
+    """The level of a sequence that is not in the map."""
+    entries: float
 
 
 class SequenceMap(NamedTuple):
     keys: Array
     """uint64; 0 marks an empty slot, whose level is 0."""
     levels: Array
-    gauges: Array
-    """float64: the scale, the default level and the number of entries."""
+    totals: Totals
     capacity: int
     longest: int
     relative: int
@@ -39,15 +46,18 @@ def new_map(
     capacity: int, longest: int, relative: bool, positional: bool, tau_min: float, tau_max: float
 ) -> SequenceMap:
     slots = 1 << (_SLOTS_PER_ENTRY * capacity - 1).bit_length()
-    arrays = np.zeros(slots, np.uint64), np.zeros(slots), np.array([1.0, tau_max, 0.0])
-    return SequenceMap(*arrays, capacity, longest, int(relative), int(positional), tau_min, tau_max)
+    keys, levels, totals = np.zeros(slots, np.uint64), np.zeros(slots), Totals.zeros()
+    totals.scale, totals.default = 1.0, tau_max
+    return SequenceMap(
+        keys, levels, totals, capacity, longest, int(relative), int(positional), tau_min, tau_max
+    )
 
 
 @inline
 def clear(trails: SequenceMap) -> None:
     for slot in range(len(trails.keys)):
         trails.keys[slot], trails.levels[slot] = 0, 0.0
-    trails.gauges[SCALE], trails.gauges[DEFAULT], trails.gauges[ENTRIES] = 1.0, trails.tau_max, 0.0
+    trails.totals.scale, trails.totals.default, trails.totals.entries = 1.0, trails.tau_max, 0.0
 
 
 @inline
@@ -76,7 +86,7 @@ def _slot(keys: Array, key: np.uint64) -> np.uint64:
 @inline
 def _absent(trails: SequenceMap) -> float:
     """The stored level at or below which an entry is the default, with room for rounding."""
-    return trails.gauges[DEFAULT] / trails.gauges[SCALE] * (1 + 1e-12)
+    return trails.totals.default / trails.totals.scale * (1 + 1e-12)
 
 
 @inline
@@ -87,10 +97,10 @@ def look_up(
 
     Its pheromone goes to `taus` and its length to `lengths`.
     """
-    scale, absent = trails.gauges[SCALE], _absent(trails)
+    scale, absent = trails.totals.scale, _absent(trails)
     origin = trails.relative * path[U64(max(position - 1, 0))]
     for each in range(count):
-        taus[each], lengths[each] = trails.gauges[DEFAULT], 1
+        taus[each], lengths[each] = trails.totals.default, 1
     for first in range(0, count, 64):
         live = ~U64(0) >> U64(max(0, first + 64 - count))
         context = U64(trails.positional * position) * _MIXER
@@ -110,34 +120,35 @@ def look_up(
 @inline
 def deposit(trails: SequenceMap, path: Array, amount: float) -> None:
     """Add `amount` to every run of two or more values in `path`."""
-    gauges = trails.gauges
+    totals = trails.totals
     for end in range(1, len(path)):
-        if gauges[ENTRIES] + trails.longest > trails.capacity:
+        if totals.entries + trails.longest > trails.capacity:
             sweep(trails)
-        unit, origin, added = 1 / gauges[SCALE], trails.relative * path[end - 1], 0
-        default, step, most = gauges[DEFAULT] * unit, amount * unit, trails.tau_max * unit
+        unit, origin, added = 1 / totals.scale, trails.relative * path[end - 1], 0
+        default, step, most = totals.default * unit, amount * unit, trails.tau_max * unit
         context = np.uint64(trails.positional * end) * _MIXER
         for back in range(1, min(end + 1, trails.longest)):
             context = _rolled(context, path[np.uint64(end - back)] - origin)
             key = _key(context, path[end] - origin)
             slot = _slot(trails.keys, key)
+            level = max(float(trails.levels[slot]), default)
             added += trails.keys[slot] == 0
-            trails.keys[slot], trails.levels[slot] = key, min(max(trails.levels[slot], default) + step, most)
-        gauges[ENTRIES] += added
+            trails.keys[slot], trails.levels[slot] = key, min(level + step, most)
+        totals.entries += added
 
 
 @inline
 def evaporate(trails: SequenceMap, persistence: float) -> None:
-    trails.gauges[SCALE] *= persistence
-    trails.gauges[DEFAULT] = max(trails.gauges[DEFAULT] * persistence, trails.tau_min)
-    if trails.gauges[SCALE] < _SMALLEST_SCALE:
+    trails.totals.scale *= persistence
+    trails.totals.default = max(trails.totals.default * persistence, trails.tau_min)
+    if trails.totals.scale < _SMALLEST_SCALE:
         sweep(trails)
 
 
 @kernel
 def sweep(trails: SequenceMap) -> None:
     """Remove evaporated entries, and then the weakest until the map is at most half full."""
-    keys, levels, scale = trails.keys, trails.levels, trails.gauges[SCALE]
+    keys, levels, scale = trails.keys, trails.levels, trails.totals.scale
     cutoff, step = _absent(trails), (trails.tau_max - trails.tau_min) / scale / 1024
     while True:
         kept = 0
@@ -156,4 +167,4 @@ def sweep(trails: SequenceMap) -> None:
         if level > cutoff:
             home = _slot(keys, key)
             keys[home], levels[home] = key, level * scale
-    trails.gauges[SCALE], trails.gauges[ENTRIES] = 1.0, kept
+    trails.totals.scale, trails.totals.entries = 1.0, kept

@@ -8,9 +8,9 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from colony.ledger import Best, Checkpoint, same_cost
+from colony.exchange.ledger import Best, Checkpoint, same_cost
+from colony.job.plan import Limits, Setup
 from colony.models import Record, RecordedCost
-from colony.plan import Limits, Setup
 from colony.result import ProblemSummary, Progress, Result
 from colony.store import files
 from colony.store.lock import LOCK, is_held
@@ -45,6 +45,7 @@ class StoredBest(Record):
 class _CheckpointHeader(Record):
     progress: Progress
     generation: int
+    revision: int = 1
 
 
 class RunDirectory:
@@ -132,14 +133,16 @@ class RunDirectory:
 
     def write_checkpoint(self, checkpoint: Checkpoint) -> None:
         arrays = {f"state/{name}": array for name, array in (checkpoint.state or {}).items()}
-        for first, share in checkpoint.shares.items():
+        for first, share in checkpoint.chunks.items():
             arrays |= {f"share/{first}/{name}": array for name, array in share.items()}
         progress = checkpoint.progress
         if best := checkpoint.best:
             arrays["best"] = best.solution
             found = {"cost": best.cost, "best_seconds": best.seconds, "best_ants": best.ants}
             progress = progress.model_copy(update=found)
-        header = _CheckpointHeader(progress=progress, generation=checkpoint.generation).as_json()
+        header = _CheckpointHeader(
+            progress=progress, generation=checkpoint.generation, revision=checkpoint.revision
+        ).as_json()
         older = self._checkpoint_paths()
         path = self.path / "checkpoints" / f"{int(older[-1].stem) + 1 if older else 1:08}.npz"
         with files.writing(path):
@@ -180,15 +183,15 @@ class RunDirectory:
         if "best" in arrays:
             best = Best(progress.cost, arrays.pop("best"), progress.best_seconds, progress.best_ants)
         state: Arrays = {}
-        shares: dict[int, Arrays] = {}
+        chunks: dict[int, Arrays] = {}
         for key, array in arrays.items():
             group, _, name = key.partition("/")
             if group == "state":
                 state[name] = array
             else:
                 first, _, name = name.partition("/")
-                shares.setdefault(int(first), {})[name] = array
-        return Checkpoint(progress, best, header.generation, state or None, shares)
+                chunks.setdefault(int(first), {})[name] = array
+        return Checkpoint(progress, best, header.generation, state or None, chunks, header.revision)
 
     def _read(self, model: type[R], name: str) -> R:
         return _validated(model, files.read_json(self.path / name), self.path / name)

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import IO, Any
 
-from colony.ledger import Best, Checkpoint
+from colony.exchange.ledger import Best, Checkpoint
 from colony.result import Fault, Progress, Result
 from colony.store.directory import RunDirectory, StoredBest
 from colony.store.lock import beat

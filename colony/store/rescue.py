@@ -4,7 +4,7 @@ import os
 import tempfile
 from contextlib import suppress
 
-from colony.ledger import Best
+from colony.exchange.ledger import Best
 from problems.problem import Problem
 
 _LONGEST_SHOWN = 200

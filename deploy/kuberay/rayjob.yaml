@@ -27,7 +27,7 @@ spec:
             fsGroup: 1000
           containers:
             - name: head
-              image: &image colony:0.2.0  # Name the copy in your registry.
+              image: &image colony:0.3.0  # Name the copy in your registry.
               resources:
                 requests: {cpu: "2", memory: 4Gi}
                 limits: {cpu: "2", memory: 4Gi}

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.costas.recount import count_violations
-from problems.jit import kernel
+from problems.kernels.jit import kernel
+from problems.kernels.rng import Rng, below, shuffle
 from problems.problem import Array
-from problems.rng import Rng, below, shuffle
 
 _REACH = range(-2, 7)
 """Field sizes tried, relative to the order."""

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.bits import trailing_zeros
 from problems.costas.recount import count_violations
-from problems.jit import as_int, inline, kernel
-from problems.opaque import opaque
+from problems.kernels.bits import trailing_zeros
+from problems.kernels.jit import as_int, inline, kernel
+from problems.kernels.opaque import opaque
+from problems.kernels.simd import aligned_zeros, lane_numbers, load, mask_bits, splat, store, union, where
 from problems.problem import Array
-from problems.simd import aligned_zeros, lane_numbers, load, mask_bits, splat, store, union, where
 
 MAX_ORDER = 32
 

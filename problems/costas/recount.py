@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from problems.bits import bit, popcount
-from problems.jit import inline, kernel
+from problems.kernels.bits import bit, popcount
+from problems.kernels.jit import inline, kernel
+from problems.kernels.simd import aligned_zeros, load, splat, store
 from problems.problem import Array
-from problems.simd import aligned_zeros, load, splat, store
 
 _ROWS = 64
 """Where the rows' masks start in the scratch array, after the dots and their padding."""

@@ -10,12 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from problems.costas.recount import count_violations, new_scratch
-from problems.jit import U, compile_for, inline, kernel
+from problems.kernels.jit import U, compile_for, inline, kernel
+from problems.kernels.rng import Rng, below, new_rng
+from problems.kernels.simd import aligned_zeros, lanes, load, padded, splat, store
+from problems.kernels.struct import Struct
 from problems.problem import Array
-from problems.rng import Rng, below, new_rng
-from problems.simd import aligned_zeros, lanes, load, padded, splat, store
 
-_STEP, _COST, _BEST, _THRESHOLD = range(4)
+
+class Counters(Struct):
+    step: int
+    cost: int
+    best: int
+    threshold: int
+    """The largest estimated change of cost that gets a swap recounted."""
 
 
 class Board(NamedTuple):
@@ -32,7 +39,7 @@ class Board(NamedTuple):
     """[column, row]: the step until which a dot may not return."""
     shortlist: Array
     scratch: Array
-    counters: Array
+    counters: Counters
 
 
 class Rules(NamedTuple):
@@ -56,7 +63,7 @@ class TabuSearch:
             np.zeros((order, order), np.int64),
             np.zeros(order * order + 1, np.int32),
             new_scratch(),
-            np.zeros(4, np.int64),
+            Counters.zeros(),
         )
         self._steps_per_slice = 10**7 // order**2 // (1 if order <= 32 else 10)
 
@@ -85,8 +92,8 @@ def _set_up(board: Board, rows: Array) -> None:
         for other in range(order):
             board.tabu[column, other] = 0
             board.vectors[column - other + order, rows[column] - rows[other] + order] += column != other
-    board.counters[_STEP] = board.counters[_THRESHOLD] = 0
-    board.counters[_COST] = board.counters[_BEST] = count_violations(rows, board.scratch)
+    board.counters.step = board.counters.threshold = 0
+    board.counters.cost = board.counters.best = count_violations(rows, board.scratch)
 
 
 @inline
@@ -163,17 +170,17 @@ def _try_move(rows: Array, trial: Array, i: int, j: int, symmetric: bool) -> Non
 def _tabu_steps(board: Board, rules: Rules, rng: Rng, steps: int, best: Array) -> int:
     rows, trial, tabu, counters, order = board.rows, board.trial, board.tabu, board.counters, len(board.rows)
     for _ in range(steps if order > 3 else 0):
-        if counters[_BEST] == 0:
+        if counters.best == 0:
             break
-        counters[_STEP] += 1
+        counters.step += 1
         _count_conflicts(board)
-        count = _shortlist(board, rules.symmetric, counters[_THRESHOLD])
-        counters[_THRESHOLD] += 1 if count < rules.shortlist else -1
+        count = _shortlist(board, rules.symmetric, counters.threshold)
+        counters.threshold += 1 if count < rules.shortlist else -1
         chosen, chosen_cost, ties = -1, 2**30, 0
         for index in range(count):
             i, j = board.shortlist[index] >> 8, board.shortlist[index] & 255
             _try_move(rows, trial, i, j, rules.symmetric)
-            if min(tabu[i, trial[i]], tabu[j, trial[j]]) < counters[_STEP]:
+            if min(tabu[i, trial[i]], tabu[j, trial[j]]) < counters.step:
                 cost = count_violations(trial, board.scratch)
                 if cost <= chosen_cost:
                     ties = ties + 1 if cost == chosen_cost else 1
@@ -182,18 +189,18 @@ def _tabu_steps(board: Board, rules: Rules, rng: Rng, steps: int, best: Array) -
             for column in (i, j, np.int64(rows[i]), np.int64(rows[j])):
                 trial[column] = rows[column]
         if chosen < 0:
-            counters[_THRESHOLD] += 2
+            counters.threshold += 2
             continue
         i, j = chosen >> 8, chosen & 255
         _try_move(rows, trial, i, j, rules.symmetric)
-        until = counters[_STEP] + 1 + rules.tenure // 2 + below(rng, rules.tenure)
+        until = counters.step + 1 + rules.tenure // 2 + below(rng, rules.tenure)
         for column in (i, j, np.int64(rows[i]), np.int64(rows[j])):
             if trial[column] != rows[column]:
                 tabu[column, rows[column]] = until
                 _move_dot(board, column, trial[column])
-        counters[_COST] = chosen_cost
-        if chosen_cost < counters[_BEST]:
-            counters[_BEST] = chosen_cost
+        counters.cost = chosen_cost
+        if chosen_cost < counters.best:
+            counters.best = chosen_cost
             for column in range(order):
                 best[column] = rows[column]
-    return counters[_BEST]
+    return counters.best

@@ -11,7 +11,7 @@ from problems.csp.instance import MAX_CONSTRAINTS, check_count
 from problems.csp.network import MAX_DOMAIN, Network, check_shape
 from problems.errors import InputError
 from problems.problem import Arrays, SolutionFile
-from problems.text import Text
+from problems.reading.text import Text
 
 
 class Colouring(BinaryCsp):

@@ -9,8 +9,8 @@ from problems.csp.colouring import Colouring
 from problems.csp.instance import MAX_CONSTRAINTS, MAX_VARIABLES, check_count
 from problems.csp.sat import Sat
 from problems.errors import InputError, quote
-from problems.options import Options
-from problems.text import Text
+from problems.reading.options import Options
+from problems.reading.text import Text
 
 SIGNATURE = r"p[ \t]+(?:edges?|col|[a-z]?cnf|sat[ex]*|sp|max|min)[ \t]+[-+]?[0-9]"
 

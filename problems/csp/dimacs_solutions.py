@@ -5,7 +5,7 @@ import numpy as np
 from problems.csp.instance import Csp
 from problems.errors import quote
 from problems.problem import Array, SolutionFile
-from problems.text import Text
+from problems.reading.text import Text
 
 
 def _stated_cost(text: Text) -> int | None:

@@ -7,9 +7,9 @@ from problems.csp.model_rb import model_rb_lines
 from problems.csp.network import check_shape
 from problems.csp.queens import Queens
 from problems.csp.xcsp3.writer import xcsp3_lines
-from problems.decoding import MAX_BYTES
 from problems.errors import InputError
 from problems.problem import Problem
+from problems.reading.decoding import MAX_BYTES
 
 
 def format_instance(problem: Problem, path: str | None = None) -> str:

@@ -1,6 +1,6 @@
 """Constraint problems from files, generators and run directories."""
 
-from problems.csp import dimacs, generators, model_rb
+from problems.csp import dimacs, model_rb
 from problems.csp.binary import BinaryCsp
 from problems.csp.colouring import Colouring
 from problems.csp.instance import Csp
@@ -10,12 +10,10 @@ from problems.csp.sat import Sat
 from problems.csp.xcsp3.instance import NamedCsp
 from problems.csp.xcsp3.reader import read_xcsp3
 from problems.csp.xcsp3.variables import Variables
-from problems.options import Options
 from problems.problem import Arrays
-from problems.text import Text
-
-KINDS = ("csp",)
-GENERATORS = {"queens": generators.queens, "random-csp": generators.random_csp}
+from problems.reading.match import Match
+from problems.reading.options import Options
+from problems.reading.text import Text
 
 _SUFFIXES = {".xml": "xcsp3", ".xcsp3": "xcsp3", ".col": "dimacs", ".cnf": "dimacs", ".csp": "model-rb"}
 
@@ -29,8 +27,10 @@ def _format_by_content(text: Text) -> str | None:
     return "model-rb" if head.find_line(model_rb.SIGNATURE) else None
 
 
-def recognise(text: Text) -> int:
-    return 3 if _format_by_content(text) else 2 if text.suffix in _SUFFIXES else 0
+def recognise(text: Text) -> Match:
+    if _format_by_content(text):
+        return Match.CONTENT
+    return Match.EXTENSION if text.suffix in _SUFFIXES else Match.NONE
 
 
 def read(text: Text, options: Options) -> Csp:

@@ -6,7 +6,7 @@ from problems.csp.binary import BinaryCsp
 from problems.csp.model_a import model_a
 from problems.csp.queens import Queens
 from problems.errors import InputError, quote
-from problems.options import Options
+from problems.reading.options import Options
 
 _WHOLE = r"\s*(-?[0-9]{1,18})\s*"
 _REAL = r"\s*(-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?)\s*"

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from problems.errors import InputError
 from problems.problem import Array, Problem, SolutionFile, as_integers
-from problems.text import Text
+from problems.reading.text import Text
 
 MAX_VARIABLES = 1_000_000
 MAX_CONSTRAINTS = 5_000_000

@@ -10,7 +10,7 @@ from problems.csp.instance import Csp
 from problems.csp.network import NetworkBuilder, check_shape, check_work
 from problems.errors import InputError, quote
 from problems.problem import Array
-from problems.text import Text
+from problems.reading.text import Text
 
 SIGNATURE = r"[0-9]++[ \t]++[0-9]++[ \t]*+:[ \t]*+(?:\(|$)"
 

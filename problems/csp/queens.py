@@ -6,7 +6,7 @@ import numpy as np
 
 from problems.csp.instance import Csp, check_count
 from problems.problem import Array, Arrays, SolutionFile
-from problems.text import Text
+from problems.reading.text import Text
 
 MAX_QUEENS = 100_000
 

@@ -9,7 +9,7 @@ from problems.csp.dimacs_solutions import format_model, read_model
 from problems.csp.instance import MAX_CONSTRAINTS, MAX_VARIABLES, Csp, check_count
 from problems.errors import InputError
 from problems.problem import Array, Arrays, SolutionFile
-from problems.text import Text
+from problems.reading.text import Text
 
 
 class Sat(Csp):

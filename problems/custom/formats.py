@@ -10,15 +10,11 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from problems.custom.faults import one_line
 from problems.errors import InputError
 from problems.lazy import resolve
 from problems.problem import Arrays, Problem
-
-KINDS = ("permutation", "sequence")
-GENERATORS: dict[str, Any] = {}
 
 
 def restore(name: str, arrays: Arrays) -> Problem:

@@ -3,25 +3,38 @@
 import math
 from collections.abc import Iterator
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from problems.custom.permutation import PermutationProblem
-from problems.jit import compile_for, kernel
+from problems.kernels.jit import compile_for, kernel
+from problems.kernels.rng import Rng, new_rng, shuffle
+from problems.kernels.struct import Struct
 from problems.landscape import Landscape
 from problems.problem import Array, Cost
-from problems.rng import Rng, new_rng, shuffle
 
 _CELLS_PER_SLICE = 20_000_000
 _LONGEST_SLICE = 0.1
-_FIRST, _SECOND, _FAILURES = range(3)
+
+
+class Cursor(Struct):
+    """Where the swap search is among the pairs of places."""
+
+    first: int
+    second: int
+    failures: int
+    """Swaps refused in a row."""
+
+
+class CompiledCost(NamedTuple):
+    function: Any
 
 
 @kernel
-def custom_costs(cost: Any, permutations: Array, out: Array) -> None:
-    for row in range(len(permutations)):
-        out[row] = cost(permutations[row])
+def costs(compiled: CompiledCost, rows: Array, out: Array) -> None:
+    for row in range(len(rows)):
+        out[row] = compiled.function(rows[row])
 
 
 @kernel
@@ -33,9 +46,9 @@ def _begin_swaps(cost: Any, items: Array, places: Array, rng: Rng) -> float:
 
 
 @kernel
-def _try_swaps(cost: Any, items: Array, places: Array, cursor: Array, best: float, trials: int) -> float:
+def _try_swaps(cost: Any, items: Array, places: Array, cursor: Cursor, best: float, trials: int) -> float:
     """Go round the pairs of `places`, keeping each swap that lowers the cost, or that shows a fault."""
-    first, second, failures = cursor[_FIRST], cursor[_SECOND], cursor[_FAILURES]
+    first, second, failures = cursor.first, cursor.second, cursor.failures
     size = len(items)
     for _ in range(trials):
         if failures == size * (size - 1) // 2 or not best > -math.inf:
@@ -52,7 +65,7 @@ def _try_swaps(cost: Any, items: Array, places: Array, cursor: Array, best: floa
             failures += 1
         else:
             best, failures = tried, 0
-    cursor[_FIRST], cursor[_SECOND], cursor[_FAILURES] = first, second, failures
+    cursor.first, cursor.second, cursor.failures = first, second, failures
     return best
 
 
@@ -61,31 +74,32 @@ class CustomLandscape(Landscape):
         """`local_search` is none or swap."""
         self.size, self.cost_dtype, self.improves = problem.size, np.float64, local_search != "none"
         self._problem, self.function = problem, problem.compiled_cost
-        self._places, self._cursor = np.zeros(self.size, np.int32), np.zeros(3, np.int64)
+        self.compiled = CompiledCost(self.function)
+        self._places, self._cursor = np.zeros(self.size, np.int32), Cursor.zeros()
         usual = _CELLS_PER_SLICE // (self.size + 16) ** 2
-        # Only a clock can tell that a function is slow. It moves the pauses, and never changes an ant.
+        # A slow function gets shorter slices. That changes when a worker pauses, and never what it builds.
         self.costs_per_slice = max(1, min(usual, int(_LONGEST_SLICE / self._seconds_per_cost())))
 
-    def costs(self, permutations: Array, out: Array) -> None:
-        custom_costs(self.function, permutations, out)
-        for row in np.flatnonzero(~(out[: len(permutations)] > -math.inf)):
-            self._problem.explain(permutations[row])
+    def costs(self, rows: Array, out: Array) -> None:
+        costs(self.compiled, rows, out)
+        for row in np.flatnonzero(~(out[: len(rows)] > -math.inf)):
+            self._problem.explain(rows[row])
 
-    def improve(self, permutation: Array, rng: Rng) -> Iterator[Cost]:
+    def improve(self, row: Array, rng: Rng, donor: Array | None = None, ant: int = 0) -> Iterator[Cost]:
         places, cursor = self._places, self._cursor
-        cursor.fill(0)
-        cost = _begin_swaps(self.function, permutation, places, rng)
+        cursor.first = cursor.second = cursor.failures = 0
+        cost = _begin_swaps(self.function, row, places, rng)
         while True:
-            cost = _try_swaps(self.function, permutation, places, cursor, cost, self.costs_per_slice)
+            cost = _try_swaps(self.function, row, places, cursor, cost, self.costs_per_slice)
             if not cost > -math.inf:
-                self._problem.explain(permutation)
+                self._problem.explain(row)
             yield cost
-            if cursor[_FAILURES] == math.comb(self.size, 2):
+            if cursor.failures == math.comb(self.size, 2):
                 return
 
     def warm_up(self) -> None:
         items = self._places
-        compile_for(custom_costs, self.function, items[None], np.zeros(1))
+        compile_for(costs, self.compiled, items[None], np.zeros(1))
         if self.improves:
             compile_for(_begin_swaps, self.function, items, items, new_rng())
             compile_for(_try_swaps, self.function, items, items, self._cursor, 0.0, 0)
@@ -98,7 +112,7 @@ class CustomLandscape(Landscape):
         least, count = math.inf, 1
         for _ in range(3):
             started = perf_counter()
-            custom_costs(self.function, batch[:count], np.zeros(count))
+            costs(self.compiled, batch[:count], np.zeros(count))
             least = min(least, max(perf_counter() - started, 1e-9) / count)
             count = len(batch) if least < 1e-3 else 1
         return least

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from problems.custom.function import CustomProblem, checked_count, read_only_vector
 from problems.errors import InputError
 from problems.problem import Array, Cost, SolutionFile, as_integers
-from problems.text import Text
+from problems.reading.text import Text
 
 
 class SequenceProblem(CustomProblem):

@@ -1,24 +1,22 @@
 """QAPLIB instance files: the size, then two matrices whose rows may wrap."""
 
 import re
-from collections.abc import Callable
 
 from problems.errors import InputError
-from problems.options import Options
 from problems.problem import Arrays
 from problems.qap.instance import MAX_SIZE, Qap
-from problems.text import Text
-
-KINDS = ("qap",)
-GENERATORS: dict[str, Callable[[str, Options], Qap]] = {}
+from problems.reading.match import Match
+from problems.reading.options import Options
+from problems.reading.text import Text
 
 _SIZE_LINE = re.compile(r"(?:\s|#[^\n]*\n)*+\+?[0-9]+(?:[ \t]+[-+.0-9eE]+){0,2}[ \t]*[\n#]")
 
 
-def recognise(text: Text) -> int:
+def recognise(text: Text) -> Match:
     if text.suffix in (".dat", ".qap"):
-        return 2
-    return 1 if _SIZE_LINE.match(text.content) or re.fullmatch(r"[-+.0-9eE\s]*", text.content) else 0
+        return Match.EXTENSION
+    numeric = _SIZE_LINE.match(text.content) or re.fullmatch(r"[-+.0-9eE\s]*", text.content)
+    return Match.POSSIBLE if numeric else Match.NONE
 
 
 def read(text: Text, options: Options) -> Qap:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from problems.errors import InputError
 from problems.permutation import Permutations, as_permutation, format_permutation, listed_permutation
 from problems.problem import Array, Arrays, Cost, SolutionFile
-from problems.text import Text
+from problems.reading.text import Text
 
 MAX_SIZE = 2048
 

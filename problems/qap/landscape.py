@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from problems.jit import compile_for
+from problems.kernels.jit import compile_for
+from problems.kernels.rng import Rng, new_rng
 from problems.landscape import Landscape
 from problems.problem import Array, Cost
 from problems.qap.instance import Qap
@@ -12,7 +13,6 @@ from problems.qap.placements import count_placements
 from problems.qap.swap_table import fill_swaps, new_swap_table
 from problems.qap.tabu_search import Rules, tabu_steps
 from problems.qap.terms import qap_costs, terms_of
-from problems.rng import Rng, new_rng
 
 _CELLS_PER_SLICE = 50_000_000
 _ENDLESS = 2**30
@@ -24,7 +24,7 @@ class QapLandscape(Landscape):
     ) -> None:
         """`local_search` is none, 2-opt or ro-ts. `tenure` counts in n, and `aspiration` in n^2."""
         size = self.size = qap.size
-        self.terms = terms_of(qap)
+        self.terms = self.compiled = terms_of(qap)
         self.cost_dtype = self.terms.zero.dtype.type
         self.improves = local_search != "none"
         self.costs_per_slice = max(1, _CELLS_PER_SLICE // (size + 16) ** 2 // 4)
@@ -36,14 +36,14 @@ class QapLandscape(Landscape):
             self.table = new_swap_table(self.terms, qap.a, qap.b)
         self._costs = np.zeros(2, self.cost_dtype)
 
-    def costs(self, permutations: Array, out: Array) -> None:
-        qap_costs(self.terms, permutations, out)
+    def costs(self, rows: Array, out: Array) -> None:
+        qap_costs(self.terms, rows, out)
 
-    def improve(self, permutation: Array, rng: Rng) -> Iterator[Cost]:
+    def improve(self, row: Array, rng: Rng, donor: Array | None = None, ant: int = 0) -> Iterator[Cost]:
         terms, table, costs, size = self.terms, self.table, self._costs, self.size
         per_slice = 4 * self.costs_per_slice
-        table.placed.items[:] = permutation
-        qap_costs(terms, permutation[None], costs)
+        table.placed.items[:] = row
+        qap_costs(terms, row[None], costs)
         costs[1] = costs[0]
         for first in range(0, size, per_slice):
             if first:
@@ -52,9 +52,9 @@ class QapLandscape(Landscape):
         fill_swaps(terms, table)
         for first in range(1, self.steps + 1, per_slice):
             steps = (first, min(first + per_slice, self.steps + 1))
-            going = tabu_steps(terms, table, self.rules, rng, steps, costs, permutation)
+            going = tabu_steps(terms, table, self.rules, rng, steps, costs, row)
             if self.rules.noise:  # Summed deltas drift.
-                qap_costs(terms, permutation[None], costs[1:])
+                qap_costs(terms, row[None], costs[1:])
             yield costs[1]
             if not going:
                 break

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U64, U, as_int, inline, kernel
+from problems.kernels.jit import U64, U, as_int, inline, kernel
+from problems.kernels.simd import aligned_zeros, lanes, load, splat, store
 from problems.problem import Array
 from problems.qap.terms import Terms
-from problems.simd import aligned_zeros, lanes, load, splat, store
 
 _MOST_WAITING = 4
 

@@ -12,12 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.bits import trailing_zeros
-from problems.jit import U64, U, as_int, inline, kernel, setup_kernel
-from problems.problem import Array
-from problems.qap.placements import Placements, exchange, new_placements, own_cost, read_crossing
-from problems.qap.terms import Terms
-from problems.simd import (
+from problems.kernels.bits import trailing_zeros
+from problems.kernels.jit import U64, U, as_int, inline, kernel, setup_kernel
+from problems.kernels.simd import (
     aligned_zeros,
     lane_numbers,
     lanes,
@@ -30,6 +27,9 @@ from problems.simd import (
     store,
     where,
 )
+from problems.problem import Array
+from problems.qap.placements import Placements, exchange, new_placements, own_cost, read_crossing
+from problems.qap.terms import Terms
 
 NEVER = 2**31 - 1
 ANY, RELEASED = range(2)
@@ -56,8 +56,9 @@ class SwapTable(NamedTuple):
     """One value above every delta."""
 
 
-# Each item's cost where it is, and the twin classes. One place's new swaps. For each of two places and
-# each term, `right` from its item to the others.
+# The rows of `lines`, which share one array since vector loads index across them. _OWN is each item's cost
+# where it is. _DELTAS and _RELEASE are one place's new swaps. From _HELD on, for each of the two swapped
+# places and each term, a row has `right` from that place's item to the others.
 _OWN, _PLACE_TWIN, _ITEM_TWIN, _DELTAS, _RELEASE, _HELD, _LINES = 0, 1, 2, 3, 4, 5, 9
 
 

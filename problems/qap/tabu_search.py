@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import kernel
+from problems.kernels.jit import kernel
+from problems.kernels.rng import Rng, uniform
 from problems.problem import Array
 from problems.qap.swap_table import (
     ANY,
@@ -17,7 +18,6 @@ from problems.qap.swap_table import (
     swap,
 )
 from problems.qap.terms import Terms
-from problems.rng import Rng, uniform
 
 
 class Rules(NamedTuple):

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from problems.jit import inline, summing_kernel
+from problems.kernels.jit import inline, summing_kernel
+from problems.kernels.simd import aligned_zeros, padded
 from problems.problem import Array
 from problems.qap.instance import Qap
-from problems.simd import aligned_zeros, padded
 
 
 class Terms(NamedTuple):
@@ -80,3 +80,7 @@ def qap_cost(terms: Terms, items: Array) -> Any:
 def qap_costs(terms: Terms, permutations: Array, out: Array) -> None:
     for row in range(len(permutations)):
         out[row] = qap_cost(terms, permutations[row])
+
+
+costs = qap_costs
+"""The method that `compiled_costs` calls on `Terms`."""

@@ -1,14 +1,14 @@
 """Travelling salesman problems from TSPLIB files, spreadsheets and run directories."""
 
 import json
-from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
 from problems.errors import InputError, quote
-from problems.options import Options
 from problems.problem import Arrays
-from problems.text import Text
+from problems.reading.match import Match
+from problems.reading.options import Options
+from problems.reading.text import Text
 from problems.tsp.csv_matrix import labelled_grid, read_matrix, square_grid
 from problems.tsp.csv_points import named_columns, read_points, unnamed_columns
 from problems.tsp.instance import MAX_CITIES, Tsp, city_index
@@ -16,14 +16,11 @@ from problems.tsp.sections import is_tsplib
 from problems.tsp.sheet import Sheet, Survey, is_number
 from problems.tsp.tsplib import read_tsplib
 
-KINDS = ("tsp",)
-GENERATORS: dict[str, Callable[[str, Options], Tsp]] = {}
 
-
-def recognise(text: Text) -> int:
+def recognise(text: Text) -> Match:
     if is_tsplib(text) or (text.suffix != ".qap" and _is_table(text)):
-        return 3
-    return 2 if text.suffix in (".tsp", ".atsp", ".tour", ".csv", ".tsv") else 0
+        return Match.CONTENT
+    return Match.EXTENSION if text.suffix in (".tsp", ".atsp", ".tour", ".csv", ".tsv") else Match.NONE
 
 
 def _is_table(text: Text) -> bool:

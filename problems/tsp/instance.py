@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 from problems.errors import InputError, quote
 from problems.permutation import Permutations, as_permutation
 from problems.problem import Array, Arrays, Cost, SolutionFile
-from problems.text import Text
-from problems.tsp import tours
+from problems.reading.text import Text
 from problems.tsp.fixed_edges import as_edges, order_keeping, unused_edges
 from problems.tsp.metrics import REAL_METRICS, TSPLIB_DIMENSIONS, distances
+from problems.tsp.tours import format_csv, format_tsplib, read_tour
 
 MAX_CITIES = 1_000_000
 MAX_MATRIX_CITIES = 5_000
@@ -110,11 +110,18 @@ class Tsp(Permutations):
         return order_keeping(self.size, self.fixed_edges, self.symmetric, not self.open, self.start, self.end)
 
     def read_solution(self, text: Text) -> SolutionFile:
-        return tours.read_tour(self, text)
+        return read_tour(text, self.size, self.open)
 
     def format_solution(self, solution: ArrayLike) -> str:
-        write = tours.format_csv if self.csv_marks else tours.format_tsplib
-        return write(self, as_permutation(solution, self.size))
+        order = as_permutation(solution, self.size)
+        if not self.csv_marks:
+            return format_tsplib(self.name, order, self.cost(order), self.open)
+        axes = ("latitude", "longitude") if self.metric == "haversine" else "xyz"
+        coordinates = {} if self.points is None else dict(zip(axes, self.points.T, strict=False))
+        return format_csv(order, self.legs(order), self.names, coordinates, self.csv_marks)
+
+    def names_in(self, solution: ArrayLike) -> list[str] | None:
+        return self.names and [self.names[city] for city in as_permutation(solution, self.size)]
 
     def facts(self) -> dict[str, Any]:
         facts: dict[str, Any] = {"metric": self.metric, "symmetric": self.symmetric}

@@ -3,7 +3,7 @@
 import re
 
 from problems.errors import quote
-from problems.text import Text
+from problems.reading.text import Text
 
 _KEYWORD = re.compile(r"^[^\S\n]*(?!(?:inf|nan)\b)([a-z]\w*)[^\S\n]*[:=]?", re.IGNORECASE | re.MULTILINE)
 _SIGNATURE = re.compile(

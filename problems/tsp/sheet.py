@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from problems.errors import quote
-from problems.text import Text
+from problems.reading.text import Text
 
 MAX_ROW_LENGTH = 2**20
 _HEAD_ROWS = 30

@@ -4,18 +4,15 @@ import csv
 import io
 import math
 import re
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from problems.permutation import listed_permutation
-from problems.problem import Array, SolutionFile
-from problems.text import Text
+from problems.problem import Array, Cost, SolutionFile
+from problems.reading.text import Text
 from problems.tsp.sections import Sections, is_tsplib
 from problems.tsp.sheet import Sheet
-
-if TYPE_CHECKING:
-    from problems.tsp.instance import Tsp
 
 _LENGTH = re.compile(r"(?im)^[^\S\n]*COMMENT\W+Length ?= ?(-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)[^\S\n]*$")
 _HEADER_REACH = 4000
@@ -27,30 +24,29 @@ def _one_line(text: str) -> str:
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
-def format_tsplib(tsp: "Tsp", order: Array) -> str:
-    cost = tsp.cost(order)
+def format_tsplib(name: str, order: Array, cost: Cost, is_open: bool) -> str:
     remark = f"Length = {cost}" if math.isfinite(cost) else "Uses a forbidden edge"
-    head = [f"NAME : {_one_line(tsp.name)}.tour", f"COMMENT : {remark}"]
-    head += ["COMMENT : An open path, from the first city to the last"] * tsp.open
-    head += ["TYPE : TOUR", f"DIMENSION : {tsp.size}", "TOUR_SECTION"]
+    head = [f"NAME : {_one_line(name)}.tour", f"COMMENT : {remark}"]
+    head += ["COMMENT : An open path, from the first city to the last"] * is_open
+    head += ["TYPE : TOUR", f"DIMENSION : {len(order)}", "TOUR_SECTION"]
     return "\n".join([*head, *map(str, (order + 1).tolist()), "-1", "EOF", ""])
 
 
-def format_csv(tsp: "Tsp", order: Array) -> str:
-    """A row for each stop, with the delimiter and decimal mark of the instance's own file."""
-    delimiter, point = tuple(tsp.csv_marks or ",.")
+def format_csv(
+    order: Array, legs: Array, names: Sequence[str] | None, coordinates: Mapping[str, Array], marks: str
+) -> str:
+    """A row for each stop. Names and coordinates are by city. `marks` are the delimiter and the point."""
+    delimiter, point = tuple(marks)
 
     def cells(numbers: Array) -> list[str]:
         return [repr(number).replace(".", point) for number in numbers.tolist()]
 
-    columns = {"stop": cells(np.arange(1, tsp.size + 1)), "city": cells(order + 1)}
-    if tsp.names:
+    columns = {"stop": cells(np.arange(1, len(order) + 1)), "city": cells(order + 1)}
+    if names:
         # The apostrophe keeps a spreadsheet from running a name as a formula.
-        columns["name"] = [re.sub(r"^(?=[=+\-@])", "'", _one_line(tsp.names[city])) for city in order]
-    if tsp.points is not None:
-        axes = ("latitude", "longitude") if tsp.metric == "haversine" else "xyz"
-        columns |= {axis: cells(values) for axis, values in zip(axes, tsp.points[order].T, strict=False)}
-    columns["distance_to_next"] = cells(tsp.legs(order)) + [""] * tsp.open
+        columns["name"] = [re.sub(r"^(?=[=+\-@])", "'", _one_line(names[city])) for city in order]
+    columns |= {axis: cells(values[order]) for axis, values in coordinates.items()}
+    columns["distance_to_next"] = cells(legs) + [""] * (len(order) - len(legs))
     out = io.StringIO()
     # A spreadsheet that splits at another delimiter must not find a formula inside a name either.
     risky = any(re.search(r"[,;|] *[=+\-@]", name) for name in columns.get("name", ()))
@@ -62,16 +58,16 @@ def format_csv(tsp: "Tsp", order: Array) -> str:
     return out.getvalue() if out.getvalue().isascii() else "\ufeff" + out.getvalue()
 
 
-def read_tour(tsp: "Tsp", text: Text) -> SolutionFile:
+def read_tour(text: Text, size: int, is_open: bool) -> SolutionFile:
     if is_tsplib(text):
-        return _read_tsplib(tsp, text)
+        return _read_tsplib(text, size, is_open)
     if header := _ITINERARY.search(text.head[:_HEADER_REACH]):
         cities = _read_itinerary(Sheet(text.part(header.end())))
     else:
         cities = text.without_comments("#").integers(separators=",;[]()")
-        if len(cities) == tsp.size + 1 and cities[0] == tsp.size and 0 in cities:
+        if len(cities) == size + 1 and cities[0] == size and 0 in cities:
             cities = cities[1:]  # Concorde puts the count first.
-    return SolutionFile(_order(tsp, text, cities))
+    return SolutionFile(_order(text, cities, size, is_open))
 
 
 def _read_itinerary(sheet: Sheet) -> Array:
@@ -88,16 +84,16 @@ def _read_itinerary(sheet: Sheet) -> Array:
     return np.array([city for _, city in sorted(stops)], np.int64)
 
 
-def _order(tsp: "Tsp", text: Text, cities: Array) -> Array:
-    returns = len(cities) == tsp.size + 1 and cities[0] == cities[-1] and not tsp.open
-    return listed_permutation(text, cities[:-1] if returns else cities, tsp.size)
+def _order(text: Text, cities: Array, size: int, is_open: bool) -> Array:
+    returns = len(cities) == size + 1 and cities[0] == cities[-1] and not is_open
+    return listed_permutation(text, cities[:-1] if returns else cities, size)
 
 
-def _read_tsplib(tsp: "Tsp", text: Text) -> SolutionFile:
+def _read_tsplib(text: Text, size: int, is_open: bool) -> SolutionFile:
     file = Sections(text)
     part = file.section("TOUR_SECTION")
-    if file.dimension() not in (None, tsp.size):
-        cause = f"the tour has {file.dimension()} cities, and the problem {tsp.size}"
+    if file.dimension() not in (None, size):
+        cause = f"the tour has {file.dimension()} cities, and the problem {size}"
         raise text.error(file.line("DIMENSION"), cause)
     cities = part.integers()
     end = int(np.append(cities == -1, True).argmax())
@@ -105,4 +101,4 @@ def _read_tsplib(tsp: "Tsp", text: Text) -> SolutionFile:
         raise text.error(part.token_line(end + 1), "the file holds more than one tour")
     stated = _LENGTH.search(text.head)
     cost = text.number(text.line_at(stated.start()), stated.group(1)) if stated else None
-    return SolutionFile(_order(tsp, part, cities[:end]), cost)
+    return SolutionFile(_order(part, cities[:end], size, is_open), cost)

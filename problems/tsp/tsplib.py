@@ -7,7 +7,7 @@ import numpy as np
 from problems.errors import quote
 from problems.permutation import as_permutation
 from problems.problem import Array
-from problems.text import Text
+from problems.reading.text import Text
 from problems.tsp.instance import Tsp, check_size, city_index
 from problems.tsp.metrics import TSPLIB_DIMENSIONS
 from problems.tsp.sections import Sections

@@ -12,9 +12,9 @@ import warnings
 import pytest
 
 from cluster.studies.spec import read_study
-from colony.job import read_job
+from colony.job.settings import read_job
 from problems import InputError, InputWarning, load
-from problems.text import read_text
+from problems.reading.text import read_text
 
 XCSP3 = """<instance format="XCSP3" type="CSP"><variables>
 <var id="c" type="symbolic"> red blue </var> <var id="v"> -1 2..4 </var> <var id="w" as="v"/>

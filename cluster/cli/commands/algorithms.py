@@ -11,6 +11,7 @@ def command(
 ) -> None:
     """List the algorithms, with their parameters and defaults."""
     from colony.algorithms.catalog import ALGORITHMS, known
+    from colony.framework.parameters import without_old_names
 
     listing = {each: _describe(each) for each in (ALGORITHMS if name is None else [known(name)])}
     if as_json:
@@ -22,35 +23,42 @@ def command(
             show(f"\n{algorithm} on {', '.join(form['problems'])}{strongest}\n{form['summary']}")
             rows = [
                 ("  " + key, _default_text(each), each["description"])
-                for key, each in form["parameters"].items()
+                for key, each in without_old_names(form["parameters"]).items()
             ]
             show_table([("  PARAMETER", "DEFAULT", "MEANING"), *rows])
 
 
 def _describe(name: str) -> list[dict[str, Any]]:
-    from colony.algorithms.catalog import ALGORITHMS, STRONGEST
-    from problems.lazy import resolve
+    """One form for all the kinds of problem on which the parameters are alike."""
+    from colony.algorithms.catalog import ALGORITHMS
+    from colony.framework.adapter import adapter_for
 
-    forms = []
-    for reference in dict.fromkeys(ALGORITHMS[name].values()):
-        search = resolve(reference)
-        kinds = [kind for kind, each in ALGORITHMS[name].items() if each == reference]
-        forms.append(
-            {
-                "problems": kinds,
-                "default_for": [kind for kind in kinds if STRONGEST[kind] == name],
-                "summary": search.__doc__.strip().splitlines()[0],
-                "parameters": _parameters(search),
-            }
-        )
-    return forms
+    search = ALGORITHMS[name].search()
+    forms: dict[str, dict[str, Any]] = {}
+    summary = (search.__doc__ or "").strip().splitlines()[0]
+    for kind in ALGORITHMS[name].kinds():
+        adapter = adapter_for(kind)
+        parameters = _parameters(name, search, adapter)
+        empty: dict[str, Any] = {
+            "problems": [],
+            "default_for": [],
+            "summary": summary,
+            "parameters": parameters,
+        }
+        form = forms.setdefault(repr(parameters), empty)
+        form["problems"].append(kind)
+        form["default_for"] += [kind] * (adapter.default == name)
+    return list(forms.values())
 
 
-def _parameters(search: Any) -> dict[str, dict[str, Any]]:
-    fields = search.Parameters.model_fields
+def _parameters(name: str, search: Any, adapter: Any) -> dict[str, dict[str, Any]]:
+    from colony.framework.parameters import with_old_names
+
+    fields = search.parameter_model(adapter).model_fields
 
     def defaults(given: dict[str, str]) -> dict[str, Any]:
-        values = {key: field.default for key, field in fields.items()} | search.defaults(given) | given
+        values = {key: field.default for key, field in fields.items()}
+        values |= search.defaults(given) | adapter.defaults(name, given) | given
         return {key: getattr(value, "words", value) for key, value in values.items()}
 
     usual = defaults({})
@@ -64,7 +72,7 @@ def _parameters(search: Any) -> dict[str, dict[str, Any]]:
             "default_by_local_search": {} if key == "local_search" else differing,
             "description": field.description + (f" One of {', '.join(choices)}." if choices else ""),
         }
-    return described
+    return with_old_names(described)
 
 
 def _default_text(parameter: dict[str, Any]) -> str:

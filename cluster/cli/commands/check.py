@@ -18,7 +18,7 @@ def command(
 ) -> None:
     """Recount the cost of a solution, and compare it with what the file states."""
     from problems.errors import InputError
-    from problems.text import read_text
+    from problems.reading.text import read_text
 
     with redirect_stdout(sys.stderr):
         instance = options.job(problem).load_problem()

@@ -15,8 +15,7 @@ def command(
 ) -> None:
     """Write a generated constraint problem to a file that Colony and other solvers read."""
     from cluster.cli.outcome import require_writable, write_output
-    from problems.csp.export import format_instance
-    from problems.loader import load
+    from problems.loader import format_instance, load
 
     require_writable(output)
     problem = load(generator)

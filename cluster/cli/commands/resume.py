@@ -39,7 +39,7 @@ def command(
     from cluster.cli.outcome import run_search
     from cluster.placement import engine_for
     from colony.api import resume
-    from colony.job import Job
+    from colony.job.settings import Job
     from colony.store.directory import RunDirectory
 
     job = Job.checked({"problem": run_dir, "time": time, "ants": ants, "workers": workers})

@@ -38,7 +38,7 @@ def command(
     """
     from cluster.studies.directory import StudyDirectory
     from cluster.studies.runner import run_study
-    from cluster.studies.schedule import pending
+    from cluster.studies.schedule import chosen_cells, pending
     from cluster.studies.spec import Choice, read_study
     from cluster.studies.terminal import StudyDisplay, show_dry_run, show_summary
 
@@ -58,14 +58,17 @@ def command(
         return
     if run_dir is None and not dry_run:
         raise InputError("a study needs --run-dir DIR to keep its trials in")
+    directory = None if run_dir is None else StudyDirectory(run_dir)
     with redirect_stdout(sys.stderr):
-        checked = read_study(study, choice, address)
+        checked = read_study(
+            study, choice, address, directory.cells_with_trials() if directory and directory.used else ()
+        )
     if dry_run or run_dir is None:
-        done = []
-        if run_dir is not None:
-            StudyDirectory(run_dir).extended_by(checked.stored)
-            done = StudyDirectory(run_dir).trials()
-        show_dry_run(checked.stored.cells, pending(checked.stored.cells, done), as_json)
+        cells, done = checked.stored.cells, []
+        if directory is not None:
+            cells = chosen_cells(checked.stored, directory.extended_by(checked.stored, checked.problems))
+            done = directory.trials()
+        show_dry_run(cells, pending(cells, done), as_json)
         return
     with redirect_stdout(sys.stderr), StudyDisplay() as display:
         stopped_by = run_study(checked, run_dir, address, oversubscribe, display)

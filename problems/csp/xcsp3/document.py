@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from problems.errors import InputError, quote
-from problems.text import Text
+from problems.reading.text import Text
 
 MAX_DEPTH = 50
 MAX_ELEMENTS = 2_000_000

@@ -13,7 +13,7 @@ from problems.csp.xcsp3.terms import repeated
 from problems.csp.xcsp3.variables import UNDEFINED, Variables, integer
 from problems.errors import InputError
 from problems.problem import Array, Arrays, SolutionFile
-from problems.text import Text
+from problems.reading.text import Text
 
 
 class NamedCsp(BinaryCsp):

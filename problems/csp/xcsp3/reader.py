@@ -15,7 +15,7 @@ from problems.csp.xcsp3.terms import Terms
 from problems.csp.xcsp3.variables import Declarations, integer
 from problems.errors import InputError, quote
 from problems.problem import Array
-from problems.text import Text
+from problems.reading.text import Text
 
 
 def read_xcsp3(text: Text) -> NamedCsp:

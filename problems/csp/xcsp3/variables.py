@@ -12,7 +12,7 @@ from problems.csp.network import MAX_DOMAIN, check_shape
 from problems.csp.xcsp3.document import Node
 from problems.errors import InputError, quote
 from problems.problem import Array
-from problems.text import Text
+from problems.reading.text import Text
 
 MAX_DIMENSIONS = 16
 UNDEFINED = -1

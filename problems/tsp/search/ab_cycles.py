@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U, as_int, inline, subroutine
+from problems.kernels.jit import U, as_int, inline, subroutine
+from problems.kernels.rng import Rng, below, random_bits
 from problems.problem import Array
-from problems.rng import Rng, below, random_bits
 
 
 class Cycles(NamedTuple):
@@ -23,8 +23,10 @@ class Cycles(NamedTuple):
 
 def new_cycles(size: int) -> Cycles:
     nodes, path = np.zeros((2, 2 * size + 2), np.int32)
-    lists = np.zeros(size + 1, np.int32), np.zeros(size + 1, np.int32)
-    return Cycles(nodes, *lists, np.zeros((size, 2, 2), np.int32), path, np.full((size, 2), -1, np.int32))
+    starts, differing = np.zeros((2, size + 1), np.int32)
+    return Cycles(
+        nodes, starts, differing, np.zeros((size, 2, 2), np.int32), path, np.full((size, 2), -1, np.int32)
+    )
 
 
 @inline

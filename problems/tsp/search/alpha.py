@@ -6,14 +6,14 @@ ascent first make the tree more like a tour. All of it runs on a sparse pool of 
 
 import numpy as np
 
-from problems.jit import as_int, inline, kernel
+from problems.kernels.jit import as_int, inline, kernel
 from problems.problem import Array
 from problems.tsp.search.round_trip import RoundTrip
 
 _ASCENT_EDGES = 6_000_000
 """The most edges that all rounds may look at."""
 _SHORT_ASCENT, _LONG_ASCENT = (60, 0.05), (300, 0.01)
-"""Rounds, and the last step over the first."""
+"""The number of rounds, and the ratio of the last step size to the first."""
 
 
 def alphas(

@@ -8,12 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U, as_int, inline, subroutine
+from problems.kernels.jit import U, as_int, inline, subroutine
+from problems.kernels.struct import Struct
 from problems.problem import Array
 from problems.tsp.search.ab_cycles import Cycles
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 
-_EDGES, _STAMP = range(2)
+
+class Counters(Struct):
+    edges: int
+    stamp: int
 
 
 class Parent(NamedTuple):
@@ -34,31 +38,31 @@ class Trial(NamedTuple):
     """The nodes in each subtour; 0 once it is joined to another."""
     members: Array
     marks: Array
-    counters: Array
+    counters: Counters
 
 
 def new_trial(size: int) -> Trial:
     cuts, subtours, sizes, members = np.zeros((4, size + 2), np.int32)
     edges, marks = np.zeros((6 * size + 8, 2), np.int32), np.zeros(size, np.int64)
-    return Trial(edges, cuts, subtours, sizes, members, marks, np.zeros(2, np.int64))
+    return Trial(edges, cuts, subtours, sizes, members, marks, Counters.zeros())
 
 
 @inline
 def edges_changed(trial: Trial) -> int:
-    return trial.counters[_EDGES]
+    return trial.counters.edges
 
 
 @inline
 def new_stamp(trial: Trial) -> int:
     """A value that no node is marked with."""
-    trial.counters[_STAMP] += 1
-    return trial.counters[_STAMP]
+    trial.counters.stamp += 1
+    return trial.counters.stamp
 
 
 @inline
 def _note(trial: Trial, a: int, b: int) -> None:
-    trial.edges[trial.counters[_EDGES], 0], trial.edges[trial.counters[_EDGES], 1] = a, b
-    trial.counters[_EDGES] += 1
+    trial.edges[trial.counters.edges, 0], trial.edges[trial.counters.edges, 1] = a, b
+    trial.counters.edges += 1
 
 
 @inline
@@ -172,7 +176,7 @@ def assemble(
     Returns the change of length, or NO_EDGE if it cannot be mended. Either way, `take_back` comes next.
     """
     links, count, change = parent.links, 0, 0
-    trial.counters[_EDGES] = 0
+    trial.counters.edges = 0
     for cycle in chosen:
         nodes = cycles.nodes[cycles.starts[cycle] : cycles.starts[cycle + 1]]
         for index in range(0, len(nodes), 2):

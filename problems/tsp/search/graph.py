@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U, as_int, inline, kernel, subroutine
+from problems.kernels.jit import U, as_int, inline, kernel, subroutine
 from problems.problem import Array
 
 NO_EDGE = 2**62
@@ -81,6 +81,12 @@ def tour_length(graph: Graph, order: Array) -> int:
         total += length(graph, before, node) if before != node else 0
         before = node
     return total
+
+
+@kernel
+def tour_lengths(graph: Graph, tours: Array, out: Array) -> None:
+    for number in range(len(tours)):
+        out[number] = tour_length(graph, tours[number])
 
 
 @kernel

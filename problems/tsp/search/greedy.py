@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from problems.jit import as_int, compile_for, inline, kernel
+from problems.kernels.jit import as_int, compile_for, inline, kernel
+from problems.kernels.rng import Rng, new_rng, uniform
 from problems.problem import Array
-from problems.rng import Rng, new_rng, uniform
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, length
 
 _LENGTHS_PER_SLICE = 10_000_000
@@ -29,17 +29,17 @@ class Greedy:
         count = _match(self._graph, self._edges, np.argsort(self._weights), self._links, self._ends)
         while count := _join(self._graph, self._links, self._ends, count, _LENGTHS_PER_SLICE):
             yield
-        walk_links(self._links, order)
+        order_from_links(self._links, order)
 
     def warm_up(self) -> None:
         compile_for(_stretch, self._lengths, 0.0, new_rng(), self._weights)
         compile_for(_match, self._graph, self._edges, np.zeros(1, np.intp), self._links, self._ends)
         compile_for(_join, self._graph, self._links, self._ends, 0, 0)
-        compile_for(walk_links, self._links, self._ends[0])
+        compile_for(order_from_links, self._links, self._ends[0])
 
 
 @kernel
-def walk_links(links: Array, order: Array) -> None:
+def order_from_links(links: Array, order: Array) -> None:
     """List a tour that is given as each node's two neighbours."""
     before, node = as_int(links[0, 0]), 0
     for place in range(len(order)):

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U, as_int, inline, kernel
+from problems.kernels.jit import U, as_int, inline, kernel
+from problems.kernels.rng import Rng, below
+from problems.kernels.struct import Struct
 from problems.problem import Array
-from problems.rng import Rng, below
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 from problems.tsp.search.moves import NONE, best_step, make_move, or_move
 from problems.tsp.search.tour import (
@@ -22,16 +23,23 @@ from problems.tsp.search.tour import (
 )
 
 MAX_DEPTH = 25
-_HEAD, _WAITING, _CHAIN = range(3)
 _SEGMENTS_PER_STEP = 6
 _SEGMENTS_KEPT = 20
+
+
+class Counters(Struct):
+    head: int
+    """Where the queue starts."""
+    waiting: int
+    chain: int
+    """The mark of the present chain."""
 
 
 class Rules(NamedTuple):
     depth: int
     """The most 3-opt steps in a chain. At 0, only 2-opt moves are made."""
     or_opt: bool
-    walk: int
+    kick_reach: int
     """The length of the random walks that place a kick's edges."""
 
 
@@ -45,7 +53,7 @@ class Work(NamedTuple):
     before_chain: Array
     before_kick: Array
     spare: Array
-    counters: Array
+    counters: Counters
 
 
 def new_work(size: int) -> Work:
@@ -57,25 +65,25 @@ def new_work(size: int) -> Work:
         before_chain=np.zeros(LIST_WORDS, np.int32),
         before_kick=np.zeros(LIST_WORDS, np.int32),
         spare=np.zeros(size, np.int32),
-        counters=np.zeros(3, np.int64),
+        counters=Counters.zeros(),
     )
 
 
 @inline
 def _push(work: Work, node: int) -> None:
     if not work.queued[U(node)]:
-        at = work.counters[_HEAD] + work.counters[_WAITING]
+        at = work.counters.head + work.counters.waiting
         work.queue[U(at - len(work.queue) if at >= len(work.queue) else at)] = node
         work.queued[U(node)] = True
-        work.counters[_WAITING] += 1
+        work.counters.waiting += 1
 
 
 @inline
 def _pop(work: Work) -> int:
-    head = work.counters[_HEAD]
+    head = work.counters.head
     node = as_int(work.queue[U(head)])
-    work.counters[_HEAD] = head + 1 if head + 1 < len(work.queue) else 0
-    work.counters[_WAITING] -= 1
+    work.counters.head = head + 1 if head + 1 < len(work.queue) else 0
+    work.counters.waiting -= 1
     work.queued[U(node)] = False
     return node
 
@@ -83,7 +91,7 @@ def _pop(work: Work) -> int:
 @kernel
 def queue_changes(tour: Tour, work: Work, donor: Array) -> None:
     """Queue the ends of the donor's edges that the tour lacks; with an empty donor, every node."""
-    while work.counters[_WAITING]:
+    while work.counters.waiting:
         _pop(work)
     for node in tour.order if len(donor) == 0 else donor[:0]:
         _push(work, node)
@@ -98,8 +106,8 @@ def queue_changes(tour: Tour, work: Work, donor: Array) -> None:
 @inline
 def _chain(graph: Graph, near: Candidates, tour: Tour, work: Work, rules: Rules, t1: int, t2: int) -> int:
     """Make steps from the edge (t1, t2) until the tour is shorter, or take them back. Returns the gain."""
-    work.counters[_CHAIN] += 1 << 21  # Above every node's number.
-    chain, gain, touched, count = work.counters[_CHAIN], length(graph, t1, t2), work.touched, 0
+    work.counters.chain += 1 << 21  # Above every node's number.
+    chain, gain, touched, count = work.counters.chain, length(graph, t1, t2), work.touched, 0
     for depth in range(max(1, rules.depth)):
         move = best_step(graph, near, tour, work.added, chain, t1, t2, gain, rules.depth > 0)
         if move.kind == NONE and rules.or_opt:
@@ -136,7 +144,7 @@ def _descend(
     """
     total = 0
     for _ in range(most):
-        if not work.counters[_WAITING]:
+        if not work.counters.waiting:
             break
         t1 = _pop(work)
         if segment_count(tour) + 2 * _SEGMENTS_PER_STEP > MOST_SEGMENTS or 0 < total == kicked:
@@ -157,11 +165,11 @@ def _descend(
 
 @kernel
 def is_settled(work: Work) -> bool:
-    return work.counters[_WAITING] == 0
+    return work.counters.waiting == 0
 
 
 @inline
-def _double_bridge(graph: Graph, near: Candidates, tour: Tour, work: Work, walk: int, rng: Rng) -> int:
+def _double_bridge(graph: Graph, near: Candidates, tour: Tour, work: Work, kick_reach: int, rng: Rng) -> int:
     """Kick four edges that random walks find near one another. Returns the length added."""
     keys, tails, heads = work.touched[:4], work.touched[4:8], work.touched[8:12]
     node, found = below(rng, len(tour.order)), 0
@@ -182,7 +190,7 @@ def _double_bridge(graph: Graph, near: Candidates, tour: Tour, work: Work, walk:
             found += 1
             if found == 4:
                 break
-        for _ in range(1 + below(rng, walk)):
+        for _ in range(1 + below(rng, kick_reach)):
             node = as_int(near.nodes[U(node), U(below(rng, near.nodes.shape[1]))])
     if found < 4:
         return 0
@@ -210,7 +218,7 @@ def search(
     total = 0
     for _ in range(max(1, kicks)):
         copy_segments(tour.segments, work.before_kick)
-        added = _double_bridge(graph, near, tour, work, rules.walk, rng) if kicks else NO_EDGE
+        added = _double_bridge(graph, near, tour, work, rules.kick_reach, rng) if kicks else NO_EDGE
         gain = _descend(graph, near, tour, work, rules, looks, added) - (added if kicks else 0)
         if gain < 0:
             copy_segments(work.before_kick, tour.segments)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U, as_int, inline, subroutine
+from problems.kernels.jit import U, as_int, inline, subroutine
 from problems.problem import Array
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, length
 from problems.tsp.search.tour import Tour, flip, is_between, locate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems.jit import setup_kernel
+from problems.kernels.jit import setup_kernel
 from problems.problem import Array
 from problems.tsp.search.graph import NO_EDGE
 from problems.tsp.search.round_trip import RoundTrip

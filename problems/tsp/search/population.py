@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.jit import U, as_int, inline, kernel, subroutine
+from problems.kernels.jit import U, as_int, inline, kernel, subroutine
+from problems.kernels.rng import Rng, below, random_bits
 from problems.problem import Array
-from problems.rng import Rng, below, random_bits
 from problems.tsp.search.ab_cycles import Cycles, find_cycles, new_cycles
 from problems.tsp.search.edge_assembly import (
     Parent,
@@ -18,7 +18,7 @@ from problems.tsp.search.edge_assembly import (
     take_back,
 )
 from problems.tsp.search.graph import Candidates, Graph, length
-from problems.tsp.search.greedy import walk_links
+from problems.tsp.search.greedy import order_from_links
 
 
 class Population(NamedTuple):
@@ -31,7 +31,7 @@ class Population(NamedTuple):
     """What the entropy gains when an edge's frequency rises from each value."""
 
 
-class Workshop(NamedTuple):
+class Workspace(NamedTuple):
     cycles: Cycles
     trial: Trial
     chosen: Array
@@ -46,8 +46,8 @@ def new_population(count: int, size: int) -> Population:
     return Population(tours, places, np.zeros((count, size, 2), np.int32), frequency, steps)
 
 
-def new_workshop(size: int) -> Workshop:
-    return Workshop(new_cycles(size), new_trial(size), np.zeros((2, size), np.int32))
+def new_workspace(size: int) -> Workspace:
+    return Workspace(new_cycles(size), new_trial(size), np.zeros((2, size), np.int32))
 
 
 def edge_entropy(tours: Array) -> float:
@@ -97,19 +97,19 @@ def _merit(population: Population, trial: Trial, change: int) -> float:
 
 
 @inline
-def _choose_block(near: Candidates, shop: Workshop, centre: int, count: int, rng: Rng) -> int:
+def _choose_block(near: Candidates, space: Workspace, centre: int, count: int, rng: Rng) -> int:
     """List a cycle and about half of the smaller ones that touch it, which tend to mend its subtours."""
-    nodes, starts, trial, chosen = shop.cycles.nodes, shop.cycles.starts, shop.trial, shop.chosen[0]
+    nodes, starts, trial, chosen = space.cycles.nodes, space.cycles.starts, space.trial, space.chosen[0]
     stamp, listed = new_stamp(trial), 1
     for node in nodes[starts[centre] : starts[centre + 1]]:
         trial.marks[U(node)] = stamp
-    chosen[0], keenness = centre, 1 + below(rng, 4)
+    chosen[0], quarters = centre, 1 + below(rng, 4)
     for cycle in range(count):
         touches = False
         if cycle != centre and starts[cycle + 1] - starts[cycle] <= starts[centre + 1] - starts[centre]:
             for node in nodes[starts[cycle] : starts[cycle + 1]]:
                 touches |= (trial.marks[U(node)] == stamp) | (trial.marks[U(near.nodes[U(node), 0])] == stamp)
-        if touches and as_int(random_bits(rng) >> np.uint64(62)) < keenness:
+        if touches and as_int(random_bits(rng) >> np.uint64(62)) < quarters:
             chosen[listed] = cycle
             listed += 1
     return listed
@@ -121,11 +121,13 @@ def _parent(population: Population, slot: int) -> Parent:
 
 
 @subroutine
-def _bear(graph: Graph, near: Candidates, parent: Parent, shop: Workshop, chosen: Array, child: Array) -> int:
-    change = assemble(graph, near, parent, shop.cycles, chosen, shop.trial)
+def _write_child(
+    graph: Graph, near: Candidates, parent: Parent, space: Workspace, chosen: Array, child: Array
+) -> int:
+    change = assemble(graph, near, parent, space.cycles, chosen, space.trial)
     if change < 0:
-        walk_links(parent.links, child)
-    take_back(parent, shop.trial)
+        order_from_links(parent.links, child)
+    take_back(parent, space.trial)
     return min(change, 0)
 
 
@@ -134,43 +136,48 @@ def cross(
     graph: Graph,
     near: Candidates,
     population: Population,
-    shop: Workshop,
-    pair: tuple[int, int],
+    space: Workspace,
+    slot: int,
+    mate: int,
     children: int,
     blocks: bool,
     rng: Rng,
     child: Array,
 ) -> int:
-    """Try `children` children of the slot `pair[0]` by its mate, each from one cycle or from a block of them.
+    """Try `children` children of the tours in `slot` and `mate`, each from one cycle or from a block of them.
 
     Writes the best that is shorter to `child`, and returns its change of length; else 0.
     """
-    parent, best, best_listed = _parent(population, pair[0]), 0.0, 0
+    parent, best, best_listed = _parent(population, slot), 0.0, 0
     most = len(child) if blocks else children
-    count = find_cycles(parent.links, population.links[pair[1]], shop.cycles, rng, most)
-    starts = shop.cycles.starts
+    count = find_cycles(parent.links, population.links[mate], space.cycles, rng, most)
+    starts = space.cycles.starts
     for number in range(min(count, children)):
-        shop.chosen[0, 0], listed = number, 1
+        space.chosen[0, 0], listed = number, 1
         if blocks:
             centre, rival = below(rng, count), below(rng, count)
             larger = starts[rival + 1] - starts[rival] > starts[centre + 1] - starts[centre]
-            listed = _choose_block(near, shop, rival if larger else centre, count, rng)
+            listed = _choose_block(near, space, rival if larger else centre, count, rng)
         if listed == count:  # The mate itself: the population would only lose variety.
             continue
-        change = assemble(graph, near, parent, shop.cycles, shop.chosen[0, :listed], shop.trial)
-        merit = _merit(population, shop.trial, change) if change < 0 else 0.0
-        take_back(parent, shop.trial)
+        change = assemble(graph, near, parent, space.cycles, space.chosen[0, :listed], space.trial)
+        merit = _merit(population, space.trial, change) if change < 0 else 0.0
+        take_back(parent, space.trial)
         if merit > best:
             best, best_listed = merit, listed
             for index in range(listed):
-                shop.chosen[1, index] = shop.chosen[0, index]
-    return _bear(graph, near, parent, shop, shop.chosen[1, :best_listed], child) if best_listed else 0
+                space.chosen[1, index] = space.chosen[0, index]
+    return (
+        _write_child(graph, near, parent, space, space.chosen[1, :best_listed], child) if best_listed else 0
+    )
 
 
 @kernel
-def graft(graph: Graph, near: Candidates, pair: Population, shop: Workshop, rng: Rng, child: Array) -> int:
+def merge_tours(
+    graph: Graph, near: Candidates, pair: Population, space: Workspace, rng: Rng, child: Array
+) -> int:
     """Like `cross`, but the first of two tours takes in every cycle on which the second is shorter."""
-    parent, cycles, listed = _parent(pair, 0), shop.cycles, 0
+    parent, cycles, listed = _parent(pair, 0), space.cycles, 0
     for cycle in range(find_cycles(parent.links, pair.links[1], cycles, rng, len(child))):
         nodes, change = cycles.nodes[cycles.starts[cycle] : cycles.starts[cycle + 1]], 0
         for index in range(0, len(nodes), 2):
@@ -178,6 +185,6 @@ def graft(graph: Graph, near: Candidates, pair: Population, shop: Workshop, rng:
                 graph, nodes[index], nodes[index + 1]
             )
         if change < 0:
-            shop.chosen[0, listed] = cycle
+            space.chosen[0, listed] = cycle
             listed += 1
-    return _bear(graph, near, parent, shop, shop.chosen[0, :listed], child) if listed else 0
+    return _write_child(graph, near, parent, space, space.chosen[0, :listed], child) if listed else 0

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.bits import trailing_zeros
-from problems.jit import U, as_int, inline, kernel, subroutine
+from problems.kernels.bits import trailing_zeros
+from problems.kernels.jit import U, as_int, inline, kernel, subroutine
+from problems.kernels.simd import lanes, load, mask_bits, store
 from problems.problem import Array
-from problems.simd import lanes, load, mask_bits, store
 
 MOST_SEGMENTS = 248
 LIST_WORDS = 3 * 256 + 8
@@ -133,7 +133,7 @@ def copy_segments(source: Array, target: Array) -> None:
 
 @inline
 def join_segments(tour: Tour) -> None:
-    """Make one of neighbours that run on in the array, as they do where a move was undone by another."""
+    """Merge segments that follow each other in the array too, as where one move undid another."""
     segments, kept = tour.segments, 0
     for segment in range(1, segment_count(tour)):
         low, high, step = segments[_LOW + segment], segments[_HIGH + segment], segments[_STEP + segment]

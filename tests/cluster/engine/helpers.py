@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import psutil
 
-from colony.plan import Plan
+from colony.job.plan import Plan
 from tests.colony.store.runs import Notices
 
 

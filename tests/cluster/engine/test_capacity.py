@@ -1,11 +1,11 @@
 import pytest
 
 from cluster.cores import usable_cores, usable_memory
-from cluster.engine.capacity import Room, new_claim, workers_that_fit
+from cluster.engine.capacity import Resources, new_claim, workers_that_fit
 from cluster.engine.environment import private_environment
 from cluster.engine.ray_engine import RayEngine
 from cluster.placement import engine_for
-from colony.engine import InProcessEngine
+from colony.running.engine import InProcessEngine
 from problems.errors import InputError
 from tests.colony.store.runs import OPTIONS, qap_file
 from tests.command import refusal
@@ -13,9 +13,9 @@ from tests.command import refusal
 
 def test_jobs_share_the_cores_that_none_asked_for_by_number():
     sharers = [new_claim(None) for _ in range(3)]
-    room = Room(12, 0, [*sharers, new_claim(4), "someone else's actor"])
+    room = Resources(12, 0, [*sharers, new_claim(4), "someone else's actor"])
     assert sorted(map(room.fair_share, sharers)) == [2, 3, 3]
-    assert Room(2, 0, [new_claim(2)]).fair_share(sharers[0]) == 1
+    assert Resources(2, 0, [new_claim(2)]).fair_share(sharers[0]) == 1
 
 
 def test_a_large_instance_leaves_room_for_fewer_workers():

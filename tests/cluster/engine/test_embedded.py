@@ -34,8 +34,8 @@ def searching(tmp_path, watch=lambda pid: None, **options):
         try:
             wait_for(ready, 240)
             command = psutil.Process(process.pid)
-            (keeper,) = command.children()
-            folder = Path(keeper.cmdline()[-2])
+            (supervisor,) = command.children()
+            folder = Path(supervisor.cmdline()[-2])
             assert folder.is_dir()
             yield process, command.children(recursive=True), folder
         finally:

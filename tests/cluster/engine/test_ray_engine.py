@@ -9,8 +9,8 @@ import pytest
 
 import colony
 from cluster.engine.ray_engine import RayEngine
-from colony.ledger import Checkpoint
-from colony.run import Run
+from colony.exchange.ledger import Checkpoint
+from colony.running.driver import Run
 from colony.store.recorder import Recorder
 from tests.cluster.engine.helpers import BrokenPlan, Script, actors, alive
 from tests.colony.store.runs import SETTINGS, outcome, qap, solve
@@ -24,7 +24,7 @@ pytestmark = pytest.mark.ray
 def engine():
     before, handler = dict(os.environ), signal.getsignal(signal.SIGTERM)
     others = set(psutil.Process().children(recursive=True))
-    with RayEngine(workers=3, patience=4) as engine:
+    with RayEngine(workers=3, hang_seconds=4) as engine:
         assert dict(os.environ) == before
         assert signal.getsignal(signal.SIGTERM) == handler
         yield engine

@@ -83,7 +83,7 @@ def test_other_kinds_of_address_are_refused(address):
 
 
 def test_a_silent_address_times_out(monkeypatch):
-    monkeypatch.setattr(api, "_GREETING_SECONDS", 0.2)
+    monkeypatch.setattr(api, "_VERSION_SECONDS", 0.2)
     with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(RunError, match="no answer in time"):
         JobClient(f"127.0.0.1:{silent.getsockname()[1]}").jobs()
 

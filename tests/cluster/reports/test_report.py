@@ -9,8 +9,8 @@ import pytest
 
 from cluster.reports.canvas import Chart
 from cluster.reports.report import report_on
-from colony.ledger import Best
-from colony.plan import Limits, Setup
+from colony.exchange.ledger import Best
+from colony.job.plan import Limits, Setup
 from colony.result import Fault, ProblemSummary, Progress, WorkerLoad
 from colony.store.directory import RunDirectory, StoredJob
 from colony.store.lock import hold

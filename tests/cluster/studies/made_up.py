@@ -3,7 +3,7 @@
 from cluster.studies.analysis import summarise
 from cluster.studies.directory import StudyDirectory
 from cluster.studies.records import Cell, Machine, StoredStudy, Trial
-from colony.plan import Limits
+from colony.job.plan import Limits
 
 CAP = 100.0
 

@@ -9,7 +9,7 @@ from cluster.studies.forecast import first_of, forecast_seconds
 from cluster.studies.schedule import TimeLeft, pending, worst_case_seconds
 from cluster.studies.statistics import bootstrap, mean, quantile
 from cluster.studies.tables import facts, tables
-from colony.plan import Limits
+from colony.job.plan import Limits
 from tests.cluster.studies.made_up import cell, stored, summary_of, trial
 
 

@@ -5,7 +5,9 @@ import signal
 import pytest
 
 from cluster.studies.directory import StudyDirectory
-from colony import solve
+from cluster.studies.runner import run_study
+from cluster.studies.spec import Choice, read_study
+from colony import InputError, solve
 from tests.command import colony, colony_json, refusal, start, wait_for
 
 STUDY = 'algorithm = "mdraco"\nproblems = ["costas:20"]\nants = 300\nseeds = 2\ngrid = { beta = [1, 25] }\n'
@@ -80,3 +82,32 @@ def test_worker_counts_share_one_ray(study, tmp_path):
     ]
     assert len({(row["seed"], row["cost"]) for row in rows(tmp_path / "out")}) == 2
     assert len(StudyDirectory(tmp_path / "out").study().startup_seconds) == 1
+
+
+def test_a_repeated_study_keeps_the_defaults_that_it_began_with(tmp_path):
+    file, directory = tmp_path / "study.toml", StudyDirectory(tmp_path / "out")
+    file.write_text('problems = ["costas:20"]\nants = 40\nseeds = 1\nparameters = { threshold = 9 }\n')
+
+    def run(text, **choice):
+        file.write_text(text)
+        stored = directory.cells_with_trials() if directory.used else ()
+        run_study(read_study(file, Choice(**choice), stored_cells=stored), directory.path)
+
+    # As if mdraco had been the default, with another beta.
+    today = file.read_text()
+    run('variants = [{ label = "default", algorithm = "mdraco", parameters = { beta = 3 } }]\n' + today)
+    run(today, seeds=2)
+    assert [(row["algorithm"], row["parameter_beta"]) for row in rows(directory.path)] == [
+        ("mdraco", "3.0")
+    ] * 2
+    assert (
+        directory.trials()[1].cost
+        == solve(
+            "costas:20", algorithm="mdraco", parameters={"beta": 3, "threshold": 9}, ants=40, seed=2
+        ).cost
+    )
+    more_workers = read_study(file, Choice(workers=[1, 4]), stored_cells=directory.cells_with_trials())
+    cells = directory.extended_by(more_workers.stored, more_workers.problems).cells
+    assert [(cell.engine, cell.parameters["beta"]) for cell in cells] == [("in-process", 3), ("ray", 3)]
+    with pytest.raises(InputError, match="other settings: parameter threshold"):
+        run(today.replace("= 9", "= 8"))

@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from colony.pheromone.sequence_map import ENTRIES, deposit, evaporate, look_up, new_map, sweep
+from colony.pheromone.sequence_map import deposit, evaporate, look_up, new_map, sweep
 from tests.plain_map import PlainMap
 
 
@@ -38,5 +38,5 @@ def test_a_full_map_drops_its_weakest_entries():
     deposit(trails, strong, 5.0)
     for _ in range(100):
         deposit(trails, random.integers(8, 50, size=8).astype(np.int32), 0.1)
-        assert np.count_nonzero(trails.keys) == trails.gauges[ENTRIES] <= 200
+        assert np.count_nonzero(trails.keys) == trails.totals.entries <= 200
     assert found_after(trails, strong, 7, values=8)[7] == (pytest.approx(5.1), 8)

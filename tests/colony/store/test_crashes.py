@@ -13,11 +13,11 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from colony.ledger import Best
+from colony.exchange.ledger import Best
 from colony.store.directory import RunDirectory
 from colony.store.rescue import rescue
 from colony.store.status import run_status
-from problems.text import read_text
+from problems.reading.text import read_text
 from tests.colony.store.runs import OPTIONS, progress_of, qap, qap_file, solve
 from tests.command import colony, colony_json, refusal, start, wait_for
 

@@ -7,7 +7,7 @@ from problems import Costas
 from problems.costas import algebraic, backtrack, tabu_search
 from problems.costas.instance import canonical, violations
 from problems.costas.recount import count_violations, new_scratch
-from problems.rng import new_rng
+from problems.kernels.rng import new_rng
 from tests.naive import costas_cost
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from problems import BinaryCsp, InputError, InputWarning, load
 from problems.csp.export import format_instance
 from tests.command import colony, refusal
-from tests.problems.reading import assert_round_trips, loaded, refused, solution_in
+from tests.problems.files import assert_round_trips, loaded, refused, solution_in
 
 TRIANGLE = "c a graph\np edge 4 4\ne 1 2\ne 2 1\ne 2 3\ne 1 3\n"
 FORMULA = "c a formula\np cnf 3 2\n1 -2\n 3 0 -1 0\n%\n0\n"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from problems import BinaryCsp, InputError, load
 from problems.csp.model_a import model_a
-from tests.problems.reading import assert_round_trips, solution_in
+from tests.problems.files import assert_round_trips, solution_in
 from tests.small_csps import formula_of
 
 

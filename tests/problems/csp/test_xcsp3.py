@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 from problems import InputError, load
-from tests.problems.reading import assert_round_trips, loaded, refused, solution_in
+from tests.problems.files import assert_round_trips, loaded, refused, solution_in
 
 X = '<array id="x" size="[4]"> 0..3 </array>'
 

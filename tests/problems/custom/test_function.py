@@ -10,7 +10,7 @@ import pytest
 
 from problems import InputError, PermutationProblem, SequenceProblem
 from problems.loader import restore
-from problems.text import Text
+from problems.reading.text import Text
 
 Weights = namedtuple("Weights", "rows offset")
 SCALE = np.array([1.0, 0.5, 2.0, 4.0])

@@ -6,7 +6,7 @@ import pytest
 
 from problems import InputError, PermutationProblem, load
 from problems.custom.landscape import CustomLandscape
-from problems.rng import new_rng
+from problems.kernels.rng import new_rng
 
 
 def improved(landscape, start):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from problems import InputError, Qap, load
-from problems.text import read_text
+from problems.reading.text import read_text
 from tests.naive import QAP_FORMS, qap_cost, random_qap
 
 INVERSE = {"kra30a", "esc128"}

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from problems import Qap
+from problems.kernels.rng import new_rng, uniform
 from problems.qap.landscape import QapLandscape
 from problems.qap.terms import terms_of
-from problems.rng import new_rng, uniform
 from tests.naive import QAP_FORMS, qap_cost, random_qap
 
 

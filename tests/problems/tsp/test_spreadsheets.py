@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems import InputWarning, load
-from problems.text import Text
-from tests.problems.reading import assert_round_trips, loaded, refused
+from problems.reading.text import Text
+from tests.problems.files import assert_round_trips, loaded, refused
 
 POINTS, NAMES = [[0, 0], [1.5, 0], [1.5, -2], [0, 7]], ["A", "B", "C", "D"]
 MATRIX = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]

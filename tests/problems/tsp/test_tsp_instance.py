@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from problems import InputError, Tsp
-from tests.problems.reading import assert_round_trips
+from tests.problems.files import assert_round_trips
 
 SQUARE = [[0, 0], [0.4, 0], [0.4, 0.4], [0, 0.4]]
 CITY = st.integers(0, 4)

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from problems import InputError, load
-from problems.text import read_text
-from tests.problems.reading import assert_round_trips, loaded, refused, solution_in
+from problems.reading.text import read_text
+from tests.problems.files import assert_round_trips, loaded, refused, solution_in
 
 POINTS = "NAME: t\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
 POINTS += "NODE_COORD_SECTION\n1 0 0\n3 3 4\n2 3 0\nEOF\n"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from problems import Tsp
-from problems.rng import new_rng
+from problems.kernels.rng import new_rng
 from problems.tsp.search import population, tour
 from problems.tsp.search.candidates import alpha_candidates, nearest_candidates
 from problems.tsp.search.graph import NO_EDGE, tour_length
@@ -166,18 +166,20 @@ def test_a_childs_change_of_length_is_true(form, blocks):
         colony.tours[slot] = greedy_tour(trip, near, slot)
         population.index_tour(colony, slot)
         population.count_edges(colony, colony.tours[slot], 1)
-    shop, child, links, gains = (
-        population.new_workshop(trip.size),
+    space, child, links, gains = (
+        population.new_workspace(trip.size),
         np.zeros(trip.size, np.int32),
         colony.links.copy(),
         0,
     )
-    for pair in permutations(range(6), 2):
-        change = population.cross(trip.graph, near, colony, shop, pair, 10, blocks, new_rng(pair[1]), child)
+    for slot, mate in permutations(range(6), 2):
+        change = population.cross(
+            trip.graph, near, colony, space, slot, mate, 10, blocks, new_rng(mate), child
+        )
         assert np.array_equal(colony.links, links)
         if change:
             gains += 1
-            length = tour_length(trip.graph, colony.tours[pair[0]]) + change
+            length = tour_length(trip.graph, colony.tours[slot]) + change
             assert length == tour_length(trip.graph, child) < NO_EDGE
             assert trip.cost(length) == pytest.approx(tsp.cost(trip.solution(child)), rel=1e-9)
     assert gains > 10

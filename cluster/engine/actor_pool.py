@@ -1,0 +1,74 @@
+"""The actors of one engine. They stay warm from one search to the next."""
+
+import itertools
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any
+
+import ray
+
+from cluster.engine.actors import QueenActor, WorkerActor
+from cluster.engine.capacity import new_claim
+from cluster.engine.resource_monitor import ResourceMonitor
+
+_ON_THE_HEAD = {"node:__internal_head__": 0.001}
+_SETTLING_SECONDS = 3.0
+"""How long Ray's count of free cores may lag behind a new worker."""
+_CROWDED = 4
+"""With more workers than this to a core, they give way to the queen and to Ray's own processes."""
+
+
+@dataclass(frozen=True)
+class Placement:
+    workers: int | None
+    """None is a fair share of the cluster's free cores, which changes as nodes and jobs come and go."""
+    reserve_cores: bool
+    crowding: float = 1.0
+    """Workers to a core."""
+
+
+class ActorPool:
+    def __init__(self, placement: Placement) -> None:
+        self.placement = placement
+        self.workers: dict[int, Any] = {}
+        self.resources = ResourceMonitor()
+        self.epochs = itertools.count(1)
+        self._numbers = itertools.count()
+        self._worker_class, self._queen_class = ray.remote(WorkerActor), ray.remote(QueenActor)
+        self._last_start = -_SETTLING_SECONDS
+        self.queen = self._new_queen()
+
+    def replace_queen(self) -> None:
+        ray.kill(self.queen)
+        self.queen = self._new_queen()
+
+    def start_worker(self) -> int:
+        """A new worker's number. It starts when there is a core for it."""
+        number, self._last_start = next(self._numbers), monotonic()
+        self.workers[number] = self._worker_class.options(
+            num_cpus=int(self.placement.reserve_cores), scheduling_strategy="SPREAD", enable_task_events=False
+        ).remote(10 if self.placement.crowding > _CROWDED else 0)
+        return number
+
+    def kill_worker(self, number: int) -> None:
+        ray.kill(self.workers.pop(number))
+
+    def size_wanted(self, starting: int) -> int:
+        """How many workers there should be now. Of those that there are, `starting` are not yet up."""
+        if self.placement.workers is not None:
+            return self.placement.workers
+        latest, size = self.resources.latest, len(self.workers)
+        if monotonic() - self._last_start > _SETTLING_SECONDS:
+            size = max(size, size - starting + latest.free_cores)
+        return max(1, min(size, latest.fair_share(self._claim)))
+
+    def close(self) -> None:
+        self.resources.close()
+        for actor in (self.queen, *self.workers.values()):
+            ray.kill(actor)
+
+    def _new_queen(self) -> Any:
+        self._claim = new_claim(self.placement.workers if self.placement.reserve_cores else 0)
+        return self._queen_class.options(
+            name=self._claim, namespace="colony", num_cpus=0, resources=_ON_THE_HEAD, enable_task_events=False
+        ).remote()

@@ -1,0 +1,34 @@
+"""A cell of a repeated study. Whatever its file does not give comes from the stored cell."""
+
+from cluster.studies.records import Cell
+from colony.job.plan import Setup
+from colony.job.settings import Settings
+from problems.problem import Problem
+
+
+def difference(stored: Cell, cell: Cell, problem: Problem) -> str | None:
+    """What was given for `cell` that `stored` does not have."""
+    given = ["algorithm", "mode", "engine", *cell.parameters] if cell.given is None else cell.given
+    if cell.fingerprint != stored.fingerprint:
+        return "instance"
+    if "engine" in given and cell.workers == stored.workers and cell.engine != stored.engine:
+        return "engine (see one_worker)"
+    if cell.limits != stored.limits:
+        return "budget or target"
+    settings = Settings(
+        algorithm=cell.algorithm if "algorithm" in given else None,
+        mode=cell.mode if "mode" in given else None,
+        parameters={key: value for key, value in cell.parameters.items() if key in given},
+    )
+    return _setup(stored).difference(problem, settings)
+
+
+def continued(stored: Cell, cell: Cell, problem: Problem) -> Cell:
+    update = _setup(stored).continued(problem).model_dump(exclude={"seed"})
+    return cell.model_copy(
+        update=update | ({"engine": stored.engine} if cell.workers == stored.workers else {})
+    )
+
+
+def _setup(cell: Cell) -> Setup:
+    return Setup(algorithm=cell.algorithm, parameters=cell.parameters, mode=cell.mode, seed=0)

@@ -1,1 +1,0 @@
-"""The searches made for Costas arrays."""

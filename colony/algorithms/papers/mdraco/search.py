@@ -1,0 +1,166 @@
+"""mDRACO on any problem that is built one value at a time."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from colony.algorithms.papers.mdraco.ant import build_ants, new_ant
+from colony.algorithms.papers.mdraco.parameters import MdracoParameters
+from colony.algorithms.papers.mdraco.update import (
+    BestSoFar,
+    Memory,
+    quality_limit,
+    run_generations,
+    update_pheromone,
+)
+from colony.framework.adapter import SequenceAdapter, adapter_for
+from colony.framework.journalled import JournalledSearch
+from colony.framework.parameters import Derived
+from colony.framework.search import Ants, Sliced, finish
+from colony.framework.tally import Tally
+from colony.models import Model
+from colony.pheromone.sequence_map import new_map
+from problems.errors import InputError
+from problems.kernels.struct import cells_of
+from problems.problem import Array, Problem
+
+_WORK_PER_SLICE = 5_000_000
+"""In steps of a few nanoseconds."""
+_WORK_PER_EXCHANGE = 20_000
+"""In map entries."""
+_JOURNAL_LENGTH = 16
+_MAX_GENERATION_CELLS = 2**26
+
+
+def _longest_trail(problem: Problem) -> int:
+    return max(2, min(problem.size, 2**14 // problem.size))
+
+
+def _map_entries(problem: Problem) -> int:
+    return min(16 * problem.size * _longest_trail(problem), 2**18)
+
+
+class Mdraco(JournalledSearch):
+    """mDRACO: pheromone on sequences of any length, with relative keys and a quality threshold."""
+
+    Parameters = MdracoParameters
+
+    def __init__(self, problem: Any, parameters: MdracoParameters, seed: int) -> None:
+        super().__init__(problem, parameters, seed)
+        adapter: SequenceAdapter = self.adapter
+        size, domain, given = problem.size, adapter.domain_size(problem), parameters
+        longest = given.longest_trail if given.long_trails else 2
+        improves = given.local_search != "none"
+        self.generation_size = given.generation_size
+        self._partial, self._ant = adapter.new_partial(problem, improves), new_ant(given, domain, longest)
+        update_work = size * longest * (given.elite + 1) // 2
+        self.open_journal(_JOURNAL_LENGTH, min(_JOURNAL_LENGTH, 1 + _WORK_PER_EXCHANGE // update_work))
+        trails = new_map(
+            given.map_entries, longest, given.relative, given.positional, given.tau_min, given.tau_max
+        )
+        self._memory = Memory(
+            trails=trails,
+            elite=np.zeros((given.elite, size), np.int32),
+            best_so_far=BestSoFar.zeros(),
+            journal=self.journal,
+            persistence=given.persistence,
+            deposit=given.deposit,
+            threshold=given.threshold if given.prune else math.inf,
+            cut_losers=given.prune and not improves and adapter.counts_violations,
+            restart_after=given.restart_after,
+        )
+        self.state = {
+            "keys": trails.keys,
+            "levels": trails.levels,
+            "gauges": cells_of(trails.totals),
+            "elite": self._memory.elite,
+            "standing": cells_of(self._memory.best_so_far),
+        }
+        ant_work = size * (domain + longest) + adapter.extra_work(problem, self._partial)
+        self._ants_per_slice = max(1, _WORK_PER_SLICE // ant_work)
+        self._generations_per_slice = _WORK_PER_SLICE // (ant_work * self.generation_size + update_work)
+        self._paths = np.zeros((self.generation_size, size), np.int32)
+        self._costs = np.zeros(self.generation_size)
+
+    @classmethod
+    def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            "longest_trail": Derived("n; 16384/n above 128", _longest_trail),
+            "map_entries": Derived("16n x longest_trail, up to 262144", _map_entries),
+        }
+
+    @classmethod
+    def resolve_parameters(cls, problem: Any, given: Mapping[str, Any], name: str) -> Model:
+        parameters: Any = super().resolve_parameters(problem, given, name)
+        if parameters.local_search != "none" and not adapter_for(problem.kind).has_local_search:
+            raise InputError(f"{name} has no local search for {problem.kind} problems")
+        if (parameters.generation_size + parameters.elite) * problem.size > _MAX_GENERATION_CELLS:
+            most = _MAX_GENERATION_CELLS // problem.size
+            raise InputError(f"generation_size and elite may add up to {most:,} on {problem.name}")
+        return parameters
+
+    def start(self, initial: Array | None) -> None:
+        for array in self.state.values():
+            array[:] = 0
+        totals = self._memory.trails.totals
+        totals.scale, totals.default = 1.0, self.parameters.tau_max
+        self._memory.best_so_far.cost = math.inf
+        if initial is not None:
+            path = self.adapter.encode(self.problem, initial)
+            self.reinforce(np.array([path], np.int32), np.array([self.problem.cost(initial)], float))
+        self.forget_exchanges()
+
+    def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
+        memory = self._memory
+        limit = quality_limit(memory.best_so_far.cost, memory.threshold)
+        for done in range(0, count, self._ants_per_slice):
+            if done:
+                yield
+            part = slice(done, min(count, done + self._ants_per_slice))
+            paths, costs = self._paths[part], self._costs[part]
+            build_ants(self._partial, self._ant, memory.trails, limit, False, key, first + done, paths, costs)
+            self._report(len(costs), paths, costs, first + done, tally)
+        return {"paths": self._paths[:count], "costs": self._costs[:count]}
+
+    def update(self, built: Ants) -> None:
+        best = [built["costs"].argmin()]
+        self.reinforce(built["paths"][best], built["costs"][best])
+
+    def reinforce(self, paths: Array, costs: Array) -> None:
+        update_pheromone(self._memory, paths, costs)
+
+    def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
+        generations = min(quota // self.generation_size, self._generations_per_slice)
+        if generations:
+            self._run(key, generations, tally)
+        else:
+            yield from super().advance(key, quota, tally)
+
+    def warm_up(self) -> None:
+        self.start(None)
+        self.update(finish(self.build(0, 0, 1, Tally())))
+        if self._generations_per_slice:
+            self._run(0, 1, Tally())
+
+    def details(self) -> dict[str, Any]:
+        totals = self._memory.trails.totals
+        return {"map_entries": int(np.count_nonzero(self.state["levels"] > totals.default / totals.scale))}
+
+    def _run(self, key: int, generations: int, tally: Tally) -> None:
+        paths, costs = self._paths, self._costs
+        done = run_generations(
+            self._partial, self._ant, self._memory, key, generations, float(tally.to_beat), paths, costs
+        )
+        self._report(done * self.generation_size, paths, costs, 0, tally)
+
+    def _report(self, ants: int, paths: Array, costs: Array, first: int, tally: Tally) -> None:
+        self.adapter.raise_fault(self.problem, self._partial)
+        tally.ants += ants
+        best = int(costs.argmin())
+        cost, path = float(costs[best]), paths[best].astype(np.int64)
+        if cost <= tally.to_beat and cost < math.inf:
+            solution, true_cost = self.adapter.decode(self.problem, path, cost)
+            tally.offer(true_cost, solution, first + best)
+        tally.lap("construction")

@@ -1,1 +1,0 @@
-"""Ants that build tours."""

@@ -1,0 +1,1 @@
+"""The queen, the worker, and the messages that they exchange."""

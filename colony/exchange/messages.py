@@ -1,0 +1,42 @@
+"""What passes between the queen and a worker."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from problems.problem import Array, Arrays, Cost
+
+
+@dataclass(slots=True)
+class Task:
+    number: int
+    worker: int
+    kind: Literal["build", "advance", "continue"]
+    seconds: float
+    """Report after about this long."""
+    deadline: float
+    """Seconds until the run's time is up."""
+    to_beat: Cost
+    generation: int = 0
+    first: int = 0
+    count: int = 0
+    """The ants to build, or the most to advance by."""
+    shared: Arrays | None = None
+
+
+@dataclass(slots=True)
+class Report:
+    task: int
+    worker: int
+    done: bool
+    """False if the worker paused in mid-task to report."""
+    ants: int
+    generations: int
+    counters: dict[str, int]
+    seconds: dict[str, float]
+    """Wall time by phase, `waiting` included."""
+    cpu_seconds: float
+    cost: Cost
+    best: Array | None
+    best_ant: int
+    arrays: Arrays | None
+    """The ants of a finished `build`, or the worker's changes after an `advance`."""

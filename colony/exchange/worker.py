@@ -1,0 +1,91 @@
+"""The worker: builds the ants that a task asks for, and reports."""
+
+import hashlib
+from collections.abc import Iterator
+from time import perf_counter, process_time
+
+from colony.exchange.messages import Report, Task
+from colony.framework.search import Search
+from colony.framework.tally import Tally
+from colony.job.plan import Plan
+from problems.problem import Arrays
+
+_GRACE = 0.1
+"""How long a task may overrun to finish its ant before the worker reports without it."""
+
+
+def generation_key(seed: int, generation: int) -> int:
+    """The key from which a generation's ants derive their random streams."""
+    digest = hashlib.blake2b(f"{seed},{generation}".encode(), digest_size=8).digest()
+    return int.from_bytes(digest) >> 1
+
+
+class Worker:
+    def __init__(self, plan: Plan, search: Search, *, alone: bool = False) -> None:
+        """A worker that is `alone` uses the queen's own `search`, so it has nothing to hand in."""
+        self._search, self._alone = search, alone
+        self._seed, self._goal = plan.setup.seed, plan.goal
+        self._steps: Iterator[None] = iter(())
+        self._tally = Tally()
+        self._arrays: Arrays | None = None
+        self._generations = 0
+        self._due = 0.0
+        self._idle_since: float | None = None
+
+    def work(self, task: Task) -> Report:
+        started, cpu_started = perf_counter(), process_time()
+        if task.kind != "continue":
+            self._tally = Tally(task.to_beat, self._goal)
+            if task.shared is not None:
+                self._search.absorb(task.shared)
+                self._tally.lap("update")
+            self._steps = self._build(task) if task.kind == "build" else self._advance(task)
+        tally = self._tally
+        tally.start_lap()
+        if self._idle_since is not None:
+            tally.seconds["waiting"] += started - self._idle_since
+        self._due = started + min(task.seconds, task.deadline)
+        pause = started + min(task.seconds + _GRACE, task.deadline)
+        to_beat, done = tally.to_beat, True
+        for _ in self._steps:
+            if perf_counter() >= pause or tally.to_beat <= self._goal < to_beat:
+                done = False
+                break
+        report = Report(
+            task=task.number,
+            worker=task.worker,
+            done=done,
+            ants=tally.ants,
+            generations=self._generations,
+            counters=dict(tally.counters),
+            seconds=dict(tally.seconds),
+            cpu_seconds=process_time() - cpu_started,
+            cost=tally.to_beat,
+            best=tally.best,
+            best_ant=tally.best_ant,
+            arrays=self._arrays,
+        )
+        # Ants, generations and counters run on to the end of the task; the rest is handed in now.
+        tally.seconds.clear()
+        self._arrays = None
+        self._idle_since = perf_counter()
+        return report
+
+    def _build(self, task: Task) -> Iterator[None]:
+        key = generation_key(self._seed, task.generation)
+        self._generations = 0
+        self._arrays = yield from self._search.build(key, task.first, task.count, self._tally)
+
+    def _advance(self, task: Task) -> Iterator[None]:
+        tally, search = self._tally, self._search
+        self._generations = 0
+        while True:
+            key = generation_key(self._seed, task.generation + self._generations)
+            self._generations += 1
+            yield from search.advance(key, task.count - tally.ants, tally)
+            over = tally.ants >= task.count or tally.to_beat <= self._goal or perf_counter() >= self._due
+            if over or search.stop_rule(tally.counters):
+                break
+        if not self._alone:
+            self._arrays = search.take_changes()
+            tally.lap("update")

@@ -1,0 +1,1 @@
+"""What algorithms and adapters are written against, and the bases that several share."""

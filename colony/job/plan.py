@@ -1,0 +1,94 @@
+"""A job with every default filled in: what the queen and the workers are built from."""
+
+import math
+import secrets
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from colony.algorithms.catalog import choose, known
+from colony.framework.adapter import adapter_for
+from colony.framework.parameters import by_current_names, with_old_names, without_old_names
+from colony.framework.search import Search
+from colony.job.settings import Settings
+from colony.models import Mode, Record
+from problems.problem import Array, Cost, Problem
+
+
+class Setup(Record):
+    """Everything that decides which ants are built. It is fixed for the life of a run."""
+
+    algorithm: str
+    parameters: dict[str, Any]
+    mode: Mode
+    seed: int
+
+    @classmethod
+    def of(cls, problem: Problem, settings: Settings, default: str | None = None) -> "Setup":
+        """`default` is the algorithm if the settings name none. Without it, the strongest runs."""
+        name, search = choose(problem.kind, settings.algorithm or default)
+        parameters = search.resolve_parameters(problem, settings.given_parameters(), name)
+        return cls(
+            algorithm=name,
+            parameters=with_old_names(parameters.model_dump(mode="json")),
+            mode=settings.mode or "async",
+            seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
+        )
+
+    def continued(self, problem: Problem) -> "Setup":
+        """This stored set-up, with the parameters that its algorithm has today."""
+        names = self._parameter_names(problem)
+        kept = {key: value for key, value in by_current_names(self.parameters, names).items() if key in names}
+        return Setup.of(problem, Settings.model_validate(dict(self) | {"parameters": kept}))
+
+    def difference(self, problem: Problem, settings: Settings) -> str | None:
+        """The first of the given `settings` that this stored set-up does not have. Defaults play no part."""
+        for key, value in (
+            ("algorithm", settings.algorithm and known(settings.algorithm)),
+            ("mode", settings.mode),
+            ("seed", settings.seed),
+        ):
+            if value not in (None, getattr(self, key)):
+                return key
+        stored = without_old_names(self.continued(problem).parameters)
+        given = by_current_names(settings.given_parameters(), stored)
+        asked = Setup.of(problem, Settings(algorithm=self.algorithm, parameters=stored | given)).parameters
+        return next((f"parameter {key}" for key in given if asked[key] != stored[key]), None)
+
+    def _parameter_names(self, problem: Problem) -> Collection[str]:
+        _, search = choose(problem.kind, self.algorithm)
+        return search.parameter_model(adapter_for(problem.kind)).model_fields
+
+
+class Limits(Record):
+    """The stop rules. Seconds and ants are totals over the whole run, resumes included."""
+
+    seconds: float | None = None
+    ants: int | None = None
+    target: int | float | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    problem: Problem
+    setup: Setup
+    limits: Limits
+    initial: Array | None = None
+
+    @property
+    def goal(self) -> Cost:
+        """A cost at or below this ends the run."""
+        target = -math.inf if self.limits.target is None else self.limits.target
+        return max(target, 0) if self.problem.satisfaction else target
+
+    @property
+    def kernels(self) -> str:
+        """A name for the kernels that this plan needs."""
+        return f"{self.problem.kind}-{self.setup.algorithm}"
+
+    def new_search(self) -> Search:
+        name, search = choose(self.problem.kind, self.setup.algorithm)
+        parameters = search.resolve_parameters(self.problem, self.setup.parameters, name)
+        made = search(self.problem, parameters, self.setup.seed)
+        made.synchronous = self.setup.mode == "sync"
+        return made

@@ -1,0 +1,1 @@
+"""A run from start to result: opening it, driving an engine, signals and observers."""

@@ -1,0 +1,123 @@
+"""Drives one search on any engine: records its progress, takes checkpoints, and makes the result."""
+
+from contextlib import ExitStack, suppress
+from time import monotonic
+
+from colony.errors import RunError
+from colony.exchange.ledger import Best, Checkpoint
+from colony.job.plan import Plan
+from colony.result import ProblemSummary, Result, Status
+from colony.running.engine import Engine, Session
+from colony.running.observer import Observer
+from colony.running.signals import StartInterrupted, StopRequest
+from colony.store.files import WriteFailed
+from colony.store.recorder import Recorder
+from colony.store.rescue import rescue
+
+_STATUS_OF: dict[str, Status] = {
+    "solved": "solved",
+    "target": "target",
+    "SIGINT": "interrupted",
+    "SIGTERM": "interrupted",
+}
+_FULL_STATUS_SECONDS = 0.5
+
+
+class Run:
+    def __init__(self, plan: Plan, checkpoint: Checkpoint, recorder: Recorder, observer: Observer) -> None:
+        self._plan, self._checkpoint = plan, checkpoint
+        self._recorder, self._observer = recorder, observer
+        self._first_ant: float | None = None
+
+    def on(self, engine: Engine, checkpoint_every: float, began: float) -> Result:
+        """Search until a stop rule holds or a signal comes. `began` is when start-up began."""
+        try:
+            return self._on(engine, checkpoint_every, began)
+        except WriteFailed as error:
+            if (best := self._checkpoint.best) is None:
+                raise
+            raise WriteFailed(f"{error}; {rescue(self._plan.problem, best)}") from None
+
+    def _on(self, engine: Engine, checkpoint_every: float, began: float) -> Result:
+        with StopRequest() as request, ExitStack() as launched:
+            stop_rule = None
+            try:
+                request.starting = True
+                session = launched.enter_context(engine.launch(self._plan, self._checkpoint, self._observer))
+                request.starting = False
+            except StartInterrupted:
+                pass
+            else:
+                request.listen()
+                try:
+                    stop_rule = self._search(session, request, checkpoint_every)
+                except RunError:
+                    if self._first_ant is not None:
+                        with suppress(RunError):
+                            self._take_checkpoint(session)
+                    raise
+                self._take_checkpoint(session)
+            if stop_rule is None:
+                assert request.signal is not None
+                stop_rule = request.signal.name
+            result = self._result(stop_rule, (self._first_ant or monotonic()) - began)
+            self._recorder.finish(result)
+            return result
+
+    def _search(self, session: Session, request: StopRequest, checkpoint_every: float) -> str | None:
+        seconds_before = saved_at = self._checkpoint.progress.search_seconds
+        limit, next_full = self._plan.limits.seconds, 0.0
+        while request.signal is None:
+            full = monotonic() >= next_full
+            status = session.poll(full)
+            progress = status.progress
+            if status.best is not None:
+                self._keep(status.best)
+            for fault in status.faults:
+                self._recorder.fault(fault)
+                self._observer.notice(fault.message)
+            if not status.started:
+                continue
+            if self._first_ant is None:
+                self._first_ant = monotonic() - (progress.search_seconds - seconds_before)
+            if full:
+                self._recorder.progress(progress)
+                next_full = monotonic() + _FULL_STATUS_SECONDS
+            self._observer.progress(progress, limit and max(0.0, limit - progress.search_seconds))
+            if status.stop_rule is not None:
+                return status.stop_rule
+            if progress.search_seconds - saved_at >= checkpoint_every:
+                self._take_checkpoint(session)
+                saved_at = progress.search_seconds
+        return None
+
+    def _keep(self, best: Best) -> None:
+        known = self._checkpoint.best
+        if known is None or best.cost < known.cost:
+            self._checkpoint = self._checkpoint.with_best(best)
+            self._recorder.improvement(best)
+
+    def _take_checkpoint(self, session: Session) -> None:
+        checkpoint = session.checkpoint()
+        if checkpoint.best is not None:
+            self._keep(checkpoint.best)
+        self._checkpoint = checkpoint.with_best(self._checkpoint.best)
+        self._recorder.checkpoint(self._checkpoint)
+
+    def _result(self, stop_rule: str, startup_seconds: float) -> Result:
+        problem, best = self._plan.problem, self._checkpoint.best
+        if best is None:
+            solution = problem.any_solution() if self._plan.initial is None else self._plan.initial
+            best = Best(problem.cost(solution), solution)
+        if problem.satisfaction and best.cost == 0 and _STATUS_OF.get(stop_rule) != "interrupted":
+            stop_rule = "solved"
+        found = {"cost": best.cost, "best_seconds": best.seconds, "best_ants": best.ants}
+        return Result(
+            **(dict(self._checkpoint.progress) | found),
+            **dict(self._plan.setup),
+            status=_STATUS_OF.get(stop_rule, "budget"),
+            stop_rule=stop_rule,
+            solution=best.solution.tolist(),
+            startup_seconds=startup_seconds,
+            problem=ProblemSummary.of(problem),
+        )

@@ -1,0 +1,192 @@
+"""Gets a job, new or stored, to the point where it runs."""
+
+import os
+from typing import IO, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from colony.algorithms.catalog import choose
+from colony.exchange.ledger import Checkpoint
+from colony.job.plan import Limits, Plan, Setup
+from colony.job.settings import DEFAULT_SECONDS, Settings
+from colony.result import ProblemSummary, Progress, Result
+from colony.running.driver import Run
+from colony.running.engine import Engine, InProcessEngine
+from colony.running.observer import Observer
+from colony.store.directory import RunDirectory, StoredJob
+from colony.store.lock import hold
+from colony.store.recorder import DirectoryRecorder, Recorder
+from colony.version import __version__
+from problems.errors import InputError
+from problems.loader import load
+from problems.problem import Array, Problem
+from problems.reading.text import read_text
+
+Path = str | os.PathLike[str]
+Command = Literal["solve", "hunt"]
+HUNT_ALGORITHM = "near-miss-ants"
+_CHECKPOINT_SECONDS = 30.0
+
+
+def default_algorithm(command: str) -> str | None:
+    return HUNT_ALGORITHM if command == "hunt" else None
+
+
+def initial_solution(problem: Problem, initial: ArrayLike | Path | None) -> Array | None:
+    """The user's starting solution, checked."""
+    if initial is None:
+        return None
+    if isinstance(initial, str | os.PathLike):
+        return problem.read_solution(read_text(initial)).solution
+    problem.cost(initial)
+    return np.array(initial, np.int64)
+
+
+class Start:
+    def __init__(self, engine: Engine | None, observer: Observer | None, began: float) -> None:
+        self._engine, self._observer = engine or InProcessEngine(), observer or Observer()
+        self._began = began
+
+    def new(
+        self,
+        command: Command,
+        source: Problem | Path,
+        settings: Settings,
+        initial: ArrayLike | Path | None,
+        run_dir: Path | None,
+    ) -> Result:
+        if not isinstance(source, Problem | str | os.PathLike):
+            raise InputError(f"expected a problem or the name of one, not {type(source).__name__}")
+        problem = source if isinstance(source, Problem) else load(source)
+        first = initial_solution(problem, initial)
+        if run_dir is None:
+            return self._run(
+                problem, self._new_job(command, problem, settings, first, ""), Checkpoint(), Recorder()
+            )
+        directory = RunDirectory(run_dir)
+        directory.require_unused_or_run()
+        # Checked before the directory is made, so that bad input leaves nothing behind.
+        job = (
+            None
+            if directory.used
+            else self._new_job(command, problem, settings, first, problem.fingerprint())
+        )
+        with hold(directory.path) as lock:
+            if job is not None and not directory.used:
+                directory.write_problem(problem)
+                return self._record(directory, lock, problem, job, Checkpoint())
+            job = directory.job()
+            if differing := _difference(job, command, problem, settings, first):
+                advice = "choose another run directory, or go on with that job by `colony resume`"
+                raise InputError(f"{directory.path} holds a different job: its {differing} differs; {advice}")
+            checkpoint = directory.checkpoint(self._observer.notice, problem)
+            job.limits = self._repeated_limits(job, command, settings, checkpoint)
+            job.command, job.checkpoint_every = command, settings.checkpoint_every or job.checkpoint_every
+            return self._record(directory, lock, problem, job, checkpoint)
+
+    def again(self, directory: RunDirectory, budget: Settings, problem: Problem | None) -> Result:
+        directory.require_run()
+        with hold(directory.path) as lock:
+            job = directory.job()
+            if problem is None:
+                problem = directory.problem()
+            elif problem.fingerprint() != job.fingerprint:
+                raise InputError(f"{directory.path} holds a different job: its problem differs")
+            checkpoint = directory.checkpoint(self._observer.notice, problem)
+            done, limits = checkpoint.progress, job.limits
+            if budget.time or budget.ants or (job.command == "hunt" and _spent(limits, done)):
+                job.limits = _further(done, budget, limits.target)
+            elif _spent(limits, done):
+                job.limits = self._default_budget(done, limits.target)
+            return self._record(directory, lock, problem, job, checkpoint)
+
+    def _new_job(
+        self, command: Command, problem: Problem, settings: Settings, initial: Array | None, fingerprint: str
+    ) -> StoredJob:
+        setup = Setup.of(problem, settings, default_algorithm(command))
+        limits = Limits(seconds=settings.time, ants=settings.ants, target=settings.target)
+        if command == "solve" and limits == Limits():
+            limits = self._default_budget(Progress(), None)
+        return StoredJob(
+            command=command,
+            problem=ProblemSummary.of(problem),
+            fingerprint=fingerprint,
+            setup=setup,
+            limits=limits,
+            checkpoint_every=settings.checkpoint_every or _CHECKPOINT_SECONDS,
+            initial=None if initial is None else initial.tolist(),
+            colony_version=__version__,
+        )
+
+    def _repeated_limits(
+        self, job: StoredJob, command: Command, settings: Settings, checkpoint: Checkpoint
+    ) -> Limits:
+        """The stop rules of a repeated command. A stored target stays until it is met."""
+        target, stored = settings.target, job.limits
+        if (
+            target is None
+            and stored.target is not None
+            and (checkpoint.best is None or checkpoint.best.cost > stored.target)
+        ):
+            target = stored.target
+        if command == "hunt":
+            return _further(checkpoint.progress, settings, target)
+        if settings.time or settings.ants or settings.target is not None:
+            return Limits(seconds=settings.time, ants=settings.ants, target=target)
+        return self._default_budget(checkpoint.progress, None) if stored == Limits() else stored
+
+    def _default_budget(self, done: Progress, target: float | None) -> Limits:
+        self._observer.notice(f"No budget was given, so the search runs for {DEFAULT_SECONDS:g} s.")
+        return Limits(seconds=done.search_seconds + DEFAULT_SECONDS, target=target)
+
+    def _record(
+        self,
+        directory: RunDirectory,
+        lock: IO[bytes],
+        problem: Problem,
+        job: StoredJob,
+        checkpoint: Checkpoint,
+    ) -> Result:
+        if directory.used:
+            done = checkpoint.progress
+            self._observer.notice(f"Resuming after {done.ants:,} ants and {done.search_seconds:,.0f} s.")
+            job.setup, job.colony_version = job.setup.continued(problem), __version__
+        directory.write("job.json", job)
+        recorder = DirectoryRecorder(directory, lock, checkpoint.progress)
+        directory.reopen()
+        return self._run(problem, job, checkpoint, recorder)
+
+    def _run(self, problem: Problem, job: StoredJob, checkpoint: Checkpoint, recorder: Recorder) -> Result:
+        initial = None if job.initial is None else np.array(job.initial)
+        if checkpoint.state is None and checkpoint.best is not None:
+            initial = checkpoint.best.solution
+        run = Run(Plan(problem, job.setup, job.limits, initial), checkpoint, recorder, self._observer)
+        return run.on(self._engine, job.checkpoint_every, self._began)
+
+
+def _further(done: Progress, budget: Settings, target: float | None) -> Limits:
+    seconds = budget.time and done.search_seconds + budget.time
+    return Limits(seconds=seconds, ants=budget.ants and done.ants + budget.ants, target=target)
+
+
+def _spent(limits: Limits, done: Progress) -> bool:
+    out_of_time = limits.seconds is not None and done.search_seconds >= limits.seconds
+    return out_of_time or (limits.ants is not None and done.ants >= limits.ants)
+
+
+def _difference(
+    job: StoredJob, command: Command, problem: Problem, settings: Settings, initial: Array | None
+) -> str | None:
+    """What a repeated command gives that the stored job does not have."""
+    if problem.fingerprint() != job.fingerprint:
+        return "problem"
+    if command != job.command and settings.algorithm is None:  # The other command means its own algorithm.
+        settings = settings.model_copy(
+            update={"algorithm": choose(problem.kind, default_algorithm(command))[0]}
+        )
+    if command == "solve" and job.setup.parameters.get("starts") == "algebraic":
+        return "parameter starts"
+    if initial is not None and initial.tolist() != job.initial:
+        return "initial solution"
+    return job.setup.difference(problem, settings)

@@ -1,0 +1,9 @@
+from problems.family import Family, Generator
+
+FAMILY = Family(
+    kinds=("costas",),
+    restore="problems.costas.formats:restore",
+    generators={"costas": Generator("problems.costas.formats:generate", "costas:18")},
+    draw="problems.costas.drawing:draw",
+    draw_in_text="problems.costas.drawing:draw_in_text",
+)

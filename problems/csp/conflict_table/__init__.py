@@ -1,0 +1,1 @@
+"""Conflict counts for a partial assignment, which the papers' ants read as they construct."""

@@ -1,0 +1,15 @@
+from problems.family import Family, Generator, ReadOption
+
+FAMILY = Family(
+    kinds=("csp",),
+    restore="problems.csp.formats:restore",
+    formats=("XCSP3", "Model RB", "DIMACS .col and .cnf"),
+    reader="problems.csp.formats",
+    generators={
+        "queens": Generator("problems.csp.generators:queens", "queens:200"),
+        "random-csp": Generator("problems.csp.generators:random_csp", "random-csp:100,8,0.14,0.25,seed=3"),
+    },
+    options=(ReadOption("colors", int, "The number of colours for a graph.", "K"),),
+    export="problems.csp.export:format_instance",
+    draw="problems.csp.drawing:draw",
+)

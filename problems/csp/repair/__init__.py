@@ -1,1 +1,0 @@
-"""The local searches that repair an assignment, for each form of constraint problem."""

@@ -1,1 +1,0 @@
-"""Incremental conflict counts, and the local searches that use them."""

@@ -1,0 +1,24 @@
+"""Records with named fields that kernels can change, as a C struct's. A NamedTuple's cannot be."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Struct:
+    """Declare the fields as annotations: `int`, `float` or a NumPy type. Instances are NumPy records."""
+
+    @classmethod
+    def zeros(cls) -> Self:
+        return cls.array(1)[0]
+
+    @classmethod
+    def array(cls, length: int) -> NDArray[Any]:
+        return np.zeros(length, (np.record, np.dtype(list(cls.__annotations__.items()), align=True)))
+
+
+def cells_of(struct: Any) -> NDArray[Any]:
+    """A struct's own memory as a plain vector, which a checkpoint can hold. Its fields must have one type."""
+    (dtype,) = {struct.dtype[name] for name in struct.dtype.names}
+    return struct.base.view(dtype)

@@ -1,0 +1,1 @@
+"""What every file format is read with: decoding, lines and numbers, and read options."""

@@ -1,0 +1,1 @@
+"""Order jobs on one machine so that their total tardiness is least."""
