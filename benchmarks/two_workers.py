@@ -1,6 +1,7 @@
 """Two Ray workers against one in-process, in ants per second.
 
 Two in-process searches at once, which exchange nothing, show what the machine's second core is worth.
+Two simulated workers check the simulator.
 """
 
 import argparse
@@ -12,11 +13,11 @@ import numpy as np
 import colony
 from benchmarks.common import instance, print_table
 from benchmarks.race import pinned_pool
-from cluster import RayEngine
+from cluster import RayEngine, SimulatedEngine
 
 
 def p_cas(ants: int, generations: int) -> dict[str, Any]:
-    parameters = {"ants": ants, "persistence": 0.8, "p_best": 0.005, "steps": 600, "gamma": 0.8}
+    parameters = {"generation_size": ants, "persistence": 0.8, "p_best": 0.005, "steps": 600, "gamma": 0.8}
     return {"algorithm": "cas", "mode": "sync", "parameters": parameters, "ants": ants * generations}
 
 
@@ -43,15 +44,16 @@ def rows(options: argparse.Namespace) -> Iterator[list[object]]:
                 alone = pool.submit(rate, source, settings, seed).result()
                 pair = [pool.submit(rate, source, settings, seed) for _ in range(2)]
                 apart = sum(each.result() for each in pair)
-                rounds.append((alone, apart, rate(source, settings, seed, engine.using(2))))
+                simulated = pool.submit(rate, source, settings, seed, SimulatedEngine(2, cores=1)).result()
+                rounds.append((alone, apart, simulated, rate(source, settings, seed, engine.using(2))))
             # In the first round the pair load their kernels, and do not start together.
-            alone, apart, on_ray = np.mean(rounds[1:], axis=0)
-            yield [name, label, alone, on_ray / alone, apart / alone, on_ray / apart]
+            alone, apart, simulated, on_ray = np.mean(rounds[1:], axis=0)
+            yield [name, label, alone, on_ray / alone, apart / alone, simulated / alone]
 
 
 if __name__ == "__main__":
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("--seeds", type=int, default=8)
     arguments.add_argument("--time", type=float, default=2.0)
-    header = ["Problem", "Algorithm", "One, ants/s", "Two on Ray", "Two apart", "On Ray over apart"]
+    header = ["Problem", "Algorithm", "One, ants/s", "Two on Ray", "Two apart", "Two simulated"]
     print_table(header, rows(arguments.parse_args()))

@@ -1,7 +1,13 @@
-"""Chooses the engine that `--workers` and `--address` ask for."""
+"""Chooses the engine that `--workers`, `--address` and `--simulate` ask for."""
+
+from typing import Any
 
 from cluster.cores import usable_cores
+from cluster.simulation.model import NO_ADDRESS, NOT_SIMULATED, ClusterModel
+from colony.job.settings import Job
 from colony.running.engine import Engine, InProcessEngine
+from colony.store.directory import RunDirectory
+from problems.errors import InputError
 
 
 def engine_for(workers: int | None, address: str | None, oversubscribe: bool = False) -> Engine:
@@ -10,3 +16,20 @@ def engine_for(workers: int | None, address: str | None, oversubscribe: bool = F
     from cluster.engine.ray_engine import RayEngine
 
     return RayEngine(workers=workers, address=address, oversubscribe=oversubscribe)
+
+
+def engine_of(job: Job) -> Engine:
+    """A simulated run goes on as it was stored, except for what the job gives."""
+    stored: dict[str, Any] = {}
+    if job.run_dir is not None and (directory := RunDirectory(job.run_dir)).used:
+        stored = directory.job().simulation or {}
+    if not (bool(stored) if job.simulate is None else job.simulate):
+        if job.cluster and job.simulate is None:
+            raise InputError(NOT_SIMULATED)
+        return engine_for(job.workers, job.address, job.oversubscribe)
+    if job.address is not None:
+        raise InputError(NO_ADDRESS)
+    from cluster.simulation.engine import SimulatedEngine
+
+    cluster = ClusterModel.checked(stored.get("cluster", {}) | job.cluster, "cluster")
+    return SimulatedEngine(job.workers or stored.get("workers") or usable_cores(), **cluster.model_dump())

@@ -32,6 +32,8 @@ def solve(
     initial: ArrayLike | Path | None = None,
     run_dir: Path | None = None,
     checkpoint_every: float | str | None = None,
+    isolated: bool | None = None,
+    workers_per_relay: int | None = None,
     engine: Engine | None = None,
     observer: Observer | None = None,
 ) -> Result:
@@ -53,6 +55,8 @@ def solve(
             "ants": ants,
             "target": target.item() if isinstance(target, np.generic) else target,
             "checkpoint_every": checkpoint_every,
+            "isolated": isolated,
+            "workers_per_relay": workers_per_relay,
         }
     )
     if str(settings.parameters.get("starts")).lower() == "algebraic":

@@ -29,6 +29,8 @@ def _seconds(duration: object) -> object:
 
 Mode = Literal["sync", "async"]
 Seconds = Annotated[float, BeforeValidator(_seconds), Field(gt=0, allow_inf_nan=False)]
+Duration = Annotated[float, BeforeValidator(_seconds), Field(ge=0, le=3600, allow_inf_nan=False)]
+"""A short time, which may be 0."""
 RecordedCost = Annotated[int | float, BeforeValidator(lambda cost: math.inf if cost is None else cost)]
 """JSON has no infinity, so "no feasible solution yet" is stored as null."""
 

@@ -37,6 +37,11 @@ class Progress(Record):
     """`search_seconds` when the best solution was found."""
     best_ants: int = 0
     workers: int = 0
+    relays: int = 0
+    simulated: bool = False
+    """Whether the workers ran on a simulated cluster. All times but the start-up's are then virtual."""
+    simulation: dict[str, Any] | None = None
+    """That cluster, and how busy it was."""
     entropy: float | None = None
     phase_seconds: dict[str, float] = Field(default_factory=dict)
     """The workers' time in construction, local_search, update and waiting."""
@@ -71,4 +76,5 @@ class Result(Progress):
     algorithm: str
     parameters: dict[str, Any]
     mode: Mode
+    isolated: bool = False
     problem: ProblemSummary

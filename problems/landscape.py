@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from problems.crossover import Crossover
 from problems.kernels.methods import method
 from problems.kernels.rng import Rng
 from problems.problem import Array, Cost
@@ -24,6 +25,8 @@ class Landscape(ABC):
     """How many rows `costs` can take and still return within a few hundredths of a second."""
     compiled: Any = None
     """Optional: a NamedTuple whose module has the function that `compiled_costs` calls."""
+    crossover: Crossover = None
+    """Optional."""
 
     @abstractmethod
     def costs(self, rows: Array, out: Array) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 
 import colony
 from colony.exchange.ledger import Checkpoint
-from colony.exchange.queen import Pacing, Queen
+from colony.exchange.pacing import Pacing
+from colony.exchange.queen import Queen
 from colony.exchange.worker import Worker
 from colony.job.plan import Limits, Plan, Setup
 from colony.job.settings import Settings
@@ -30,7 +31,7 @@ def run_apart(plan, workers):
     for search in searches:
         search.warm_up()
     with numba.core.event.install_recorder("numba:compile") as compiled:
-        queen = Queen(plan, searches.pop(), Checkpoint(), Pacing(shortest_batch=0.002))
+        queen = Queen(plan, searches.pop(), Checkpoint(), Pacing(usual_batch=0.002))
         team = [Worker(plan, search) for search in searches]
         for number in range(workers):
             queen.join(number)

@@ -62,3 +62,8 @@ def violated(problem, values):
 def violated_by(problem, values, variable, value):
     """Those that involve `variable` once it has `value`."""
     return [found for found in violated(problem, values | {variable: value}) if variable in found[0]]
+
+
+def random_colouring(vertices, density, colours):
+    edges = np.argwhere(np.triu(np.random.default_rng(0).random((vertices, vertices)) < density, 1))
+    return Colouring(vertices, edges, colours)

@@ -3,6 +3,8 @@
 import numpy as np
 
 from problems import Tsp
+from problems.kernels.rng import new_rng
+from problems.tsp.search.greedy import Greedy
 
 _METRICS = ["EUC_2D", "EUC_3D", "CEIL_2D", "MAN_2D", "MAX_3D", "ATT", "GEO", "euclidean", "haversine"]
 FORMS = [
@@ -39,3 +41,13 @@ def random_tsp(size, form, seed=0):
             matrix, end=last // 2, fixed_edges=[(1, 0)] if size > 5 else []
         ),
     }[form]()
+
+
+def edges_of(order):
+    return {frozenset(edge) for edge in zip(order, np.roll(order, 1).tolist(), strict=True)}
+
+
+def greedy_tour(trip, near, seed):
+    order = np.zeros(trip.size, np.int32)
+    list(Greedy(trip.graph, near).build(order, 3.0, new_rng(seed)))
+    return order

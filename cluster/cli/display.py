@@ -61,6 +61,6 @@ class Display(Observer):
             duration(now),
             f"best {cost_text(progress.cost)}" if math.isfinite(progress.cost) else "no solution yet",
             f"{rate:,.{1 if rate < 100 else 0}f} ants/s",
-            f"{progress.workers} worker{'s' * (progress.workers != 1)}",
+            f"{progress.workers} worker{'s' * (progress.workers != 1)}" + ", simulated" * progress.simulated,
         ]
         return " | ".join(parts if seconds_left is None else [*parts, f"{duration(seconds_left)} left"])

@@ -52,6 +52,21 @@ Address = Annotated[
 Oversubscribe = Annotated[
     bool, flag("--oversubscribe", "Allow more workers than a cluster has cores.", _WHERE)
 ]
+Simulate = Annotated[
+    bool | None,
+    typer.Option(
+        "--simulate/--no-simulate",
+        metavar=" ",
+        help="Run any number of workers on this machine, in virtual time.",
+        rich_help_panel=_WHERE,
+        show_default=False,
+    ),
+]
+Cluster = Annotated[
+    list[str] | None,
+    option("KEY=VALUE", "Describe the simulated cluster, such as latency=0.002. Repeatable.", _WHERE),
+]
+Isolated = Annotated[bool, flag("--isolated", "Workers share nothing but the stop, as a control.", _HOW)]
 Output = Annotated[str | None, option("FILE", "Write the best solution in the problem's own format.", _FILES)]
 
 
@@ -96,12 +111,18 @@ class JobOptions(ReadOptions):
     seed: Annotated[int | None, option("S", "Seed of the random streams. Default: a random one.", _HOW)] = (
         None
     )
+    isolated: Isolated = False
     time: Time = None
     ants: Ants = None
     target: Annotated[str | None, option("COST", "Stop at this cost or below.", _STOP)] = None
     workers: Workers = None
     address: Address = None
     oversubscribe: Oversubscribe = False
+    workers_per_relay: Annotated[
+        int | None, option("N", "0 for no relays. Default: relays start above 24 workers.", _WHERE)
+    ] = None
+    simulate: Simulate = None
+    cluster: Cluster = None
     initial: Annotated[str | None, option("FILE", "Start from this solution.", _FILES)] = None
     output: Output = None
     run_dir: Annotated[str | None, option("DIR", "Keep the run here, so that it can be resumed.", _FILES)] = (
@@ -112,13 +133,20 @@ class JobOptions(ReadOptions):
     ] = None
 
     def given(self) -> dict[str, Any]:
-        return super().given() | {"parameters": dict(map(_assignment, self.parameters or ()))}
+        given = super().given() | {"parameters": assignments("--set", self.parameters)}
+        if self.simulate is not None:
+            given["simulate"] = self.simulate
+        return given | ({"cluster": assignments("--cluster", self.cluster)} if self.cluster else {})
 
 
-def _assignment(text: str) -> tuple[str, Any]:
+def assignments(flag: str, texts: list[str] | None) -> dict[str, Any]:
+    return dict(_assignment(flag, text) for text in texts or ())
+
+
+def _assignment(flag: str, text: str) -> tuple[str, Any]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals):
-        raise InputError(f"--set takes KEY=VALUE, not {quote(text)}")
+        raise InputError(f"{flag} takes KEY=VALUE, not {quote(text)}")
     try:
         return key, json.loads(value)
     except (ValueError, RecursionError):

@@ -14,6 +14,7 @@ import typer
 from cluster.cli.display import Display
 from cluster.cli.solution_view import show_solution
 from cluster.cli.terminal import cost_text, duration, show, show_json, show_table
+from cluster.simulation.marks import simulation_facts
 from colony.result import Result
 from colony.store.files import atomic, writing
 from problems.errors import InputError
@@ -77,6 +78,7 @@ def _show_result(result: Result, problem: Problem, output: str | None) -> None:
     if output is not None and len(result.solution) > _LONGEST_SHOWN:
         solution = f"written to {output}"
     workers = f"{result.workers} worker{'s' * (result.workers != 1)}"
+    workers += ", isolated" * result.isolated + f", {result.relays} relays" * bool(result.relays)
     facts = "".join(f", {key} {_brief(value)}" for key, value in result.problem.facts.items())
     show_table(
         [
@@ -86,6 +88,7 @@ def _show_result(result: Result, problem: Problem, output: str | None) -> None:
             ("Cost", f"{cost_text(result.cost)}, found at {duration(result.best_seconds)}"),
             ("Search", f"{result.ants:,} ants in {duration(result.search_seconds)}"),
             ("Start-up", duration(result.startup_seconds)),
+            *simulation_facts(result.simulation),
         ]
     )
     show(f"Solution   {solution}")

@@ -4,6 +4,7 @@ from typing import Any
 
 from cluster.cli.solution_view import show_solution
 from cluster.cli.terminal import cost_text, duration, show_table
+from cluster.simulation.marks import simulation_facts
 
 Status = dict[str, Any]
 
@@ -16,7 +17,9 @@ def status_line(status: Status) -> str:
     if "search_seconds" not in status:
         return " | ".join([status["state"], *(text for _, text in _trials(status))])
     searched = f"{status['ants']:,} ants | {duration(status['search_seconds'])}"
-    return f"{status['state']} | best {best_cost(status)} | {searched}"
+    return f"{status['state']} | best {best_cost(status)} | {searched}" + " | simulated" * status.get(
+        "simulated", False
+    )
 
 
 def show_status(status: Status) -> None:
@@ -42,6 +45,7 @@ def show_status(status: Status) -> None:
             ("Search", f"{status['ants']:,} ants in {duration(status['search_seconds'])}"),
             ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of CPU time"),
             ("Faults", faults or "none"),
+            *simulation_facts(status.get("simulation")),
         ]
     )
     if status["solution"]:

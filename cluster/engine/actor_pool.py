@@ -6,8 +6,9 @@ from time import monotonic
 from typing import Any
 
 import ray
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from cluster.engine.actors import QueenActor, WorkerActor
+from cluster.engine.actors import QueenActor, RelayActor, WorkerActor
 from cluster.engine.capacity import new_claim
 from cluster.engine.resource_monitor import ResourceMonitor
 
@@ -35,6 +36,7 @@ class ActorPool:
         self.epochs = itertools.count(1)
         self._numbers = itertools.count()
         self._worker_class, self._queen_class = ray.remote(WorkerActor), ray.remote(QueenActor)
+        self._relay_class = ray.remote(RelayActor)
         self._last_start = -_SETTLING_SECONDS
         self.queen = self._new_queen()
 
@@ -49,6 +51,14 @@ class ActorPool:
             num_cpus=int(self.placement.reserve_cores), scheduling_strategy="SPREAD", enable_task_events=False
         ).remote(10 if self.placement.crowding > _CROWDED else 0)
         return number
+
+    def start_relay(self, node: str) -> tuple[int, Any]:
+        """A new relay's number and actor, on `node` if that is alive. The caller must kill it."""
+        return next(self._numbers), self._relay_class.options(
+            num_cpus=0,
+            scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=True),
+            enable_task_events=False,
+        ).remote()
 
     def kill_worker(self, number: int) -> None:
         ray.kill(self.workers.pop(number))

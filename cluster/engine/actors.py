@@ -1,4 +1,4 @@
-"""The queen and the worker as Ray actors. Each pushes its messages to the other, so neither blocks.
+"""The queen, relays and workers as Ray actors. Each pushes its messages to the others, so none blocks.
 
 An actor outlasts a search. Each start of a queen is an `epoch`. Every message names its own, and one
 from another epoch is dropped.
@@ -7,6 +7,8 @@ from another epoch is dropped.
 import os
 import pickle
 import signal
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,11 +21,16 @@ from cluster.engine.failure import Failure
 from cluster.engine.metrics import Metrics
 from cluster.engine.shared_plan import SharedPlan
 from cluster.garbage import collect_seldom
+from colony.exchange.coordinator import Coordinator
 from colony.exchange.ledger import Checkpoint
-from colony.exchange.queen import Lateness, Pacing, Queen, QueenStatus
+from colony.exchange.messages import Lateness
+from colony.exchange.pacing import Pacing
+from colony.exchange.queen import Queen, QueenStatus
+from colony.exchange.relay import Relay
 from colony.exchange.worker import Worker
 
 _EXCHANGES_PER_MEASURE = 100
+_SILENT_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,120 +41,32 @@ class QueenReply:
     """Of the queen's whole process, Ray's messaging included."""
 
 
-class WorkerActor:
-    def __init__(self, niceness: int = 0) -> None:
-        os.nice(niceness)
+@dataclass(frozen=True)
+class Ready:
+    """A worker's or a relay's answer to `prepare`."""
+
+    seconds: float
+    node: str
+
+
+class _Actor:
+    def __init__(self) -> None:
         collect_seldom()
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
         self._epoch = 0
-        self._worker: Worker | None = None
-        self._queen: Any = None
+        self._parent: Any = None
         self._failure: Failure | None = None
 
-    def prepare(self, epoch: int, shared_plan: SharedPlan) -> float | Failure:
-        """Returns how long it took."""
-        started = monotonic()
-        self._epoch, self._worker, self._failure = epoch, None, None
-        try:
-            self._worker = Worker(*shared_plan.load())
-        except Exception as error:
-            return Failure.of(error)
-        return monotonic() - started
-
     @ray.method(num_returns=0)
-    def serve(self, epoch: int, queen: Any) -> None:
+    def serve(self, epoch: int, parent: Any) -> None:
+        """Report to this queen or relay from now on."""
         if epoch == self._epoch:
-            self._queen = queen
-
-    @ray.method(num_returns=0)
-    def work(self, epoch: int, task: bytes) -> None:
-        if epoch == self._epoch and self._worker is not None:
-            try:
-                report = self._worker.work(pickle.loads(task))
-                self._queen.receive.remote(epoch, pack(report))
-            except Exception as error:
-                self._failure = Failure.of(error)
+            self._parent = parent
 
     def failure(self) -> Failure | None:
         return self._failure
 
-
-class QueenActor:
-    def __init__(self) -> None:
-        collect_seldom()
-        self._epoch = 0
-        self._queen: Queen
-        self._workers: dict[int, Any] = {}
-        self._failure: Failure | None = None
-        self._metrics = Metrics()
-        self._measured = (0.0, 0)
-
-    def prepare(
-        self, epoch: int, shared_plan: SharedPlan, checkpoint: bytes, pacing: Pacing
-    ) -> Failure | None:
-        self._epoch, self._workers, self._failure = epoch, {}, None
-        with self._noting_failure():
-            self._queen = Queen(*shared_plan.load(), pickle.loads(checkpoint), pacing)
-            self._measured = process_time(), self._queen.ledger.totals.exchanges
-        return self._failure
-
-    @ray.method(num_returns=0)
-    def join(self, workers: dict[int, Any]) -> None:
-        with self._noting_failure():
-            myself = ray.get_runtime_context().current_actor
-            for number, worker in workers.items():
-                worker.serve.remote(self._epoch, myself)
-                self._workers[number] = worker
-                self._queen.join(number)
-            self._deal()
-
-    @ray.method(num_returns=0)
-    def leave(self, number: int) -> None:
-        with self._noting_failure():
-            self._workers.pop(number, None)
-            self._queen.leave(number)
-            self._deal()
-
-    @ray.method(num_returns=0)
-    def receive(self, epoch: int, report: bytes) -> None:
-        if epoch == self._epoch and self._failure is None:
-            with self._noting_failure():
-                self._queen.receive(pickle.loads(report))
-                self._deal()
-
-    def poll(self, full: bool, hang_seconds: float) -> QueenReply | Failure:
-        if self._failure is None:
-            with self._noting_failure():
-                status = self._queen.status(full)
-                self._metrics.record(status.progress)
-                self._measure_exchanges(status.progress.exchanges)
-                return QueenReply(status, self._queen.lateness(hang_seconds), process_time())
-        assert self._failure is not None
-        return self._failure
-
-    def checkpoint(self) -> bytes | None:
-        if self._failure is None:  # After an exception her state may be half changed.
-            with self._noting_failure():
-                checkpoint: Checkpoint = self._queen.checkpoint()
-                return pack(checkpoint)
-        return None
-
-    @ray.method(num_returns=0)
-    def end_search(self) -> None:
-        """End the epoch, so that the workers get no more tasks."""
-        self._epoch, self._workers = 0, {}
-        self._metrics.rest()
-
-    def _measure_exchanges(self, exchanges: int) -> None:
-        """Most of an exchange's cost is Ray's, on threads that the queen cannot time herself."""
-        cpu_seconds, before = self._measured
-        if exchanges - before >= _EXCHANGES_PER_MEASURE:
-            self._queen.exchange_seconds = (process_time() - cpu_seconds) / (exchanges - before)
-            self._measured = process_time(), exchanges
-
-    def _deal(self) -> None:
-        for task in self._queen.deal():
-            self._workers[task.worker].work.remote(self._epoch, pack(task))
+    def _ready(self, started: float) -> Ready | Failure:
+        return self._failure or Ready(monotonic() - started, ray.get_runtime_context().get_node_id())
 
     @contextmanager
     def _noting_failure(self) -> Iterator[None]:
@@ -155,6 +74,157 @@ class QueenActor:
             yield
         except Exception as error:
             self._failure = self._failure or Failure.of(error)
+
+
+class WorkerActor(_Actor):
+    def __init__(self, niceness: int = 0) -> None:
+        super().__init__()
+        os.nice(niceness)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
+        self._worker: Worker | None = None
+
+    def prepare(self, epoch: int, shared_plan: SharedPlan) -> Ready | Failure:
+        started = monotonic()
+        self._epoch, self._worker, self._failure = epoch, None, None
+        with self._noting_failure():
+            self._worker = Worker(*shared_plan.load())
+        return self._ready(started)
+
+    @ray.method(num_returns=0)
+    def work(self, epoch: int, task: bytes) -> None:
+        if epoch == self._epoch and self._worker is not None:
+            with self._noting_failure():
+                self._parent.receive.remote(epoch, pack(self._worker.work(pickle.loads(task))))
+
+
+class _CoordinatorActor(_Actor):
+    """Carries the messages between the queen, or a relay, and its members."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._role: Any = None
+        self._members: dict[int, Any] = {}
+        self._exchanges = 0
+        self._measured_at = 0.0
+
+    @ray.method(num_returns=0)
+    def join(self, members: dict[int, Any], groups: dict[int, int] | None = None) -> None:
+        """`groups` gives the number of workers behind each member that is a relay."""
+        with self._noting_failure():
+            myself = ray.get_runtime_context().current_actor
+            for number, member in members.items():
+                member.serve.remote(self._epoch, myself)
+                self._members[number] = member
+                self._role.join(number, (groups or {}).get(number, 0))
+            self._send()
+
+    @ray.method(num_returns=0)
+    def leave(self, number: int) -> None:
+        with self._noting_failure():
+            self._members.pop(number, None)
+            self._role.leave(number)
+            self._send()
+
+    @ray.method(num_returns=0)
+    def receive(self, epoch: int, report: bytes) -> None:
+        if epoch == self._epoch and self._failure is None:
+            with self._noting_failure():
+                self._role.receive(pickle.loads(report))
+                self._send()
+                self._measure_exchanges()
+
+    def _begin(self, role: Coordinator) -> None:
+        self._role, self._exchanges, self._measured_at = role, 0, process_time()
+
+    def _send(self) -> None:
+        for task in self._role.deal():
+            self._members[task.worker].work.remote(self._epoch, pack(task))
+
+    def _measure_exchanges(self) -> None:
+        """Most of an exchange's cost is Ray's, on threads that the coordinator cannot time itself."""
+        self._exchanges += 1
+        if self._exchanges == _EXCHANGES_PER_MEASURE:
+            self._role.exchange_seconds = (process_time() - self._measured_at) / self._exchanges
+            self._exchanges, self._measured_at = 0, process_time()
+
+
+class RelayActor(_CoordinatorActor):
+    """It lasts for one epoch."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._active_at = monotonic()
+
+    def prepare(self, epoch: int, number: int, shared_plan: SharedPlan, pacing: Pacing) -> Ready | Failure:
+        started, self._epoch = monotonic(), epoch
+        with self._noting_failure():
+            self._begin(Relay(number, *shared_plan.load(), pacing))
+            myself = ray.get_runtime_context().current_actor
+            threading.Thread(target=self._keep_awake, args=[myself], daemon=True).start()
+        return self._ready(started)
+
+    @ray.method(num_returns=0)
+    def work(self, epoch: int, task: bytes | None) -> None:
+        """With no task, it only sends what is due."""
+        if epoch == self._epoch and self._failure is None:
+            with self._noting_failure():
+                if task is not None:
+                    self._role.accept(pickle.loads(task))
+                self._send()
+
+    def _send(self) -> None:
+        super()._send()
+        self._active_at = monotonic()
+        if report := self._role.report():
+            self._parent.receive.remote(self._epoch, pack(report))
+
+    def _keep_awake(self, myself: Any) -> None:
+        """A relay must report even if all its workers are silent, or it would be blamed for them."""
+        while self._failure is None:
+            time.sleep(_SILENT_SECONDS)
+            if monotonic() - self._active_at > _SILENT_SECONDS:
+                myself.work.remote(self._epoch, None)
+
+
+class QueenActor(_CoordinatorActor):
+    def __init__(self) -> None:
+        super().__init__()
+        self._metrics = Metrics()
+
+    def prepare(
+        self, epoch: int, shared_plan: SharedPlan, checkpoint: bytes, pacing: Pacing
+    ) -> Failure | None:
+        self._epoch, self._members, self._failure = epoch, {}, None
+        with self._noting_failure():
+            self._begin(Queen(*shared_plan.load(), pickle.loads(checkpoint), pacing))
+        return self._failure
+
+    @ray.method(num_returns=0)
+    def expect(self, workers: int) -> None:
+        with self._noting_failure():
+            self._role.expect(workers)
+
+    def poll(self, full: bool) -> QueenReply | Failure:
+        if self._failure is None:
+            with self._noting_failure():
+                status = self._role.status(full)
+                self._metrics.record(status.progress)
+                return QueenReply(status, self._role.lateness(), process_time())
+        assert self._failure is not None
+        return self._failure
+
+    def checkpoint(self) -> bytes | None:
+        if self._failure is None:  # After an exception her state may be half changed.
+            with self._noting_failure():
+                checkpoint: Checkpoint = self._role.checkpoint()
+                return pack(checkpoint)
+        return None
+
+    @ray.method(num_returns=0)
+    def end_search(self) -> None:
+        """End the epoch, so that the workers get no more tasks."""
+        self._epoch, self._members = 0, {}
+        self._metrics.rest()
 
 
 def pack(message: object) -> bytes:

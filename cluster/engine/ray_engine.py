@@ -12,7 +12,7 @@ from cluster.engine.connection import already_connected, check_address, running_
 from cluster.engine.embedded import embedded_ray
 from colony.errors import RunError
 from colony.exchange.ledger import Checkpoint
-from colony.exchange.queen import Pacing
+from colony.exchange.pacing import USUAL_BATCH, Pacing
 from colony.job.plan import Plan
 from colony.running.engine import Engine, Session
 from colony.running.observer import Observer
@@ -41,7 +41,7 @@ class RayEngine:
         address: str | None = None,
         oversubscribe: bool = False,
         *,
-        batch_seconds: float = 0.25,
+        batch_seconds: float = USUAL_BATCH,
         hang_seconds: float = 10.0,
         patience: float | None = None,
     ) -> None:

@@ -3,6 +3,7 @@
 import pickle
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -10,11 +11,14 @@ import ray
 
 from cluster.engine.actor_pool import ActorPool
 from cluster.engine.actors import QueenReply, pack
+from cluster.engine.calls import MOST_FAILURES, STABLE_SECONDS, result_of
 from cluster.engine.failure import Failure
+from cluster.engine.relay_monitor import RelayMonitor
 from cluster.engine.shared_plan import SharedPlan
-from cluster.engine.worker_monitor import MOST_FAILURES, STABLE_SECONDS, WorkerMonitor, result_of
+from cluster.engine.worker_monitor import WorkerMonitor
 from colony.exchange.ledger import Checkpoint, add_to
-from colony.exchange.queen import Pacing, QueenStatus
+from colony.exchange.pacing import Pacing, relay_group
+from colony.exchange.queen import QueenStatus
 from colony.job.plan import Plan
 from colony.result import Fault, Progress
 from colony.running.engine import COMPILING
@@ -22,8 +26,6 @@ from colony.running.observer import Observer
 
 _POLL_SECONDS = 0.2
 """A poll takes 4 ms of the driver and the queen, who may share their cores with workers."""
-_LATE_SECONDS = 0.5
-"""The driver calls a worker only when its report is this late, so watching costs nothing."""
 _QUEEN_HANG_FACTOR = 3
 """Times a worker's."""
 _QUEUED_SECONDS = 5.0
@@ -48,7 +50,9 @@ class RaySession:
         self._pool, self._observer, self._options = pool, observer, options
         self._checkpoint, self._progress = checkpoint, checkpoint.progress
         self._plan = SharedPlan.of(plan)
-        self._monitor = WorkerMonitor(pool, self._plan, options.hang_seconds, self._note)
+        group_size = partial(relay_group, asked=plan.workers_per_relay, synchronous=plan.setup.mode == "sync")
+        self._relays = RelayMonitor(pool, self._plan, options.pacing, group_size, self._note)
+        self._monitor = WorkerMonitor(pool, self._plan, self._relays, options.hang_seconds, self._note)
         self._faults: list[Fault] = []
         self._fault_counts: dict[str, int] = {}
         """Of the faults that the driver saw, which the queen's own counts lack."""
@@ -64,8 +68,8 @@ class RaySession:
         self._resize()
         if not self._started:
             self._explain_the_wait()
-        if self._queen_ready and (self._started or not (self._options.exactly and self._monitor.starting)):
-            self._monitor.join_ready()
+        if self._queen_ready:
+            self._monitor.join_ready(together=bool(self._options.exactly) and not self._started)
         reply = self._poll_queen(full)
         status = QueenStatus(self._progress, None, [], False, None)
         if reply is not None:
@@ -89,6 +93,7 @@ class RaySession:
 
     def close(self) -> None:
         self._pool.queen.end_search.remote()
+        self._relays.close()
 
     def _start_queen(self) -> None:
         epoch, self._queen_ready = next(self._pool.epochs), False
@@ -98,6 +103,7 @@ class RaySession:
         self._call: Any = self._pool.queen.prepare.remote(
             epoch, self._plan, pack(self._checkpoint), self._options.pacing
         )
+        self._pool.queen.expect.remote(max(1, self._size))
         self._monitor.begin(epoch)
 
     def _pause(self) -> None:
@@ -110,8 +116,11 @@ class RaySession:
 
     def _resize(self) -> None:
         options, monitor = self._options, self._monitor
-        self._size = options.exactly or min(options.most_workers, self._pool.size_wanted(monitor.starting))
-        monitor.resize(self._size)
+        size = options.exactly or min(options.most_workers, self._pool.size_wanted(monitor.starting))
+        if size != self._size and self._lost_at is None:
+            self._pool.queen.expect.remote(size)
+        self._size = size
+        monitor.resize(size)
 
     def _poll_queen(self, full: bool) -> QueenReply | None:
         if self._lost_at is not None:
@@ -120,7 +129,7 @@ class RaySession:
             self._pool.replace_queen()
             self._start_queen()
         if self._call is None:
-            self._call, self._asked_at = self._pool.queen.poll.remote(full, _LATE_SECONDS), monotonic()
+            self._call, self._asked_at = self._pool.queen.poll.remote(full), monotonic()
         if not ray.wait([self._call], timeout=_POLL_SECONDS / 4)[0]:
             hang_seconds = _QUEEN_HANG_FACTOR * self._monitor.hang_seconds * 2**self._failures
             if self._queen_ready and monotonic() - self._asked_at > hang_seconds:

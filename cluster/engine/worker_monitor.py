@@ -5,17 +5,13 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
-import ray
-
 from cluster.engine.actor_pool import ActorPool
+from cluster.engine.calls import MOST_FAILURES, STABLE_SECONDS, finished
 from cluster.engine.failure import Failure
+from cluster.engine.relay_monitor import RelayMonitor
 from cluster.engine.shared_plan import SharedPlan
-from colony.exchange.queen import Lateness
+from colony.exchange.messages import Lateness
 
-MOST_FAILURES = 3
-"""This many failures in a row end the run."""
-STABLE_SECONDS = 60.0
-"""An exception after this long at work does not count as one in a row."""
 _MOST_DOUBLINGS = 6
 
 
@@ -27,27 +23,21 @@ class _Slot:
     call: Any = None
     """The call that is awaited: `prepare`, or `failure` once the worker is late."""
     ready_at: float | None = None
+    node: str = ""
     joined: bool = False
     ants: int = 0
 
 
-def result_of(call: Any) -> Any:
-    """What a finished call returned, or a Failure if its actor is gone."""
-    try:
-        return ray.get(call)
-    except ray.exceptions.OutOfMemoryError:
-        return Failure("its node ran out of memory")
-    except ray.exceptions.RayError as error:
-        if getattr(error, "actor_init_failed", False) or isinstance(error, ray.exceptions.RayTaskError):
-            return Failure(str(error).strip().splitlines()[-1], raised=True)
-        return Failure("its process or its node died")
-
-
 class WorkerMonitor:
     def __init__(
-        self, pool: ActorPool, shared_plan: SharedPlan, hang_seconds: float, note: Callable[[str, str], None]
+        self,
+        pool: ActorPool,
+        shared_plan: SharedPlan,
+        relays: RelayMonitor,
+        hang_seconds: float,
+        note: Callable[[str, str], None],
     ) -> None:
-        self._pool, self._plan, self._note = pool, shared_plan, note
+        self._pool, self._plan, self._relays, self._note = pool, shared_plan, relays, note
         self._hang_seconds, self._hangs = hang_seconds * max(1.0, pool.placement.crowding), 0
         self._slots: dict[int, _Slot] = {}
         self._replacements: list[int] = []
@@ -72,6 +62,7 @@ class WorkerMonitor:
     def begin(self, epoch: int) -> None:
         """Give every worker a fresh search, since a new queen knows nothing of what they hold."""
         self._epoch = epoch
+        self._relays.begin(epoch)
         for number, slot in self._slots.items():
             self._prepare(number, slot.failures)
 
@@ -88,22 +79,29 @@ class WorkerMonitor:
         return {slot.call: number for number, slot in self._slots.items() if slot.call is not None}
 
     def collect_results(self) -> None:
-        if pending_calls := self.pending_calls():
-            for call in ray.wait(list(pending_calls), num_returns=len(pending_calls), timeout=0)[0]:
-                slot, reply = self._slots[pending_calls[call]], result_of(call)
-                slot.call = None
-                if isinstance(reply, Failure):
-                    self._lose(pending_calls[call], "worker_failed" if reply.raised else "worker_died", reply)
-                elif slot.ready_at is None:
-                    slot.ready_at = monotonic()
-                    self._quickest_start = min(reply, self._quickest_start or reply)
+        for number, reply in finished(self.pending_calls()):
+            slot = self._slots[number]
+            slot.call = None
+            if isinstance(reply, Failure):
+                self._lose(number, "worker_failed" if reply.raised else "worker_died", reply)
+            elif slot.ready_at is None:
+                slot.ready_at, slot.node = monotonic(), reply.node
+                self._quickest_start = min(reply.seconds, self._quickest_start or reply.seconds)
+        self._relays.collect_results()
 
-    def join_ready(self) -> None:
-        ready = [number for number, slot in self._slots.items() if slot.ready_at and not slot.joined]
-        for number in ready:
-            self._slots[number].joined = True
-        if ready:
-            self._pool.queen.join.remote({number: self._pool.workers[number] for number in ready})
+    def join_ready(self, together: bool) -> None:
+        """Put the ready workers to work. If `together`, none begins before all can."""
+        if together and self.starting:
+            return
+        direct = {}
+        for number, slot in self._slots.items():
+            if slot.ready_at and not slot.joined:
+                slot.joined = True
+                if not self._relays.add(number, slot.node, len(self)):
+                    direct[number] = self._pool.workers[number]
+        if direct:
+            self._pool.queen.join.remote(direct)
+        self._relays.join_ready(together)
 
     def check_late(self, late: Mapping[int, Lateness]) -> None:
         """Call the workers whose reports are late. The call to a dead one fails."""
@@ -117,6 +115,7 @@ class WorkerMonitor:
             elif slot.call is None:
                 slot.call = self._pool.workers[number].failure.remote()
         self._hangs += hung
+        self._relays.check_late(late, hang_seconds)
 
     def _prepare(self, number: int, failures: int) -> None:
         call = self._pool.workers[number].prepare.remote(self._epoch, self._plan)
@@ -133,7 +132,7 @@ class WorkerMonitor:
 
     def _remove(self, number: int) -> _Slot:
         slot = self._slots.pop(number)
-        if slot.joined:
+        if slot.joined and not self._relays.remove(number):
             self._pool.queen.leave.remote(number)
         self._pool.kill_worker(number)
         return slot

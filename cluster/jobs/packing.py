@@ -19,11 +19,14 @@ from cluster.studies.spec import Choice, is_study, read_study
 from colony.api import hunt_settings
 from colony.job.plan import Setup
 from colony.job.settings import Job, Settings, read_job
+from colony.job.toml import read_toml
 from colony.running.start import default_algorithm, initial_solution
 from colony.store import files
 from problems.errors import InputError
 from problems.family import read_options
 from problems.problem import Problem
+
+_FOR_REAL = "The file asks for a simulation, but a job runs on the real cluster."
 
 _Checked = tuple[dict[str, Any], list[Problem]]
 
@@ -36,8 +39,10 @@ def pack(
     run_dir = options.pop("run_dir", None)
     if not isinstance(source, Problem | str | os.PathLike):
         raise InputError(f"expected a problem or the name of one, not {type(source).__name__}")
+    for key in options.keys() & {"simulate", "cluster"}:
+        raise InputError(f"{key} does not apply to a job, which runs on a real cluster")
     if not isinstance(source, Problem) and is_study(source):
-        values, problems = _study(source, options)
+        values, problems = _study(source, notice, options)
     else:
         values, problems = _search(source, notice, options)
     submitted = datetime.now(UTC).isoformat(timespec="milliseconds")
@@ -71,6 +76,8 @@ def _search(
     else:
         job = read_job(os.fspath(source), **options)
         problem = job.load_problem()
+    if job.simulate:
+        notice(_FOR_REAL)
     if job.run_dir is not None:
         notice(f"The run is kept on the head, not in {job.run_dir}; `colony fetch` brings it here.")
     settings = Settings.checked(job.settings())
@@ -90,14 +97,17 @@ def _search(
     return values | job.model_dump(include={"workers", "oversubscribe"}), [problem]
 
 
-def _study(path: str | os.PathLike[str], options: dict[str, Any]) -> _Checked:
+def _study(path: str | os.PathLike[str], notice: Callable[[str], None], options: dict[str, Any]) -> _Checked:
     oversubscribe = options.pop("oversubscribe", False)
-    for key, value in options.items():
-        if key not in ("full", "time", "workers") and value != {}:
+    options = {key: value for key, value in options.items() if value != {}}
+    for key in options:
+        if key not in ("full", "time", "workers", "isolated"):
             flag = "set" if key == "parameters" else key.replace("_", "-")
             raise InputError(f"--{flag} does not apply to a study, whose file holds its settings")
     workers = [options["workers"]] if "workers" in options else None
-    choice = Choice.checked({"full": "full" in options, "time": options.get("time"), "workers": workers})
+    choice = Choice.checked(options | {"workers": workers, "simulate": False})
+    if read_toml(path).get("simulate"):
+        notice(_FOR_REAL)
     study = read_study(path, choice, address="auto")
     values = {
         "command": "study",

@@ -57,6 +57,10 @@ class Chart:
     note: str
     figure: Figure
 
+    def stamp(self, text: str) -> None:
+        """Write a caution on the figure itself, so that it stays there when the figure is saved alone."""
+        self.figure.suptitle(text, x=0.01, ha="left", color=RED, fontsize=9)
+
     def render(self, kind: str) -> bytes:
         buffer = io.BytesIO()
         with house_style():
@@ -103,6 +107,11 @@ class Key:
         columns = max(1, min(len(names), 100 // (max(map(len, names), default=0) + 8)))
         handles = [Line2D([], [], **look) for _, look in looks]
         figure.legend(handles, names, loc="outside lower center", ncols=columns)
+
+
+def mark_starved(axes: Axes, place: float, value: float | None) -> None:
+    if value is not None and math.isfinite(value):
+        axes.annotate("!", (place, value), (4, 3), textcoords="offset points", color=RED, weight="bold")
 
 
 def logarithmic(axis: Axis) -> None:

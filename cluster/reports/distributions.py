@@ -27,7 +27,7 @@ def _pages(samples: list[Sample]) -> Iterator[Panels]:
         cell = sample.cell
         workers = f"{cell.workers} worker{'s' * (cell.workers > 1)}{'*' * sample.oversubscribed}"
         words = [cell.variant] * (len(variants) > 1 or len(counts) == 1) + [workers] * (len(counts) > 1)
-        groups.setdefault(cell.group, {})[", ".join(words)] = sample
+        groups.setdefault(cell.group, {})[", ".join(words) + "!" * sample.starved] = sample
     shown = [(name, series) for name, series in groups.items() if len(series) <= _MOST_SERIES]
     for first in range(0, len(shown), _MOST_PANELS):
         yield dict(shown[first : first + _MOST_PANELS])

@@ -2,7 +2,7 @@
 
 import base64
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files as package_files
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from jinja2 import Environment, StrictUndefined
 
 from cluster.cli.terminal import plain
 from cluster.reports.canvas import Chart
+from cluster.simulation.marks import SIMULATED
 from cluster.table import Table
 from colony.store.files import atomic
 from colony.version import __version__
@@ -24,6 +25,14 @@ class Page:
     description: str
     facts: list[tuple[str, str]]
     parts: list[Chart | Table]
+
+    def simulated(self) -> "Page":
+        """This page, with every table and plot marked as simulated."""
+        for part in self.parts:
+            if isinstance(part, Chart):
+                part.stamp("Simulated cluster, in virtual time")
+        parts = [replace(part, title=part.title.removesuffix(SIMULATED) + SIMULATED) for part in self.parts]
+        return replace(self, title=self.title + SIMULATED, parts=parts)
 
     def html(self) -> str:
         environment = Environment(

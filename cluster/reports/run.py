@@ -10,6 +10,7 @@ from cluster.cli.terminal import cost_text, duration
 from cluster.reports.canvas import BLUE, Chart, logarithmic, panels, single
 from cluster.reports.page import Page
 from cluster.reports.solution import solution_parts
+from cluster.simulation.marks import simulation_facts
 from cluster.studies.format import value_text
 from cluster.table import Table, number, percent
 from colony.framework.parameters import without_old_names
@@ -46,7 +47,8 @@ def run_page(directory: RunDirectory) -> Page:
     ]
     title = f"{'Hunt for' if status['command'] == 'hunt' else 'Run on'} {status['problem']['name']}"
     starts = sum(event["event"] == "start" for event in events)
-    return Page(title, "", _facts(status, starts), [part for part in parts if part is not None])
+    page = Page(title, "", _facts(status, starts), [part for part in parts if part is not None])
+    return page.simulated() if status["simulated"] else page
 
 
 def _facts(status: Values, starts: int) -> list[tuple[str, str]]:
@@ -66,6 +68,7 @@ def _facts(status: Values, starts: int) -> list[tuple[str, str]]:
         ),
         ("Search", search + f", resumed {starts - 1} time{'s' * (starts > 2)}" * (starts > 1)),
         ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of processor time"),
+        *simulation_facts(status["simulation"]),
     ]
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from cluster.reports.canvas import GREY, Chart, Key, logarithmic, panels, single
+from cluster.reports.canvas import GREY, Chart, Key, logarithmic, mark_starved, panels, single
 from cluster.studies.analysis import Summary
-from cluster.studies.scaling import Gain, Scaling
+from cluster.studies.forecast import Forecast
+from cluster.studies.scaling import Scaling
 
 _IDEAL: dict[str, Any] = {"color": GREY, "linewidth": 1, "linestyle": "--"}
 _FORECAST: dict[str, Any] = {"linestyle": ":", "markerfacecolor": "white"}
@@ -38,15 +39,13 @@ def _against_workers(summary: Summary, variants: list[str], measure: str) -> Cha
             # Side by side, so that one problem's bars do not hide another's.
             look, nudge = key.look(problem), 1.015 ** (place - (len(problems) - 1) / 2)
             own = [row for row in rows if row.problem == problem and getattr(row, measure)]
-            _with_quartiles(
-                panel, [row.workers * nudge for row in own], [getattr(row, measure) for row in own], look
-            )
+            _with_quartiles(panel, [row.workers * nudge for row in own], own, measure, look)
             for row in own:
                 if row.oversubscribed:
                     panel.plot(row.workers * nudge, row.speedup.median or np.nan, **look | _CROWDED)
                     others["more_workers_than_cores"] = _CROWDED | {"color": GREY}
-            if ahead := [(row.workers, getattr(row, measure)) for row in foreseen if row.problem == problem]:
-                panel.plot(*np.array(ahead, float).T, **look, **_FORECAST)
+            if ahead := [row for row in foreseen if row.problem == problem]:
+                _forecast(panel, ahead, measure, look)
                 others["forecast"] = _FORECAST | {"color": GREY, "marker": "o"}
         counts = sorted({1, *(row.workers for row in rows + foreseen)})
         panel.plot(counts, counts if measure == "speedup" else [1] * len(counts), **_IDEAL)
@@ -59,7 +58,9 @@ def _against_workers(summary: Summary, variants: list[str], measure: str) -> Cha
     key.draw(figure, True, **others)
     bases = " and ".join(dict.fromkeys(row.basis for row in summary.scaling)) or "time to target"
     note = f"By {bases}: the median run, with bars at the first and third quartiles."
-    note += " Hollow points are a forecast, not a measurement." * ("forecast" in others)
+    note += " Hollow points are a forecast, not a measurement, and the band is its 95 % interval." * (
+        "forecast" in others
+    )
     return Chart(f"{name} against workers", note, figure)
 
 
@@ -70,23 +71,38 @@ def _against_size(rows: list[Scaling]) -> Chart:
         if row.workers > 1 and not row.oversubscribed:
             lines.setdefault(f"{row.variant}, {row.workers} workers", []).append(row)
     for name, line in lines.items():
-        _with_quartiles(axes, [row.size for row in line], [row.speedup for row in line], key.look(name))
+        _with_quartiles(axes, [row.size for row in line], line, "speedup", key.look(name))
     axes.axhline(1, **_IDEAL)
     axes.set(xlabel="Problem size", ylabel="Speed-up", ylim=(0, None))
     axes.locator_params(axis="x", integer=True)
     key.draw(figure, True, one_worker=_IDEAL)
-    return Chart(
-        "Speed-up against size", "Distribution pays above the dashed line. Bars are quartiles.", figure
-    )
+    return Chart("Speed-up against size", "The dashed line is one worker. Bars are quartiles.", figure)
 
 
-def _with_quartiles(axes: Axes, places: list[float], gains: list[Gain], look: dict[str, Any]) -> None:
-    if gains:
+def _with_quartiles(
+    axes: Axes, places: list[float], rows: list[Scaling], measure: str, look: dict[str, Any]
+) -> None:
+    if gains := [getattr(row, measure) for row in rows]:
         values = [(gain.lower_quartile, gain.median, gain.upper_quartile) for gain in gains]
         low, middle, high = np.array(values, float).T
         axes.errorbar(
             places, middle, np.nan_to_num([middle - low, high - middle]), capsize=3, elinewidth=0.8, **look
         )
+        for place, value, row in zip(places, middle, rows, strict=True):
+            if row.starved:
+                mark_starved(axes, place, value)
+
+
+def _forecast(axes: Axes, rows: list[Forecast], measure: str, look: dict[str, Any]) -> None:
+    values = [(row.workers, row.efficiency, *row.efficiency_interval) for row in rows]
+    workers, *efficiencies = np.array(values, float).T
+    middle, low, high = np.array(efficiencies) * (workers if measure == "speedup" else 1)
+    axes.plot(workers, middle, **look, **_FORECAST)
+    axes.fill_between(workers, low, high, color=look["color"], alpha=0.15, linewidth=0)
+    axes.vlines(workers, low, high, color=look["color"], alpha=0.4, linewidth=0.8)
+    for place, value, row in zip(workers, middle, rows, strict=True):
+        if row.starved:
+            mark_starved(axes, place, value)
 
 
 def _worker_axis(axes: Axes, counts: list[int]) -> None:

@@ -26,12 +26,16 @@ def study_page(directory: StudyDirectory) -> Page:
         *box_plots(groups),
         *phase_chart(summary.outcomes),
     ]
-    return Page(
+    if any(row.starved for row in summary.outcomes):
+        for chart in charts:
+            chart.stamp("! marks runs whose workers got under 90 % of their cores' time")
+    page = Page(
         summary.title,
         summary.description,
         facts(summary),
         [*charts, *tables(summary), _settings(study.cells)],
     )
+    return page.simulated() if summary.simulated else page
 
 
 def _settings(cells: list[Cell]) -> Table:
@@ -45,8 +49,9 @@ def _settings(cells: list[Cell]) -> Table:
         stops, settings = (
             ", ".join(f"{k} {value_text(v)}" for k, v in part.items()) for part in (limits, parameters)
         )
-        users.setdefault((cell.family, stops, f"{cell.algorithm}, {cell.mode}: {settings}"), {})[
-            cell.group
-        ] = None
+        users.setdefault(
+            (cell.family, stops, f"{cell.algorithm}, {cell.mode}{', isolated' * cell.isolated}: {settings}"),
+            {},
+        )[cell.group] = None
     rows = [[family, ", ".join(groups), stops, setup] for (family, stops, setup), groups in users.items()]
     return Table("Settings", "", ["Variant", "Problems", "Stop rules", "Algorithm and parameters"], rows)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from cluster.reports.canvas import Chart, Key, label, logarithmic, panels, single
+from cluster.reports.canvas import Chart, Key, label, logarithmic, mark_starved, panels, single
 from cluster.studies.format import value_text
 from cluster.studies.outcomes import Outcome
 from cluster.studies.statistics import Interval, scaled
@@ -68,6 +68,9 @@ def _line(
     middle, low, high = np.array([(value, *interval) for value, interval in map(measure.of, rows)], float).T
     bars = np.nan_to_num([middle - low, high - middle]).clip(0)
     axes.errorbar(places, middle, bars, capsize=2, elinewidth=0.7, **look)
+    for place, value, row in zip(places, middle, rows, strict=True):
+        if row.starved:
+            mark_starved(axes, place, value)
     axes.set_ylabel(measure.name + measure.unit)
 
 
@@ -147,7 +150,10 @@ def phase_chart(outcomes: list[Outcome]) -> Iterator[Chart]:
         shares = 100 * np.array([row.phase_shares.get(phase, 0.0) for row in outcomes])
         axes.barh(range(len(outcomes)), shares, left=left, color=key.look(title)["color"])
         left += shares
-    names = [", ".join([row.problem, row.variant, *_workers(row, outcomes)]) for row in outcomes]
+    names = [
+        ", ".join([row.problem, row.variant, *_workers(row, outcomes)]) + "!" * row.starved
+        for row in outcomes
+    ]
     axes.set_yticks(range(len(outcomes)), [label(name, 70) for name in names])
     axes.set(xlabel="Share of the workers' time (%)", xlim=(0, 100), ylim=(len(outcomes) - 0.5, -0.5))
     axes.grid(False)

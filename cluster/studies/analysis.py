@@ -1,6 +1,6 @@
 """The summary of a study directory, finished or not."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from cluster.studies.comparison import Comparison, comparisons
 from cluster.studies.forecast import Forecast, forecasts
@@ -16,6 +16,9 @@ class Summary(Record):
     description: str
     size: Literal["quick", "full"]
     state: Literal["finished", "running", "unfinished"]
+    simulated: bool
+    """Whether the trials ran on a simulated `cluster`. All times but the start-up's are then virtual."""
+    cluster: dict[str, Any] | None
     trials: int
     planned: int
     search_seconds: float
@@ -48,6 +51,8 @@ def summarise(study: StoredStudy, trials: list[Trial], running: bool = False) ->
         description=study.description,
         size="full" if study.full else "quick",
         state="finished" if len(trials) >= planned else "running" if running else "unfinished",
+        simulated=study.cluster is not None,
+        cluster=study.cluster,
         trials=len(trials),
         planned=planned,
         search_seconds=sum(trial.search_seconds for trial in trials),

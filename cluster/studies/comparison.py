@@ -29,15 +29,20 @@ class Comparison(Record):
     """Two-sided."""
     holm_p_value: float = 1.0
     """Adjusted for the other tests on the same problems and measure."""
+    starved: bool = False
+    """Workers on either side got much less processor time than they were busy."""
 
 
 def comparisons(samples: list[Sample]) -> list[Comparison]:
     pools: dict[tuple[str | None, int], dict[str, list[Run]]] = {}
     several = len({sample.cell.group for sample in samples}) > 1
+    starved = set()
     for pooled in (False, True) if several else (False,):
         for sample in samples:
-            pool = pools.setdefault((None if pooled else sample.cell.group, sample.cell.workers), {})
-            pool.setdefault(sample.cell.variant, []).extend(sample.runs)
+            key = None if pooled else sample.cell.group, sample.cell.workers
+            pools.setdefault(key, {}).setdefault(sample.cell.variant, []).extend(sample.runs)
+            if sample.starved:
+                starved.add((*key, sample.cell.variant))
     found = []
     for (group, workers), pool in pools.items():
         for measure in ("cost", "time to target"):
@@ -47,6 +52,10 @@ def comparisons(samples: list[Sample]) -> list[Comparison]:
                 if any(differences := _differences(pool[first], pool[second], measure))
             ]
             found += _with_holm(tests)
+    for test in found:
+        test.starved = any(
+            (test.problem, test.workers, name) in starved for name in (test.first, test.second)
+        )
     return found
 
 

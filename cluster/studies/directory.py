@@ -17,7 +17,7 @@ from colony.store.lock import is_held
 from problems.errors import InputError, quote
 from problems.problem import Problem
 
-_NOT_FLAT = {"phase_seconds", "counters", "machine"}
+_NOT_FLAT = {"phase_seconds", "counters", "machine", "simulation"}
 
 
 class StudyDirectory:
@@ -64,6 +64,10 @@ class StudyDirectory:
         if not self.used:
             return new.model_copy(deep=True)
         stored, fixed = self.study(), {cell.key: cell for cell in self.cells_with_trials()}
+        if fixed and new.cluster != stored.cluster:
+            kind = "real trials" if stored.cluster is None else "simulated trials"
+            kind += " of another cluster" * (None not in (new.cluster, stored.cluster))
+            raise InputError(f"{self.path} holds {kind}; choose another directory")
         cells, siblings = (
             {cell.key: cell for cell in stored.cells},
             {key[:2]: cell for key, cell in fixed.items()},
@@ -124,7 +128,9 @@ def _row(cell: Cell, trial: Trial) -> dict[str, Any]:
         **{f"{phase}_seconds": seconds for phase, seconds in trial.phase_seconds.items()},
         **{f"count_{name}": count for name, count in trial.counters.items()},
         **{f"parameter_{name}": value for name, value in cell.parameters.items()},
-        "oversubscribed": trial.workers > machine.cores,
+        "isolated": cell.isolated,
+        **{key: value for key, value in (trial.simulation or {}).items() if key != "cluster"},
+        "oversubscribed": trial.oversubscribed,
         **machine.model_dump(exclude={"versions"}),
         **{f"version_{name}": version for name, version in machine.versions.items()},
         "format": files.FORMAT,

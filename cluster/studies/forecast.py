@@ -1,7 +1,7 @@
 """A forecast of the time to target for worker counts that were not measured.
 
 N workers are taken as N independent draws from the one-worker times, of which the first to end wins.
-The queen then adds her share: she deals the first tasks one by one, and workers queue for her.
+The queen and her relays then add their share: they deal the first tasks one by one, and workers queue.
 """
 
 import math
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from cluster.studies.scaling import Scaling
 from cluster.studies.statistics import Interval, bootstrap, known, median, quantile, ratio, scaled
 from cluster.studies.trials import Sample
-from colony.exchange.queen import Pacing
+from colony.exchange.pacing import USUAL_BATCH, Pacing, relay_group
 from colony.models import Record
 from problems.problem import Array
 
@@ -30,6 +30,8 @@ class Forecast(Record):
     censored: int
     service_seconds: float
     """The queen's time per exchange."""
+    starved: bool
+    """The one-worker trials got much less processor time than they were busy."""
     extrapolated: bool
     """It needs a time shorter than any that was measured."""
     median_seconds: float | None
@@ -63,8 +65,9 @@ def first_of(times: ArrayLike, workers: int) -> Array:
 
 
 def forecast_seconds(times: ArrayLike, workers: int, service: float) -> Array:
-    slowdown = _cycle(workers, service) / _cycle(1, service)
-    return first_of(times, workers) * slowdown + (workers - 1) * service / 2
+    group = relay_group(workers, None, synchronous=False) or workers
+    slowdown = _cycle(group, service) / _cycle(1, service)
+    return first_of(times, workers) * slowdown + (group - 1 + (workers - 1) // group) * service / 2
 
 
 def forecasts(series: list[Sample], measured: list[Scaling], counts: list[int]) -> list[Forecast]:
@@ -89,6 +92,7 @@ def forecasts(series: list[Sample], measured: list[Scaling], counts: list[int]) 
                 samples=len(times),
                 censored=times.count(math.inf),
                 service_seconds=service,
+                starved=series[0].starved,
                 extrapolated=winning_share(workers) * (len(times) + 1) < 1,
                 median_seconds=known(forecast_seconds(times, workers, service)),
                 speedup=speedup,
@@ -106,9 +110,8 @@ def _speedup(times: ArrayLike, workers: int, service: float) -> Array:
 
 
 def _cycle(workers: int, service: float) -> float:
-    """A worker's time per second of work, when the queen is a single server with a queue."""
-    pacing = Pacing()
-    batch = max(pacing.shortest_batch, workers * service / pacing.load)
+    """A worker's time per second of work, when its queen or relay is a single server with a queue."""
+    batch = Pacing(USUAL_BATCH).batch(workers, service)
     return 1 + service / (1 - workers * service / batch) / batch
 
 

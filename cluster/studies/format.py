@@ -56,6 +56,8 @@ class Layer(Model):
     target: Any = None
     seeds: Seeds | None = None
     workers: WorkerCounts | None = None
+    isolated: bool | None = None
+    workers_per_relay: int | None = None
 
 
 class ProblemEntry(Layer, ReadOptions):
@@ -81,6 +83,8 @@ class StudyFile(Layer):
     variants: list[Any] = Field(default_factory=list)
     grid: Grid = Field(default_factory=dict)
     one_worker: OneWorker | None = None
+    simulate: bool | None = None
+    cluster: dict[str, Any] = Field(default_factory=dict)
     forecast: WorkerCounts = Field(default_factory=lambda: [4, 16, 64, 250])
 
 
@@ -88,9 +92,9 @@ L = TypeVar("L", bound=Layer)
 
 
 def overlay(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
-    """`above` wins. Parameters and grids are merged key by key."""
+    """`above` wins. Parameters, grids and the cluster are merged key by key."""
     merged = {**below, **above}
-    for key in ("parameters", "grid"):
+    for key in ("parameters", "grid", "cluster"):
         if isinstance(below.get(key), dict) and isinstance(above.get(key), dict):
             merged[key] = below[key] | above[key]
     return merged

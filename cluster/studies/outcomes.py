@@ -12,9 +12,6 @@ from cluster.studies.statistics import Interval, bootstrap, known, mean, median,
 from cluster.studies.trials import Sample, is_censored
 from colony.models import Record
 
-_LEAST_CPU_SHARE = 0.9
-_LEAST_BUSY_SECONDS = 0.5
-
 
 class Spread(Record):
     """A value that rests on a censored trial is None."""
@@ -61,6 +58,8 @@ class Outcome(Record):
     oversubscribed: bool
     shared_cores: bool
     """The workers got much less processor time than the time that they were busy."""
+    starved: bool
+    """That happened although there were cores enough."""
     cost: Spread
     error_percent: Spread | None
     at_reference: int | None
@@ -96,8 +95,6 @@ def outcome(sample: Sample) -> Outcome:
         phases.update(trial.phase_seconds)
         counters.update(trial.counters)
     seconds, total = sum(trial.search_seconds for trial in trials), sum(phases.values())
-    # The queen's updates are among the phases, and are not the workers' processor time.
-    busy = total - phases["waiting"] - sum(trial.queen_seconds for trial in trials)
     entropies = [trial.entropy for trial in trials if trial.entropy is not None]
     referred = [trial.cost <= own.reference for own, trial in sample.runs if own.reference is not None]
     return Outcome(
@@ -107,8 +104,8 @@ def outcome(sample: Sample) -> Outcome:
         planned=sum(len(each.seeds) for each in sample.cells),
         censored=sum(is_censored(*run) for run in sample.runs),
         oversubscribed=sample.oversubscribed,
-        shared_cores=busy > _LEAST_BUSY_SECONDS
-        and sum(trial.cpu_seconds for trial in trials) < _LEAST_CPU_SHARE * busy,
+        shared_cores=sample.shared_cores,
+        starved=sample.starved,
         cost=Spread.of([trial.cost for trial in trials]),
         error_percent=Spread.of(errors) if errors else None,
         at_reference=sum(referred) if len(referred) == len(trials) else None,

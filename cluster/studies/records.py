@@ -33,6 +33,8 @@ class Cell(Record):
     mode: Mode
     limits: Limits
     seeds: list[int]
+    isolated: bool = False
+    workers_per_relay: int | None = None
     given: list[str] | None = None
     """Which of `algorithm`, `mode`, `engine` and the parameters the user gave. None stands for all."""
 
@@ -78,6 +80,12 @@ class Trial(Record):
     counters: dict[str, int | float] = Field(default_factory=dict)
     faults: int = 0
     machine: Machine
+    simulated: bool = False
+    simulation: dict[str, Any] | None = None
+
+    @property
+    def oversubscribed(self) -> bool:
+        return self.workers > self.machine.cores and not self.simulated
 
     @property
     def key(self) -> CellKey:
@@ -92,3 +100,5 @@ class StoredStudy(Record):
     cells: list[Cell]
     startup_seconds: list[float] = Field(default_factory=list)
     """The time to start Ray, for each time that the study was started."""
+    cluster: dict[str, Any] | None = None
+    """The simulated cluster, or None if the trials are real."""

@@ -13,11 +13,14 @@ def difference(stored: Cell, cell: Cell, problem: Problem) -> str | None:
         return "instance"
     if "engine" in given and cell.workers == stored.workers and cell.engine != stored.engine:
         return "engine (see one_worker)"
+    if cell.workers_per_relay not in (None, stored.workers_per_relay):
+        return "workers_per_relay"
     if cell.limits != stored.limits:
         return "budget or target"
     settings = Settings(
         algorithm=cell.algorithm if "algorithm" in given else None,
         mode=cell.mode if "mode" in given else None,
+        isolated=cell.isolated if "isolated" in given else None,
         parameters={key: value for key, value in cell.parameters.items() if key in given},
     )
     return _setup(stored).difference(problem, settings)
@@ -25,10 +28,13 @@ def difference(stored: Cell, cell: Cell, problem: Problem) -> str | None:
 
 def continued(stored: Cell, cell: Cell, problem: Problem) -> Cell:
     update = _setup(stored).continued(problem).model_dump(exclude={"seed"})
+    update["workers_per_relay"] = stored.workers_per_relay
     return cell.model_copy(
         update=update | ({"engine": stored.engine} if cell.workers == stored.workers else {})
     )
 
 
 def _setup(cell: Cell) -> Setup:
-    return Setup(algorithm=cell.algorithm, parameters=cell.parameters, mode=cell.mode, seed=0)
+    return Setup(
+        algorithm=cell.algorithm, parameters=cell.parameters, mode=cell.mode, seed=0, isolated=cell.isolated
+    )

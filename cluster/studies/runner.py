@@ -10,6 +10,7 @@ from typing import IO
 
 from cluster.cores import usable_cores
 from cluster.engine.ray_engine import MESSAGE_SECONDS, RayEngine
+from cluster.simulation.engine import SimulatedEngine
 from cluster.studies.directory import StudyDirectory
 from cluster.studies.machine import this_machine
 from cluster.studies.records import Cell, Machine, Trial
@@ -81,10 +82,11 @@ class _StudyRun(Observer):
             return None
         if done := self._planned - len(self._pending):
             self.notice(f"Going on after {done:,} of {self._planned:,} trials.")
+        simulated = self._stored.cluster is not None
         with StopRequest() as request, _signals_heard() as heard, ExitStack() as stack:
             began, request.starting = monotonic(), True
             try:
-                ray, cores = _start_ray(stack, self._pending, address, oversubscribe)
+                ray, cores = _start_ray(stack, [] if simulated else self._pending, address, oversubscribe)
                 request.starting = False
             except StartInterrupted:
                 return request.signal
@@ -97,7 +99,7 @@ class _StudyRun(Observer):
                 if stop := request.signal or heard():
                     return stop
                 self._observer.trial(cell, seed, number, self._planned, time_left.seconds())
-                result = self._solve(cell, seed, ray.using(cell.workers) if cell.engine == "ray" else None)
+                result = self._solve(cell, seed, self._engine(cell, ray))
                 if result.status == "interrupted":
                     return signal.Signals[result.stop_rule]
                 trial = _trial(cell, result, machines[cell.engine])
@@ -110,7 +112,12 @@ class _StudyRun(Observer):
         self._directory.write_csv(self._stored, self._done)
         self._next_csv = began + (monotonic() - began) / _CSV_SHARE
 
-    def _solve(self, cell: Cell, seed: int, engine: Engine | None) -> Result:
+    def _engine(self, cell: Cell, ray: RayEngine) -> Engine:
+        if self._stored.cluster is not None:
+            return SimulatedEngine(cell.workers, beside_queen=cell.engine == "ray", **self._stored.cluster)
+        return ray.using(cell.workers) if cell.engine == "ray" else InProcessEngine()
+
+    def _solve(self, cell: Cell, seed: int, engine: Engine) -> Result:
         return solve(
             self._problems[cell.problem],
             algorithm=cell.algorithm,
@@ -120,7 +127,9 @@ class _StudyRun(Observer):
             time=cell.limits.seconds,
             ants=cell.limits.ants,
             target=cell.limits.target,
-            engine=engine or InProcessEngine(),
+            isolated=cell.isolated,
+            workers_per_relay=cell.workers_per_relay,
+            engine=engine,
             observer=self,
         )
 
@@ -168,12 +177,13 @@ def _signals_heard() -> Iterator[Callable[[], signal.Signals | None]]:
 
 def _trial(cell: Cell, result: Result, machine: Machine) -> Trial:
     figures = {name: value for name, value in result.details.items() if isinstance(value, int | float)}
+    message_seconds = result.simulation["cluster"]["service"] if result.simulation else MESSAGE_SECONDS
     return Trial.model_validate(
         dict(result)
         | cell.model_dump(include={"problem", "variant", "workers"})
         | {
             "at": datetime.now(UTC).isoformat(timespec="seconds"),
-            "message_seconds": MESSAGE_SECONDS if cell.engine == "ray" else 0.0,
+            "message_seconds": message_seconds if cell.engine == "ray" else 0.0,
             "counters": result.counters | figures,
             "faults": sum(result.fault_counts.values()),
             "machine": machine,

@@ -42,6 +42,8 @@ class Scaling(Record):
     trials: int
     censored: int
     oversubscribed: bool
+    starved: bool
+    """These workers, or the one of the baseline, got much less processor time than they were busy."""
     median_seconds: float | None
     """With the basis "throughput", seconds per ant."""
     speedup: Gain
@@ -51,12 +53,13 @@ class Scaling(Record):
 
 
 class BreakEven(Record):
-    """The problem size from which several workers beat one."""
+    """The problem size from which several workers beat one: the interval of the speed-up lies above 1."""
 
     variant: str
     workers: int
     pays_from_size: int | None
     largest_size_without_gain: int | None
+    starved: bool
 
 
 def basis_of(series: list[Sample]) -> Basis:
@@ -83,6 +86,7 @@ def scaling(series: list[Sample]) -> list[Scaling]:
                 trials=len(times),
                 censored=times.count(math.inf),
                 oversubscribed=sample.oversubscribed,
+                starved=sample.starved or series[0].starved,
                 median_seconds=known(median(times)),
                 speedup=speedup,
                 efficiency=None if sample.oversubscribed else speedup.per_worker(cell.workers),
@@ -93,18 +97,21 @@ def scaling(series: list[Sample]) -> list[Scaling]:
 
 
 def break_even(rows: list[Scaling]) -> list[BreakEven]:
-    by_count: dict[tuple[str, int], list[tuple[int, float]]] = {}
+    by_count: dict[tuple[str, int], list[Scaling]] = {}
     for row in rows:
         if row.workers > 1 and not row.oversubscribed and row.speedup.median is not None:
-            by_count.setdefault((row.variant, row.workers), []).append((row.size, row.speedup.median))
+            by_count.setdefault((row.variant, row.workers), []).append(row)
     found = []
-    for (variant, workers), gains in by_count.items():
-        if len({size for size, _ in gains}) > 1:
-            loses = max((size for size, gain in gains if gain <= 1), default=None)
-            pays = min((size for size, _ in gains if size > (loses or 0)), default=None)
+    for (variant, workers), own in by_count.items():
+        if len({row.size for row in own}) > 1:
+            no_gain = max((row.size for row in own if (row.speedup.interval[0] or 0) <= 1), default=None)
             found.append(
                 BreakEven(
-                    variant=variant, workers=workers, pays_from_size=pays, largest_size_without_gain=loses
+                    variant=variant,
+                    workers=workers,
+                    pays_from_size=min((row.size for row in own if row.size > (no_gain or 0)), default=None),
+                    largest_size_without_gain=no_gain,
+                    starved=any(row.starved for row in own),
                 )
             )
     return found

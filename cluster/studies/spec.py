@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import Field
 
+from cluster.simulation.model import NO_ADDRESS, NOT_SIMULATED, ClusterModel
 from cluster.studies.entries import Variant, is_named, read_entries, selected_problems, selected_variants
 from cluster.studies.format import (
     MAX_TRIALS,
@@ -43,6 +44,9 @@ class Choice(Model):
     workers: WorkerCounts | None = None
     time: Any = None
     one_worker: OneWorker | None = None
+    isolated: bool | None = None
+    simulate: bool | None = None
+    cluster: dict[str, Any] = Field(default_factory=dict)
     problems: list[str] = Field(default_factory=list)
     variants: list[str] = Field(default_factory=list)
 
@@ -64,14 +68,19 @@ def read_study(
     choice: Choice | None = None,
     address: str | None = None,
     stored_cells: Sequence[Cell] = (),
+    stored_cluster: dict[str, Any] | None = None,
 ) -> Study:
     """The study in a file. With the `address` of a cluster, even a lone worker runs there.
 
     A variant that names no algorithm has the one of its `stored_cells`, whatever the default is now.
+    What is not given of a simulated cluster comes from `stored_cluster`.
     """
     algorithms = {(cell.problem, cell.variant): cell.algorithm for cell in stored_cells}
     choice, name = choice or Choice(), os.fspath(path)
     file, entries, variants = read_entries(name, choice.full)
+    cluster = _cluster(file, choice, stored_cluster)
+    if cluster is not None and address is not None:
+        raise InputError(NO_ADDRESS)
     variants = selected_variants(variants, choice.variants)
     entries = selected_problems(entries, choice.problems)
     cells: list[Cell] = []
@@ -114,8 +123,19 @@ def read_study(
         full=choice.full,
         forecast=file.forecast,
         cells=cells,
+        cluster=cluster,
     )
     return Study(stored, problems)
+
+
+def _cluster(file: StudyFile, choice: Choice, stored: dict[str, Any] | None) -> dict[str, Any] | None:
+    """The simulated cluster, or None for real trials."""
+    cluster = ClusterModel.checked((stored or {}) | file.cluster | choice.cluster, "cluster")
+    if next(each for each in (choice.simulate, file.simulate, stored is not None) if each is not None):
+        return cluster.model_dump()
+    if choice.cluster:
+        raise InputError(NOT_SIMULATED)
+    return None
 
 
 def _variable(found: re.Match[str]) -> str:
@@ -155,7 +175,7 @@ def _cells(
     if settings.time is None and settings.ants is None:
         raise InputError("a trial needs a budget: give time or ants")
     setup = Setup.of(problem, settings, default)
-    given = [key for key in ("algorithm", "mode") if getattr(settings, key)]
+    given = [key for key in ("algorithm", "mode", "isolated") if getattr(settings, key) is not None]
     given += by_current_names(settings.given_parameters(), setup.parameters)
     given += ["engine"] * bool(choice.one_worker or file.one_worker)
     for count in workers:
@@ -176,5 +196,7 @@ def _cells(
             mode=setup.mode,
             limits=Limits(seconds=settings.time, ants=settings.ants, target=settings.target),
             seeds=seeds,
+            isolated=setup.isolated,
+            workers_per_relay=settings.workers_per_relay,
             given=given,
         )

@@ -1,6 +1,9 @@
 """A study's summary as tables of text, for the terminal and the report alike."""
 
+from dataclasses import replace
+
 from cluster.cli.terminal import duration
+from cluster.simulation.marks import SIMULATED, simulation_facts
 from cluster.studies.analysis import Summary
 from cluster.studies.outcomes import Outcome
 from cluster.studies.scaling import Scaling
@@ -22,12 +25,13 @@ def facts(summary: Summary) -> list[tuple[str, str]]:
         ("Search", duration(summary.search_seconds)),
         ("Start-up", f"{duration(summary.startup_seconds)}, with compilation; in none of the times below"),
     ]
+    rows += simulation_facts(summary.cluster and {"cluster": summary.cluster})
     for machine in summary.machines:
         versions = ", ".join(f"{name} {version}" for name, version in machine.versions.items())
         rows.append(("Machine", f"{machine.processor}, {machine.cores} cores, {machine.system}; {versions}"))
     if any(each.oversubscribed for each in summary.outcomes):
         rows.append(("Note", "* marks more workers than cores; those cells get no efficiency"))
-    if shared := sum(each.shared_cores and not each.oversubscribed for each in summary.outcomes):
+    if shared := sum(each.starved for each in summary.outcomes):
         rows.append(
             ("Warning", f"in {shared} rows, marked !, the workers got under 90 % of their cores' time")
         )
@@ -64,7 +68,9 @@ def tables(summary: Summary) -> list[Table]:
         ),
         _comparisons(summary),
     ]
-    return [table for table in found if table.rows]
+    return [
+        replace(table, title=table.title + SIMULATED * summary.simulated) for table in found if table.rows
+    ]
 
 
 def _between(interval: Interval, digits: int = 3) -> str:
@@ -72,7 +78,7 @@ def _between(interval: Interval, digits: int = 3) -> str:
 
 
 def _names(row: Outcome | Scaling) -> dict[str, str]:
-    mark = "*" if row.oversubscribed else "!" if isinstance(row, Outcome) and row.shared_cores else ""
+    mark = "*" if row.oversubscribed else "!" * row.starved
     runs = str(row.trials)
     if isinstance(row, Outcome) and row.trials < row.planned:
         runs += f" of {row.planned}"
@@ -100,13 +106,15 @@ def _break_even(summary: Summary) -> Table:
     rows = [
         {
             "Variant": row.variant,
-            "Workers": str(row.workers),
+            "Workers": f"{row.workers}{'!' * row.starved}",
             "Pays from size": str(row.pays_from_size or "none measured"),
-            "Largest size with no gain": str(row.largest_size_without_gain or "none measured"),
+            "Largest size with no sure gain": str(row.largest_size_without_gain or "none measured"),
         }
         for row in summary.break_even
     ]
-    return Table.of("Where distribution pays", "It pays where the median speed-up is above 1.", rows)
+    return Table.of(
+        "Where distribution pays", "It pays where the whole 95 % interval of the speed-up is above 1.", rows
+    )
 
 
 def _forecasts(summary: Summary) -> Table:
@@ -114,7 +122,7 @@ def _forecasts(summary: Summary) -> Table:
         {
             "Problem": row.problem,
             "Variant": row.variant,
-            "Workers": str(row.workers),
+            "Workers": f"{row.workers}{'!' * row.starved}",
             "Samples": f"{row.samples}" + (f" ({row.censored} censored)" if row.censored else ""),
             "Queen ms": number(1000 * row.service_seconds, 2),
             "Median s": number(row.median_seconds, missing=UNKNOWN),
@@ -187,7 +195,7 @@ def _comparisons(summary: Summary) -> Table:
             "Problem": row.problem or "all problems",
             "A": row.first,
             "B": row.second,
-            "Workers": str(row.workers),
+            "Workers": f"{row.workers}{'!' * row.starved}",
             "By": row.measure,
             "A better": str(row.first_better),
             "B better": str(row.second_better),

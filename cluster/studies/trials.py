@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 from cluster.studies.records import Cell, Trial
 
+_LEAST_CPU_SHARE = 0.9
+_LEAST_BUSY_SECONDS = 0.5
+
 
 def time_to_target(cell: Cell, trial: Trial) -> float | None:
     """None unless the trial reached its target, or solved its problem, within its time."""
@@ -44,7 +47,23 @@ class Sample:
 
     @property
     def oversubscribed(self) -> bool:
-        return any(trial.workers > trial.machine.cores for trial in self.trials)
+        return any(trial.oversubscribed for trial in self.trials)
+
+    @property
+    def shared_cores(self) -> bool:
+        """Whether the workers were starved: they got much less processor time than they were busy."""
+        # The queen's updates are among the phases, and are not the workers' processor time.
+        busy = sum(
+            sum(trial.phase_seconds.values()) - trial.phase_seconds.get("waiting", 0) - trial.queen_seconds
+            for trial in self.trials
+        )
+        cpu_seconds = sum(trial.cpu_seconds for trial in self.trials)
+        return busy > _LEAST_BUSY_SECONDS and cpu_seconds < _LEAST_CPU_SHARE * busy
+
+    @property
+    def starved(self) -> bool:
+        """Whether it gets the mark "!", which "*" for more workers than cores makes needless."""
+        return self.shared_cores and not self.oversubscribed
 
     def times(self) -> list[float]:
         """Times to target. A censored trial stays in, as infinity."""

@@ -45,6 +45,9 @@ class QapAdapter(PipelineAdapter):
             "p_best": _by_dominance(0.005, uniform=1e-100),
             "generation_size": Derived("n / 15, from 5 to 12; 3 if uniform", _generation_size),
             "patience": _by_dominance(10, uniform=40),
+            "ants_per_place": _by_dominance(60, uniform=300),
+            "spacing": _by_dominance(0.5, uniform=0.7),
+            **dict.fromkeys(("lead", "epoch"), Derived("36,000,000 / (n steps), from 300 to 3,000", _epoch)),
         }
 
 
@@ -56,6 +59,11 @@ def _is_uniform(qap: Qap) -> bool:
 
 def _steps(qap: Qap) -> int:
     return qap.size * (20 if _is_uniform(qap) else 2 if qap.size <= 100 else 1)
+
+
+def _epoch(qap: Qap) -> int:
+    """About a second's worth."""
+    return min(3000, max(300, 36_000_000 // (qap.size * _steps(qap))))
 
 
 def _generation_size(qap: Qap) -> int:

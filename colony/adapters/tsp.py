@@ -16,7 +16,7 @@ from problems.tsp.landscape import TourLandscape
 from problems.tsp.search.candidates import alpha_candidates
 from problems.tsp.search.lin_kernighan import MAX_DEPTH
 from problems.tsp.search.local_search import LocalSearch
-from problems.tsp.search.round_trip import RoundTrip
+from problems.tsp.search.round_trip import round_trip
 
 
 class LkParameters(Model):
@@ -45,7 +45,7 @@ class TspAdapter(MatrixAdapter):
             raise InputError("2-opt reverses part of a tour, so it cannot run on an asymmetric instance")
 
     def new_landscape(self, problem: Tsp, parameters: Any) -> TourLandscape:
-        trip, search = RoundTrip(problem), None
+        trip, search = round_trip(problem), None
         if parameters.local_search != "none":
             near = alpha_candidates(trip, parameters.neighbours)
             search = LocalSearch(

@@ -47,7 +47,7 @@ ALGORITHMS = {
     "prefix-ants": Algorithm("defaults.prefix_ants:PrefixAnts", "costas"),
     "near-miss-ants": Algorithm("defaults.near_miss_ants:NearMissAnts", "costas"),
     "restart-cas": Algorithm("defaults.restart_cas:RestartCas", AssignmentAdapter),
-    "edge-assembly-ants": Algorithm("defaults.edge_assembly_ants:EdgeAssemblyAnts", "tsp"),
+    "edge-assembly-ants": Algorithm("defaults.tours.edge_assembly_ants:EdgeAssemblyAnts", "tsp"),
     "chained-lk": Algorithm("defaults.chained_lk:ChainedLk", "tsp"),
     "repair-ants": Algorithm("defaults.repair_ants:RepairAnts", "csp"),
 }

@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from time import monotonic
 from typing import TypeVar
 
+from colony.framework.tally import Clock
 from colony.result import Fault, Progress
 from problems.errors import InputError
 from problems.problem import Array, Arrays, Cost, Problem
@@ -57,14 +57,14 @@ def same_cost(one: Cost, other: Cost) -> bool:
 
 
 class Ledger:
-    def __init__(self, problem: Problem, checkpoint: Checkpoint) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, checkpoint: Checkpoint, clock: Clock) -> None:
+        self._problem, self._clock = problem, clock
         self.totals = checkpoint.progress.model_copy(deep=True)
         self.totals.worker_loads, self.totals.details = [], {}
         self.best = checkpoint.best
         self.faults: deque[Fault] = deque(maxlen=100)
         """Those not yet passed to the driver."""
-        self._rank = (-1, 0)
+        self.rank = (-1, 0)
         self._started: float | None = None
 
     @property
@@ -76,21 +76,28 @@ class Ledger:
         return self._started is not None
 
     def seconds(self) -> float:
-        return self.totals.search_seconds + (0.0 if self._started is None else monotonic() - self._started)
+        return self.totals.search_seconds + (0.0 if self._started is None else self._clock() - self._started)
 
     def start_clock(self) -> None:
         if self._started is None:
-            self._started = monotonic()
+            self._started = self._clock()
 
     def stop_clock(self) -> None:
         self.totals.search_seconds, self._started = self.seconds(), None
 
-    def consider(self, claimed: Cost, solution: Array, rank: tuple[int, int] | None = None) -> None:
+    def consider(
+        self,
+        claimed: Cost,
+        solution: Array,
+        rank: tuple[int, int] | None = None,
+        found_at: tuple[float, int] | None = None,
+    ) -> None:
         """Recount a solution, and keep it if it is the best.
 
-        Within a synchronous generation the lower `rank` wins a tie, whichever report came first.
+        The lower `rank`, a generation and an ant, wins a tie, whichever report came first.
+        `found_at` is the time and the count of ants, if it was found before now.
         """
-        wins_ties = rank is not None and rank < self._rank
+        wins_ties = rank is not None and rank < self.rank
         if self.best is not None and not (claimed < self.cost or (claimed == self.cost and wins_ties)):
             return
         try:
@@ -101,8 +108,11 @@ class Ledger:
         if -math.inf < claimed < cost and not same_cost(claimed, cost):
             self.note_fault("bad_report", f"a worker's solution costs {cost}, and not {claimed} as it said")
         if self.best is None or cost < self.cost or (cost == self.cost and wins_ties):
-            self.best = Best(cost, solution.copy(), self.seconds(), self.totals.ants)
-            self._rank = rank or (-1, 0)
+            if self.best is not None and cost == self.cost:
+                found_at = self.best.seconds, self.best.ants
+            seconds, ants = found_at or (self.seconds(), self.totals.ants)
+            self.best = Best(cost, solution.copy(), seconds, ants)
+            self.rank = rank or (-1, 0)
 
     def note_fault(self, kind: str, message: str) -> None:
         add_to(self.totals.fault_counts, {kind: 1})

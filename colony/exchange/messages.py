@@ -1,4 +1,4 @@
-"""What passes between the queen and a worker."""
+"""What passes between the queen and a worker. A relay uses the same messages on both sides."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -16,11 +16,31 @@ class Task:
     deadline: float
     """Seconds until the run's time is up."""
     to_beat: Cost
+    workers: int = 1
+    """How many the whole search has."""
+    tie_ant: int = 0
+    """An ant with a lower number than this beats `to_beat` by equalling it."""
     generation: int = 0
     first: int = 0
     count: int = 0
     """The ants to build, or the most to advance by."""
     shared: Arrays | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Lateness:
+    seconds: float
+    ants: int
+    """How many the worker has reported since it joined."""
+
+
+@dataclass(slots=True)
+class Group:
+    """What a relay tells of its workers."""
+
+    loads: list[tuple[int, float, float]]
+    """Each one's ants, busy seconds and waiting seconds."""
+    late: dict[int, Lateness]
 
 
 @dataclass(slots=True)
@@ -40,3 +60,4 @@ class Report:
     best_ant: int
     arrays: Arrays | None
     """The ants of a finished `build`, or the worker's changes after an `advance`."""
+    group: Group | None = None

@@ -1,32 +1,23 @@
-"""The queen: owns what is shared, hands out tasks, takes in reports and applies the stop rules."""
+"""The queen: owns what is shared, recounts every new best, keeps the barrier and applies the stop rules."""
 
 import math
 from dataclasses import dataclass
-from time import monotonic, perf_counter
+from time import monotonic
 
+from colony.exchange.coordinator import NO_QUOTA, Coordinator
 from colony.exchange.generation import Generation
 from colony.exchange.ledger import Best, Checkpoint, Ledger, add_to
 from colony.exchange.messages import Report, Task
+from colony.exchange.pacing import Pacing
 from colony.exchange.worker_state import WorkerState
 from colony.framework.search import Search
+from colony.framework.tally import Clock
 from colony.job.plan import Plan
-from colony.result import Fault, Progress
+from colony.result import Fault, Progress, WorkerLoad
+from problems.problem import Cost
 
 _LAST_REPORTS = 0.25
 """How long past the time limit the queen waits for reports that are on their way."""
-_STREAMS_PER_TASK = 2**32
-_NO_QUOTA = 2**40
-
-
-@dataclass(frozen=True)
-class Pacing:
-    """How long workers work between exchanges."""
-
-    shortest_batch: float = 0.1
-    message_seconds: float = 0.0
-    """What the engine's messaging costs the queen per exchange."""
-    load: float = 0.3
-    """Batches lengthen until the queen is busy no more than this share of the time."""
 
 
 @dataclass(frozen=True)
@@ -41,108 +32,52 @@ class QueenStatus:
     stop_rule: str | None
 
 
-@dataclass(frozen=True)
-class Lateness:
-    seconds: float
-    ants: int
-    """How many the worker has reported since it joined."""
-
-
-class Queen:
+class Queen(Coordinator):
     def __init__(
         self,
         plan: Plan,
         search: Search,
         checkpoint: Checkpoint,
         pacing: Pacing | None = None,
-        *,
-        alone: bool = False,
+        clock: Clock = monotonic,
     ) -> None:
-        """A queen who is `alone` has one worker, which uses her own `search`."""
-        self.ledger = Ledger(plan.problem, checkpoint)
+        self.ledger = Ledger(plan.problem, checkpoint, clock)
+        super().__init__(plan, search, self.ledger.totals, pacing or Pacing(), clock)
         self.stop_rule: str | None = None
-        self.exchange_seconds = 0.0
-        """What an exchange costs her in all, if the engine measures it."""
-        self._plan, self._search, self._alone = plan, search, alone
-        self._pacing = pacing or Pacing()
-        self._sync, self._goal = plan.setup.mode == "sync", plan.goal
-        self._stream = checkpoint.generation
-        self._workers: dict[int, WorkerState] = {}
-        self._idle: dict[int, None] = {}
-        self._messages = self._assigned = 0
-        self._service_seconds = 0.0
+        self._sync, self._goal, self._stream = search.synchronous, plan.goal, checkpoint.generation
         self._reported: Best | None = None
-        self._generation = self._open(checkpoint)
         self._remembered: Best | None = None
+        self._generation = self._open(checkpoint)
         self._to_beat = self.ledger.cost
+        """In synchronous mode, the best cost when the generation began."""
+        self._merged: tuple[Cost, float, int] | None = None
+        """The cost, time and ants of a best that merging made, until it is recounted."""
         self._apply_stop_rules()
 
-    def join(self, worker: int) -> None:
-        self.leave(worker)
-        self._workers[worker] = WorkerState()
-        self._idle[worker] = None
+    def expect(self, workers: int) -> None:
+        """Say how many workers the search has or will soon have, for the algorithm to size itself by."""
+        self._search.workers = workers
 
-    def leave(self, worker: int) -> None:
-        """Forget a worker. Its unfinished work is dealt again."""
-        state = self._workers.pop(worker, None)
-        self._idle.pop(worker, None)
-        if state is not None and state.task is not None:
-            if self._sync:
-                self._generation.take_back(state.task.first, state.task.count)
-            self._release(state)
-
-    def lateness(self, tolerance: float) -> dict[int, Lateness]:
-        """The workers whose report is more than `tolerance` seconds late."""
-        now = monotonic()
-        return {
-            worker: Lateness(now - state.due, state.load.ants)
-            for worker, state in self._workers.items()
-            if state.awaited and now - state.due > tolerance
-        }
-
-    def batch_seconds(self) -> float:
-        exchange = max(self.exchange_seconds, self._pacing.message_seconds + self._service_seconds)
-        return max(self._pacing.shortest_batch, len(self._workers) * exchange / self._pacing.load)
+    def leave(self, member: int) -> None:
+        state = self._members.get(member)
+        if self._sync and state is not None and state.task is not None:
+            self._generation.take_back(state.task.first, state.task.count)
+        super().leave(member)
 
     def deal(self) -> list[Task]:
-        """Tasks for the workers that have none. Call it after `join`, `leave` and `receive`."""
-        started, tasks = perf_counter(), []
-        if self.stop_rule is None and self._idle:
+        if self.stop_rule is not None:
+            return []
+        if self._idle:
             self.ledger.start_clock()
-            if self._seconds_left() > 0:
-                tasks = self._tasks_for_the_idle()
-        self._charge(started)
-        return tasks
+        return super().deal()
 
     def receive(self, report: Report) -> None:
-        """Take in a report. One that is repeated, or comes from a worker that left, is not counted."""
-        if self.stop_rule is not None:
-            return
-        started, state = perf_counter(), self._workers.get(report.worker)
-        if state is None or state.task is None or state.awaited != report.task:
-            if report.best is not None and not self._sync:
-                self.ledger.consider(report.cost, report.best)
-            return
-        task = state.task
-        self._count(state, report)
-        if report.best is not None:
-            rank = (task.generation, report.best_ant) if self._sync else None
-            self.ledger.consider(report.cost, report.best, rank)
-        state.awaited = None
-        self._idle[report.worker] = None
-        if report.done:
-            self._release(state)
-        if report.arrays is not None:
-            if self._sync:
-                self._collect(task, report)
-            else:
-                self._search.merge(report.worker, report.arrays)
-        self._apply_stop_rules()
-        self._service_seconds *= 0.98
-        self._charge(started)
+        if self.stop_rule is None:
+            super().receive(report)
 
     def status(self, full: bool = False) -> QueenStatus:
         """`full` adds what takes time to gather: entropy, the workers' loads, the algorithm's details."""
+        self._recount_merged()
         self._apply_stop_rules()
         best = None if self.ledger.best is self._reported else self.ledger.best
         faults, self._reported = list(self.ledger.faults), self.ledger.best
@@ -152,6 +87,7 @@ class Queen:
         return QueenStatus(progress, best, faults, started, self.stop_rule)
 
     def checkpoint(self) -> Checkpoint:
+        self._recount_merged()
         state, chunks = self._search.snapshot(), dict(self._generation.chunks)
         return Checkpoint(
             self._progress(True), self.ledger.best, self._stream, state, chunks, self._search.revision
@@ -175,49 +111,38 @@ class Queen:
         return Generation(search.generation_size, chunks)
 
     def _progress(self, full: bool) -> Progress:
-        progress, best = self.ledger.progress(), self.ledger.best
+        progress, best, members = self.ledger.progress(), self.ledger.best, self._members.values()
         if best is not None and best is not self._remembered:
             self._search.remember(best.solution, best.cost)
             self._remembered = best
-        progress.workers = len(self._workers)
+        progress.workers = sum(state.workers for state in members)
+        progress.relays = sum(state.group is not None for state in members)
         progress.entropy, progress.details, progress.worker_loads = None, {}, []
         if full:
             progress.entropy, progress.details = self._search.entropy(), self._search.details()
-            progress.worker_loads = [state.load.model_copy() for state in self._workers.values()]
+            for state in members:
+                loads = state.group.loads if state.group else [state.load_values()]
+                progress.worker_loads += [
+                    WorkerLoad(ants=ants, busy_seconds=busy, waiting_seconds=waiting)
+                    for ants, busy, waiting in loads
+                ]
         return progress
 
-    def _tasks_for_the_idle(self) -> list[Task]:
-        tasks, work_left = [], True
-        for worker in list(self._idle):
-            if work_left or self._workers[worker].task is not None:
-                if task := self._task_for(worker):
-                    tasks.append(task)
-                else:
-                    work_left = False
-        return tasks
+    def _cost_to_beat(self) -> Cost:
+        return self.ledger.cost if self._merged is None else min(self.ledger.cost, self._merged[0])
 
-    def _task_for(self, worker: int) -> Task | None:
-        state = self._workers[worker]
-        self._messages += 1
-        # Uneven batches keep workers that started together from reporting together.
-        seconds = self.batch_seconds() * (0.9 + 0.2 * (self._messages * 0.618 % 1))
-        task = Task(self._messages, worker, "continue", seconds, self._seconds_left(), self.ledger.cost)
-        if state.task is None:
-            if not (self._assign_chunk(task, state) if self._sync else self._assign_batch(task)):
-                return None
-            if not self._alone and (not self._sync or state.generation != self._stream):
-                task.shared = self._search.share(worker, state.version)
-                state.version, state.generation = self._search.version, self._stream
-            state.task = task
-            self._assigned += task.count
-        state.awaited, state.due = task.number, monotonic() + seconds
-        del self._idle[worker]
-        return task
+    def _shares_with(self, state: WorkerState) -> bool:
+        up_to_date = self._sync and state.generation == self._stream
+        return super()._shares_with(state) and not (self._search.alone or up_to_date)
 
-    def _assign_chunk(self, task: Task, state: WorkerState) -> bool:
+    def _assign(self, task: Task, state: WorkerState) -> bool:
+        if not self._sync:
+            # So that the solution kept does not depend on where the batches happen to end.
+            task.tie_ant = self.ledger.rank[1] * self._search.alone
+            return super()._assign(task, state)
         most = 1  # Until its pace is known.
         if state.pace:
-            paces = [other.pace or state.pace for other in self._workers.values()]
+            paces = [other.pace or state.pace for other in self._members.values()]
             most = self._generation.chunk_size(state.pace, paces, state.generation != self._stream)
             # A chunk that ends within a batch is all that a stop or a fault can lose.
             most = min(most, max(1, int(task.seconds * state.pace)))
@@ -226,79 +151,72 @@ class Queen:
         task.generation, task.first, task.count = self._stream, ants.start, len(ants)
         return bool(ants)
 
-    def _assign_batch(self, task: Task) -> bool:
-        task.kind, task.generation = "advance", self._stream
-        task.count = _NO_QUOTA
-        if self._plan.limits.ants is not None:
-            task.count = min(_NO_QUOTA, -(-self._ants_left() // len(self._idle)))
-        if task.count and not self._alone:
-            self._stream += _STREAMS_PER_TASK
-        return task.count > 0
-
-    def _count(self, state: WorkerState, report: Report) -> None:
-        totals, waiting = self.ledger.totals, report.seconds.get("waiting", 0.0)
-        totals.exchanges += 1
-        totals.cpu_seconds += report.cpu_seconds
-        add_to(totals.phase_seconds, report.seconds)
-        state.load.waiting_seconds += waiting
-        state.load.busy_seconds += sum(report.seconds.values()) - waiting
-        if self._sync and not report.done:
-            return  # An unfinished chunk may be dealt again, so it is counted only at its end.
-        before, state.counted = state.counted, report
-        ants = report.ants - (before.ants if before else 0)
-        totals.ants += ants
-        state.load.ants += ants
+    def _take(self, task: Task, report: Report) -> None:
         if self._sync:
-            state.measure_pace(ants)
-        self._assigned -= ants
-        add_to(totals.counters, report.counters)
-        if before:
-            add_to(totals.counters, {name: -count for name, count in before.counters.items()})
-        if self._alone:
-            self._stream += report.generations - (before.generations if before else 0)
+            if report.best is not None:
+                self.ledger.consider(report.cost, report.best, (task.generation, report.best_ant))
+            if report.arrays is not None:
+                self._collect(task, report)
+        else:
+            if report.arrays is not None:
+                self._merge(report)
+            # A worker's own best is not worth a recount if merging has already made a better one.
+            if report.best is not None and (self._merged is None or report.cost < self._merged[0]):
+                self.ledger.consider(
+                    report.cost, report.best, (0, report.best_ant) if self._search.alone else None
+                )
+        self._apply_stop_rules()
 
-    def _release(self, state: WorkerState) -> None:
-        assert state.task is not None
-        self._assigned -= state.task.count - (state.counted.ants if state.counted else 0)
-        state.task = state.counted = None
+    def _take_stray(self, report: Report) -> None:
+        if report.best is not None and not self._sync:
+            self.ledger.consider(report.cost, report.best)
+
+    def _merge(self, report: Report) -> None:
+        """A recount takes longer than an exchange, so it waits for a poll unless it may end the run."""
+        assert report.arrays is not None
+        self._search.merge(report.worker, report.arrays)
+        if (cost := self._search.merged_cost()) < self._cost_to_beat():
+            self._merged = cost, self.ledger.seconds(), self.totals.ants
+            if cost <= self._goal:
+                self._recount_merged()
+
+    def _recount_merged(self) -> None:
+        if self._merged is not None:
+            (cost, seconds, ants), self._merged = self._merged, None
+            self.ledger.consider(cost, self._search.merged_solution(), found_at=(seconds, ants))
 
     def _collect(self, task: Task, report: Report) -> None:
         assert report.arrays is not None
         self._generation.collect(task.first, report.arrays)
         if self._generation.complete:
-            started = perf_counter()
+            started = self._clock()
             self._search.update(self._generation.ants())
-            add_to(self.ledger.totals.phase_seconds, {"update": perf_counter() - started})
+            add_to(self.totals.phase_seconds, {"update": self._clock() - started})
             self._generation, self._to_beat = Generation(self._search.generation_size), self.ledger.cost
             self._stream += 1
-
-    def _charge(self, started: float) -> None:
-        seconds = perf_counter() - started
-        self.ledger.totals.queen_seconds += seconds
-        self._service_seconds += 0.02 * seconds
 
     def _seconds_left(self) -> float:
         limit = self._plan.limits.seconds
         return math.inf if limit is None else limit - self.ledger.seconds()
 
     def _ants_left(self) -> int:
-        """Those that are neither built nor promised to a worker."""
         limit = self._plan.limits.ants
-        return _NO_QUOTA if limit is None else max(0, limit - self.ledger.totals.ants - self._assigned)
+        return NO_QUOTA if limit is None else max(0, limit - self.ledger.totals.ants - self._assigned)
 
     def _apply_stop_rules(self) -> None:
         if self.stop_rule is None:
             self.stop_rule = self._rule_that_holds()
             if self.stop_rule is not None:
+                self._recount_merged()
                 self.ledger.stop_clock()
 
     def _rule_that_holds(self) -> str | None:
         ledger, limit, budget = self.ledger, self._plan.limits.ants, None
-        all_idle = len(self._idle) == len(self._workers)
+        all_idle = len(self._idle) == len(self._members)
         if (
             limit is not None
             and ledger.totals.ants >= limit
-            and all(not s.task for s in self._workers.values())
+            and all(not s.task for s in self._members.values())
         ):
             budget = "ants"
         elif self._seconds_left() <= (0 if all_idle else -_LAST_REPORTS):

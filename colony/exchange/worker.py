@@ -2,11 +2,11 @@
 
 import hashlib
 from collections.abc import Iterator
-from time import perf_counter, process_time
+from time import monotonic, process_time
 
 from colony.exchange.messages import Report, Task
 from colony.framework.search import Search
-from colony.framework.tally import Tally
+from colony.framework.tally import Clock, Tally
 from colony.job.plan import Plan
 from problems.problem import Arrays
 
@@ -21,9 +21,15 @@ def generation_key(seed: int, generation: int) -> int:
 
 
 class Worker:
-    def __init__(self, plan: Plan, search: Search, *, alone: bool = False) -> None:
-        """A worker that is `alone` uses the queen's own `search`, so it has nothing to hand in."""
-        self._search, self._alone = search, alone
+    def __init__(
+        self, plan: Plan, search: Search, clock: Clock = monotonic, cpu_clock: Clock = process_time
+    ) -> None:
+        self._search, self._clock, self._cpu_clock = search, clock, cpu_clock
+        self._isolated, self._initial, self._started = (
+            plan.setup.isolated and not search.alone,
+            plan.initial,
+            False,
+        )
         self._seed, self._goal = plan.setup.seed, plan.goal
         self._steps: Iterator[None] = iter(())
         self._tally = Tally()
@@ -33,12 +39,11 @@ class Worker:
         self._idle_since: float | None = None
 
     def work(self, task: Task) -> Report:
-        started, cpu_started = perf_counter(), process_time()
+        started, cpu_started = self._clock(), self._cpu_clock()
         if task.kind != "continue":
-            self._tally = Tally(task.to_beat, self._goal)
-            if task.shared is not None:
-                self._search.absorb(task.shared)
-                self._tally.lap("update")
+            self._tally = Tally(task.to_beat, self._goal, self._clock)
+            self._tally.best_ant = task.tie_ant
+            self._prepare_search(task)
             self._steps = self._build(task) if task.kind == "build" else self._advance(task)
         tally = self._tally
         tally.start_lap()
@@ -48,7 +53,7 @@ class Worker:
         pause = started + min(task.seconds + _GRACE, task.deadline)
         to_beat, done = tally.to_beat, True
         for _ in self._steps:
-            if perf_counter() >= pause or tally.to_beat <= self._goal < to_beat:
+            if self._clock() >= pause or tally.to_beat <= self._goal < to_beat:
                 done = False
                 break
         report = Report(
@@ -59,7 +64,7 @@ class Worker:
             generations=self._generations,
             counters=dict(tally.counters),
             seconds=dict(tally.seconds),
-            cpu_seconds=process_time() - cpu_started,
+            cpu_seconds=self._cpu_clock() - cpu_started,
             cost=tally.to_beat,
             best=tally.best,
             best_ant=tally.best_ant,
@@ -68,8 +73,19 @@ class Worker:
         # Ants, generations and counters run on to the end of the task; the rest is handed in now.
         tally.seconds.clear()
         self._arrays = None
-        self._idle_since = perf_counter()
+        self._idle_since = self._clock()
         return report
+
+    def _prepare_search(self, task: Task) -> None:
+        search = self._search
+        if self._isolated and not self._started:
+            search.alone, search.seed = True, generation_key(self._seed, task.generation)
+            search.start(self._initial)
+        self._started, search.workers = True, 1 if search.alone else task.workers
+        search.worker = task.worker
+        if task.shared is not None:
+            search.absorb(task.shared)
+        self._tally.lap("update")
 
     def _build(self, task: Task) -> Iterator[None]:
         key = generation_key(self._seed, task.generation)
@@ -83,9 +99,9 @@ class Worker:
             key = generation_key(self._seed, task.generation + self._generations)
             self._generations += 1
             yield from search.advance(key, task.count - tally.ants, tally)
-            over = tally.ants >= task.count or tally.to_beat <= self._goal or perf_counter() >= self._due
+            over = tally.ants >= task.count or tally.to_beat <= self._goal or self._clock() >= self._due
             if over or search.stop_rule(tally.counters):
                 break
-        if not self._alone:
+        if not search.alone:
             self._arrays = search.take_changes()
             tally.lap("update")

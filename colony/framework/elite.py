@@ -28,6 +28,14 @@ class Elite:
             f"{name}_arrivals": self._arrivals,
         }
 
+    @property
+    def arrivals(self) -> int:
+        """How many solutions have been admitted."""
+        return int(self._arrivals.max())
+
+    def arrived_after(self, arrivals: int) -> Array:
+        return np.flatnonzero(self._arrivals > arrivals)
+
     def members(self) -> Array:
         """The slots in use."""
         return np.flatnonzero(self.costs < self._empty)

@@ -22,7 +22,7 @@ class JournalledSearch(Search):
         """Keep `length` records, and trade at most `traded` in an asynchronous exchange."""
         self.journal, self._traded = new_journal(max(length, traded), self.problem.size), traded
         self._authors = np.full(len(self.journal.costs), _NOBODY)
-        self._sent_until, self._merging = 0, False
+        self._sent_until = 0
 
     @abstractmethod
     def reinforce(self, paths: Array, costs: Array) -> None:
@@ -32,9 +32,16 @@ class JournalledSearch(Search):
     def version(self) -> int:  # type: ignore[override]
         return int(self.journal.written[0])
 
+    @property
+    def exact(self) -> bool:
+        """Whether the workers' pheromone must equal the queen's."""
+        return self.synchronous
+
     def forget_exchanges(self) -> None:
         """Call it when `state` is set afresh."""
-        self._sent_until, self._merging = self.version, False
+        if self.relaying:  # Its workers cannot reach this state by replaying, so they must get it whole.
+            self.journal.written[0] += len(self._authors) + 1
+        self._sent_until = self.version
         self._authors[:] = _NOBODY
 
     def restore(self, snapshot: Arrays) -> None:
@@ -46,22 +53,20 @@ class JournalledSearch(Search):
         return self._records(rows)
 
     def merge(self, worker: int, changes: Arrays) -> None:
-        before, self._merging = self.version, True
-        self._replay(changes)
-        self._authors[rows_since(self.journal, before, len(self._authors))] = worker
+        self._replay(changes, worker)
 
     def share(self, worker: int, since: int | None) -> Arrays:
         length = len(self._authors)
-        if since is None or (not self._merging and self.version - since > length):
+        if since is None or (self.exact and self.version - since > length):
             return self.state
         rows = rows_since(self.journal, since, length)
-        if self._merging:
+        if not self.exact:
             rows = rows[self._authors[rows] != worker][-self._traded :]
         return self._records(rows)
 
     def absorb(self, shared: Arrays) -> None:
         if "journal_paths" in shared:
-            self._replay(shared)
+            self._replay(shared, _NOBODY)
             self._sent_until = self.version
         else:
             self.restore(shared)
@@ -69,6 +74,8 @@ class JournalledSearch(Search):
     def _records(self, rows: Array) -> Arrays:
         return {"journal_paths": self.journal.paths[rows], "journal_costs": self.journal.costs[rows]}
 
-    def _replay(self, records: Arrays) -> None:
+    def _replay(self, records: Arrays, author: int) -> None:
+        before = self.version
         # Copied, since a read-only array is another type to a kernel.
         self.reinforce(records["journal_paths"].copy(), records["journal_costs"].copy())
+        self._authors[rows_since(self.journal, before, len(self._authors))] = author

@@ -85,14 +85,8 @@ class MatrixSearch(Search):
             trails.construct(self.rng, key, first + at, 1.0 if donors is None else gamma, solutions[ants])
             tally.ants += len(costs[ants])
             if landscape.improves:
-                tally.lap("construction")
-                seed_local_search(self.rng, key, first + at)
                 donor = None if donors is None else donors[at]
-                for cost in landscape.improve(solutions[at], self.rng, donor, first + at):
-                    costs[at] = cost
-                    self._offer(tally, cost, solutions[at], first + at)
-                    tally.lap("local_search")
-                    yield
+                costs[at] = yield from self.improve_ant(solutions[at], donor, key, first + at, tally)
             else:
                 landscape.costs(solutions[ants], costs[ants])
                 tally.lap("construction")
@@ -101,6 +95,16 @@ class MatrixSearch(Search):
                 if at + per_slice < count:
                     yield
         return {"solutions": solutions, "costs": costs}
+
+    def improve_ant(self, row: Array, donor: Array | None, key: int, ant: int, tally: Tally) -> Sliced[Any]:
+        """Run the local search on a row that was just constructed, and return its cost."""
+        tally.lap("construction")
+        seed_local_search(self.rng, key, ant)
+        for cost in self.landscape.improve(row, self.rng, donor, ant):
+            self._offer(tally, cost, row, ant)
+            tally.lap("local_search")
+            yield
+        return cost
 
     def restore(self, snapshot: Arrays) -> None:
         super().restore(snapshot)

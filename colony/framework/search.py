@@ -1,5 +1,6 @@
 """The contract between an algorithm and the queen and workers that run it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Mapping
 from typing import Any, ClassVar, TypeAlias, TypeVar
@@ -36,6 +37,7 @@ class Search(ABC):
     In synchronous mode, workers `build` chunks of a generation, and the queen does the `update`.
     In asynchronous mode, a worker calls `advance` on its own copy and reports `take_changes`, which the
     queen passes to `merge`. In both, a worker begins a task by passing the queen's `share` to `absorb`.
+    A relay's copy does both: it merges and shares with its workers, and reports to the queen as they do.
     In-process there is one object, and nothing is shared or merged.
 
     Amounts of work are never taken from a clock, so a seed and an ant budget fix the result.
@@ -52,6 +54,14 @@ class Search(ABC):
     """Raise it when `state` or `Ants` changes its form or meaning, and extend `upgrade`."""
     synchronous = False
     """The run's mode, set before anything is shared."""
+    alone = False
+    """Whether this is the only copy, so that nothing is shared or merged."""
+    relaying = False
+    """Whether this is a relay's copy, whose `take_changes` must pass on what it has merged."""
+    workers = 1
+    """How many workers share with each other. It may change during a run, and `state` keeps its shapes."""
+    worker = 0
+    """The number of the worker that has this copy."""
     version: int = 0
     """For an algorithm that shares only what changed: its own count of changes on the queen."""
 
@@ -168,6 +178,13 @@ class Search(ABC):
 
     def remember(self, solution: Array, cost: Cost) -> None:  # noqa: B027
         """The run's best, which may be newer than any update. For records only: it must not steer ants."""
+
+    def merged_cost(self) -> Cost:
+        """The cost of `merged_solution`. Merging two workers' solutions may give a better one than either."""
+        return math.inf
+
+    def merged_solution(self) -> Array:
+        raise NotImplementedError
 
     def entropy(self) -> float | None:
         """The pheromone's normalised entropy: 1 when uniform, 0 when converged."""

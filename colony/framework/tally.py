@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from time import perf_counter
+from collections.abc import Callable
+from time import monotonic
 from typing import Literal
 
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from problems.problem import Array, Cost
 
 Phase = Literal["construction", "local_search", "update"]
+Clock = Callable[[], float]
+"""Seconds, real or virtual."""
 
 
 class Tally:
-    def __init__(self, to_beat: Cost = math.inf, goal: Cost = -math.inf) -> None:
+    def __init__(self, to_beat: Cost = math.inf, goal: Cost = -math.inf, clock: Clock = monotonic) -> None:
+        self._clock = clock
         self.to_beat = to_beat
         """The cost to beat."""
         self.goal = goal
@@ -27,7 +31,7 @@ class Tally:
 
     def wants(self, cost: Cost, ant: int = 0) -> bool:
         """Whether this would be the best so far. The ant's number breaks ties."""
-        return cost < self.to_beat or (cost == self.to_beat and self.best is not None and ant < self.best_ant)
+        return cost < self.to_beat or (cost == self.to_beat and ant < self.best_ant)
 
     def offer(self, cost: Cost, solution: Array, ant: int = 0) -> None:
         """Keep a copy of `solution` if it is the best so far."""
@@ -40,10 +44,10 @@ class Tally:
         self.offer(costs[best], solutions[best], first + best)
 
     def start_lap(self) -> None:
-        self._lap_start = perf_counter()
+        self._lap_start = self._clock()
 
     def lap(self, phase: Phase) -> None:
         """Put the time since the last lap down to `phase`. Call it before each yield."""
-        now = perf_counter()
+        now = self._clock()
         self.seconds[phase] += now - self._lap_start
         self._lap_start = now

@@ -12,6 +12,7 @@ from colony.framework.parameters import by_current_names, with_old_names, withou
 from colony.framework.search import Search
 from colony.job.settings import Settings
 from colony.models import Mode, Record
+from problems.errors import InputError
 from problems.problem import Array, Cost, Problem
 
 
@@ -22,16 +23,21 @@ class Setup(Record):
     parameters: dict[str, Any]
     mode: Mode
     seed: int
+    isolated: bool = False
 
     @classmethod
     def of(cls, problem: Problem, settings: Settings, default: str | None = None) -> "Setup":
         """`default` is the algorithm if the settings name none. Without it, the strongest runs."""
+        if settings.mode == "sync" and (settings.isolated or settings.workers_per_relay):
+            what = "be isolated" if settings.isolated else "have relays"
+            raise InputError(f"synchronous workers build each generation together, so they cannot {what}")
         name, search = choose(problem.kind, settings.algorithm or default)
         parameters = search.resolve_parameters(problem, settings.given_parameters(), name)
         return cls(
             algorithm=name,
             parameters=with_old_names(parameters.model_dump(mode="json")),
             mode=settings.mode or "async",
+            isolated=bool(settings.isolated),
             seed=secrets.randbelow(2**31) if settings.seed is None else settings.seed,
         )
 
@@ -47,9 +53,10 @@ class Setup(Record):
             ("algorithm", settings.algorithm and known(settings.algorithm)),
             ("mode", settings.mode),
             ("seed", settings.seed),
+            ("isolated", settings.isolated),
         ):
             if value not in (None, getattr(self, key)):
-                return key
+                return "isolation" if key == "isolated" else key
         stored = without_old_names(self.continued(problem).parameters)
         given = by_current_names(settings.given_parameters(), stored)
         asked = Setup.of(problem, Settings(algorithm=self.algorithm, parameters=stored | given)).parameters
@@ -74,6 +81,7 @@ class Plan:
     setup: Setup
     limits: Limits
     initial: Array | None = None
+    workers_per_relay: int | None = None
 
     @property
     def goal(self) -> Cost:
@@ -86,9 +94,9 @@ class Plan:
         """A name for the kernels that this plan needs."""
         return f"{self.problem.kind}-{self.setup.algorithm}"
 
-    def new_search(self) -> Search:
+    def new_search(self, alone: bool = False) -> Search:
         name, search = choose(self.problem.kind, self.setup.algorithm)
         parameters = search.resolve_parameters(self.problem, self.setup.parameters, name)
         made = search(self.problem, parameters, self.setup.seed)
-        made.synchronous = self.setup.mode == "sync"
+        made.synchronous, made.alone = self.setup.mode == "sync", alone
         return made

@@ -38,6 +38,8 @@ class Settings(Model):
     ants: Count | None = None
     target: int | float | None = None
     checkpoint_every: Seconds | None = None
+    isolated: bool | None = None
+    workers_per_relay: Annotated[int, Field(ge=0, le=100_000)] | None = None
 
     def given_parameters(self) -> dict[str, Any]:
         """`parameters`, with the local search among them."""
@@ -60,6 +62,8 @@ class Job(Settings, ReadOptions):
     workers: Annotated[int, Field(ge=1, le=100_000)] | None = None
     address: str | None = None
     oversubscribe: bool = False
+    simulate: bool | None = None
+    cluster: dict[str, Any] = Field(default_factory=dict)
 
     def load_problem(self) -> Problem:
         return load(self.problem, **self.model_dump(include=set(read_options())))
@@ -90,5 +94,5 @@ def read_job(problem: str, **overrides: Any) -> Job:
     values = job.model_dump(exclude_none=True) | {"problem": problem_beside(folder, job.problem)}
     for key in values.keys() & {"initial", "output", "run_dir"}:
         values[key] = str(folder / os.path.expanduser(values[key]))
-    parameters = job.parameters | overrides.pop("parameters", {})
-    return Job.checked(values | overrides | {"parameters": parameters})
+    merged = {key: values[key] | overrides.get(key, {}) for key in ("parameters", "cluster")}
+    return Job.checked(values | overrides | merged)

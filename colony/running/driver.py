@@ -67,6 +67,7 @@ class Run:
     def _search(self, session: Session, request: StopRequest, checkpoint_every: float) -> str | None:
         seconds_before = saved_at = self._checkpoint.progress.search_seconds
         limit, next_full = self._plan.limits.seconds, 0.0
+        launched = last_save = monotonic()
         while request.signal is None:
             full = monotonic() >= next_full
             status = session.poll(full)
@@ -79,16 +80,19 @@ class Run:
             if not status.started:
                 continue
             if self._first_ant is None:
-                self._first_ant = monotonic() - (progress.search_seconds - seconds_before)
+                searched = progress.search_seconds - seconds_before
+                self._first_ant = launched if progress.simulated else monotonic() - searched
             if full:
                 self._recorder.progress(progress)
                 next_full = monotonic() + _FULL_STATUS_SECONDS
             self._observer.progress(progress, limit and max(0.0, limit - progress.search_seconds))
             if status.stop_rule is not None:
                 return status.stop_rule
-            if progress.search_seconds - saved_at >= checkpoint_every:
+            # What a crash would cost is real time, of which a virtual second can take minutes.
+            unsaved = monotonic() - last_save if progress.simulated else progress.search_seconds - saved_at
+            if unsaved >= checkpoint_every:
                 self._take_checkpoint(session)
-                saved_at = progress.search_seconds
+                saved_at, last_save = progress.search_seconds, monotonic()
         return None
 
     def _keep(self, best: Best) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import Protocol
+from typing import Any, Protocol
 
 from colony.exchange.ledger import Checkpoint
 from colony.exchange.queen import Queen, QueenStatus
@@ -31,15 +31,20 @@ class Engine(Protocol):
         """Start a queen and workers, and stop them when the context ends."""
 
 
+def simulation_of(engine: Engine) -> dict[str, Any] | None:
+    """The JSON values that describe a simulated engine, or None for a real one."""
+    return getattr(engine, "simulation", None)
+
+
 class InProcessEngine:
     @contextmanager
     def launch(self, plan: Plan, checkpoint: Checkpoint, observer: Observer) -> Iterator[Session]:
         with compiling(plan.kernels, lambda: observer.notice(COMPILING)):
-            search = plan.new_search()
+            search = plan.new_search(alone=True)
             search.warm_up()
-        queen = Queen(plan, search, checkpoint, alone=True)
+        queen = Queen(plan, search, checkpoint)
         queen.join(0)
-        yield _InProcessSession(queen, Worker(plan, search, alone=True))
+        yield _InProcessSession(queen, Worker(plan, search))
 
 
 class _InProcessSession:

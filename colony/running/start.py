@@ -12,7 +12,7 @@ from colony.job.plan import Limits, Plan, Setup
 from colony.job.settings import DEFAULT_SECONDS, Settings
 from colony.result import ProblemSummary, Progress, Result
 from colony.running.driver import Run
-from colony.running.engine import Engine, InProcessEngine
+from colony.running.engine import Engine, InProcessEngine, simulation_of
 from colony.running.observer import Observer
 from colony.store.directory import RunDirectory, StoredJob
 from colony.store.lock import hold
@@ -80,6 +80,8 @@ class Start:
             if differing := _difference(job, command, problem, settings, first):
                 advice = "choose another run directory, or go on with that job by `colony resume`"
                 raise InputError(f"{directory.path} holds a different job: its {differing} differs; {advice}")
+            if settings.workers_per_relay is not None:
+                job.workers_per_relay = settings.workers_per_relay
             checkpoint = directory.checkpoint(self._observer.notice, problem)
             job.limits = self._repeated_limits(job, command, settings, checkpoint)
             job.command, job.checkpoint_every = command, settings.checkpoint_every or job.checkpoint_every
@@ -116,6 +118,7 @@ class Start:
             limits=limits,
             checkpoint_every=settings.checkpoint_every or _CHECKPOINT_SECONDS,
             initial=None if initial is None else initial.tolist(),
+            workers_per_relay=settings.workers_per_relay,
             colony_version=__version__,
         )
 
@@ -148,6 +151,13 @@ class Start:
         job: StoredJob,
         checkpoint: Checkpoint,
     ) -> Result:
+        simulation = simulation_of(self._engine)
+        if directory.used and (simulation is None) != (job.simulation is None):
+            kind = "real" if job.simulation is None else "simulated"
+            raise InputError(
+                f"{directory.path} holds a {kind} run, and real and virtual time cannot be added up"
+            )
+        job.simulation = simulation
         if directory.used:
             done = checkpoint.progress
             self._observer.notice(f"Resuming after {done.ants:,} ants and {done.search_seconds:,.0f} s.")
@@ -161,7 +171,12 @@ class Start:
         initial = None if job.initial is None else np.array(job.initial)
         if checkpoint.state is None and checkpoint.best is not None:
             initial = checkpoint.best.solution
-        run = Run(Plan(problem, job.setup, job.limits, initial), checkpoint, recorder, self._observer)
+        run = Run(
+            Plan(problem, job.setup, job.limits, initial, job.workers_per_relay),
+            checkpoint,
+            recorder,
+            self._observer,
+        )
         return run.on(self._engine, job.checkpoint_every, self._began)
 
 

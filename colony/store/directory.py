@@ -32,6 +32,9 @@ class StoredJob(Record):
     limits: Limits
     checkpoint_every: float
     initial: list[int] | None = None
+    workers_per_relay: int | None = None
+    simulation: dict[str, Any] | None = None
+    """The workers and the cluster of a simulated run."""
     colony_version: str
 
 

@@ -23,5 +23,6 @@ def run_status(path: str | os.PathLike[str]) -> dict[str, Any]:
         "problem": job.problem.as_json(),
         **job.setup.as_json(),
         **progress.as_json(),
+        "simulated": job.simulation is not None,
         "solution": solution,
     }

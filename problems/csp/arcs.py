@@ -9,6 +9,7 @@ from problems.csp.instance import Csp
 from problems.kernels.jit import U
 from problems.kernels.simd import VECTOR_BYTES, aligned_zeros
 from problems.kernels.struct import Struct
+from problems.preparation import shared
 from problems.problem import Array
 
 
@@ -45,6 +46,7 @@ def table_starts(problem: BinaryCsp, width: int) -> Array:
     return (problem.relations + np.array([[0], [count]])) * rows * width
 
 
+@shared
 def arcs_of(problem: Csp, width: int) -> Arcs:
     """A problem that is not binary has none."""
     scopes, tables, both_ways = np.zeros((0, 2), int), np.zeros((0, 1, 1), np.uint8), np.zeros((2, 0), int)
@@ -61,6 +63,7 @@ def arcs_of(problem: Csp, width: int) -> Arcs:
     return Arcs(starts.astype(U), arcs, forbidden, width)
 
 
+@shared
 def occurrences_of(starts: Array, literals: Array, variables: int) -> tuple[Array, Array]:
     """Where each literal's list of clauses starts, and those lists."""
     occurrence_starts, order = _grouped(literals, 2 * variables)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from problems.csp.colour_classes import new_crossover
+from problems.csp.colouring import Colouring
 from problems.csp.instance import Csp
 from problems.csp.local_search.portfolio import portfolio
 from problems.kernels.rng import Rng, new_rng
@@ -17,6 +19,8 @@ class CspLandscape(Landscape):
         self.effort = 0
         """The constraints that a local search with a full share may look at."""
         self._problem, self._methods = problem, portfolio(problem, local_search)
+        if isinstance(problem, Colouring):
+            self.crossover = new_crossover(problem.size, problem.colors)
 
     def costs(self, rows: Array, out: Array) -> None:
         out[: len(rows)] = [self._problem.violations(row) for row in rows]

@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 class Struct:
     """Declare the fields as annotations: `int`, `float` or a NumPy type. Instances are NumPy records."""
 
+    def __init_subclass__(cls) -> None:
+        if hidden := [name for name in cls.__annotations__ if hasattr(np.record, name)]:
+            raise TypeError(f"NumPy's own attributes would hide these fields of {cls.__name__}: {hidden}")
+
     @classmethod
     def zeros(cls) -> Self:
         return cls.array(1)[0]

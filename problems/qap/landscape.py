@@ -8,6 +8,7 @@ from problems.kernels.jit import compile_for
 from problems.kernels.rng import Rng, new_rng
 from problems.landscape import Landscape
 from problems.problem import Array, Cost
+from problems.qap.crossover import new_crossover
 from problems.qap.instance import Qap
 from problems.qap.placements import count_placements
 from problems.qap.swap_table import fill_swaps, new_swap_table
@@ -34,6 +35,7 @@ class QapLandscape(Landscape):
         self.rules = Rules(local_search == "2-opt", float(tenure * size), forced_after, noise)
         if self.improves:
             self.table = new_swap_table(self.terms, qap.a, qap.b)
+        self.crossover = new_crossover(size)
         self._costs = np.zeros(2, self.cost_dtype)
 
     def costs(self, rows: Array, out: Array) -> None:

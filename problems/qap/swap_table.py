@@ -27,6 +27,7 @@ from problems.kernels.simd import (
     store,
     where,
 )
+from problems.preparation import shared
 from problems.problem import Array
 from problems.qap.placements import Placements, exchange, new_placements, own_cost, read_crossing
 from problems.qap.terms import Terms
@@ -73,12 +74,17 @@ def new_swap_table(terms: Terms, a: Array, b: Array) -> SwapTable:
         aligned_zeros(triangle, dtype),
         aligned_zeros(triangle, dtype),
         (step * step * block * (block + 1) // 2 + lane).astype(U),
-        np.array([_twin_classes(np.ascontiguousarray(matrix)) for matrix in (a, b)]),
+        _twins(a, b),
         aligned_zeros((_LINES, width), dtype),
         np.zeros(2, dtype),
         np.zeros((2, 2), np.int64),
         np.array([np.inf if dtype.kind == "f" else np.iinfo(dtype).max], dtype),
     )
+
+
+@shared
+def _twins(a: Array, b: Array) -> Array:
+    return np.array([_twin_classes(np.ascontiguousarray(matrix)) for matrix in (a, b)])
 
 
 @setup_kernel

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from problems.kernels.jit import inline, summing_kernel
 from problems.kernels.simd import aligned_zeros, padded
+from problems.preparation import shared
 from problems.problem import Array
 from problems.qap.instance import Qap
 
@@ -26,6 +27,7 @@ class Terms(NamedTuple):
     """One zero of the type that costs are summed in."""
 
 
+@shared
 def terms_of(qap: Qap) -> Terms:
     a, b = (matrix - np.diag(np.diag(matrix)) for matrix in (qap.a, qap.b))
     linear = np.outer(np.diag(qap.b), np.diag(qap.a))

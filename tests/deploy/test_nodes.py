@@ -12,6 +12,7 @@ import yaml
 
 import problems
 from colony.store.directory import RunDirectory
+from tests.cluster.engine.helpers import actors
 from tests.command import wait_for
 from tests.deploy.hosts import ROOT
 
@@ -43,7 +44,7 @@ def await_nodes(laptop, count):
     laptop.run("sh", "-c", loop)
 
 
-def test_a_job_outlives_its_nodes_and_its_head(network, tmp_path):
+def test_a_job_outlives_a_relay_its_nodes_and_its_head(network, tmp_path):
     runs, desk = tmp_path / "runs", tmp_path / "desk"
     runs.mkdir()
     desk.mkdir()
@@ -64,7 +65,7 @@ def test_a_job_outlives_its_nodes_and_its_head(network, tmp_path):
         start_node(host, "worker", bare)
     await_nodes(laptop, 3)
 
-    sent = colony("submit", instance, "--time", "1h", "--checkpoint-every", "1s")
+    sent = colony("submit", instance, "--time", "1h", "--checkpoint-every", "1s", "--workers-per-relay", 1)
     assert "lacks Colony" in sent["stderr"]
     job, run = sent["id"], RunDirectory(runs / sent["id"] / "run")
 
@@ -73,6 +74,11 @@ def test_a_job_outlives_its_nodes_and_its_head(network, tmp_path):
         return sum(load.ants > 0 for load in loads)
 
     wait_for(lambda: busy_workers() == 3, 300)  # Each node has one core.
+
+    relays = [actors("Relay", host.pid) for host in (head, one, two)]
+    assert list(map(len, relays)) == [1, 1, 1]
+    relays[1][0].kill()
+    wait_for(lambda: run.progress().fault_counts == {"relay_lost": 1} and busy_workers() == 3)
 
     network.cut_off("one")
     two.kill()

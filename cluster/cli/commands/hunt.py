@@ -24,13 +24,13 @@ def command(
     """
     began = monotonic()
     from cluster.cli.outcome import run_search
-    from cluster.placement import engine_for
+    from cluster.placement import engine_of
     from colony.api import hunt
 
     job = options.job(f"costas:{order}")
     if job.run_dir is None:
         raise InputError("a hunt needs --run-dir, the directory that keeps it")
-    engine = engine_for(job.workers, job.address, job.oversubscribe)
+    engine = engine_of(job)
     search = partial(
         hunt, order, job.run_dir, starts=starts, initial=job.initial, engine=engine, **job.settings()
     )

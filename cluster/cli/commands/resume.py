@@ -37,16 +37,17 @@ def command(
         return
     began = monotonic()
     from cluster.cli.outcome import run_search
-    from cluster.placement import engine_for
+    from cluster.placement import engine_of
     from colony.api import resume
     from colony.job.settings import Job
     from colony.store.directory import RunDirectory
 
-    job = Job.checked({"problem": run_dir, "time": time, "ants": ants, "workers": workers})
+    place = {"run_dir": run_dir, "workers": workers, "address": address, "oversubscribe": oversubscribe}
+    job = Job.checked({"problem": run_dir, "time": time, "ants": ants} | place)
     directory = RunDirectory(run_dir)
     directory.require_run()
     with redirect_stdout(sys.stderr):
         problem = directory.problem()
-    engine = engine_for(job.workers, address, oversubscribe)
+    engine = engine_of(job)
     search = partial(resume, run_dir, time=job.time, ants=job.ants, problem=problem, engine=engine)
     run_search(search, problem, output, as_json, began)

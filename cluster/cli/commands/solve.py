@@ -16,13 +16,13 @@ def command(problem: ProblemArgument, options: JobOptions, as_json: Json = False
     """
     began = monotonic()
     from cluster.cli.outcome import run_search
-    from cluster.placement import engine_for
+    from cluster.placement import engine_of
     from colony.api import solve
 
     job = options.job(problem)
     with redirect_stdout(sys.stderr):
         instance = job.load_problem()
-    engine = engine_for(job.workers, job.address, job.oversubscribe)
+    engine = engine_of(job)
     search = partial(
         solve, instance, **job.settings(), initial=job.initial, run_dir=job.run_dir, engine=engine
     )

@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from cluster.cli.options import Address, Json, Oversubscribe, argument, flag, option
+from cluster.cli.options import (
+    Address,
+    Cluster,
+    Isolated,
+    Json,
+    Oversubscribe,
+    Simulate,
+    argument,
+    assignments,
+    flag,
+    option,
+)
 from problems.errors import InputError
 
 PANEL = "Runs and studies"
@@ -30,6 +41,9 @@ def command(
     one_worker: Annotated[str | None, option("ray|in-process", "Where a lone worker runs.", _CHOOSE)] = None,
     address: Address = None,
     oversubscribe: Oversubscribe = False,
+    isolated: Isolated = False,
+    simulate: Simulate = None,
+    cluster: Cluster = None,
     as_json: Json = False,
 ) -> None:
     """Run problems x variants x worker counts x seeds, and analyse the results.
@@ -48,6 +62,7 @@ def command(
     choice = Choice.checked(
         {"full": full, "seeds": seeds, "workers": counts, "time": time, "one_worker": one_worker}
         | {"problems": problem or [], "variants": variant or []}
+        | {"isolated": isolated or None, "simulate": simulate, "cluster": assignments("--cluster", cluster)}
     )
     if os.path.isdir(study):
         if choice != Choice() or run_dir or dry_run or address or oversubscribe:
@@ -60,9 +75,10 @@ def command(
         raise InputError("a study needs --run-dir DIR to keep its trials in")
     directory = None if run_dir is None else StudyDirectory(run_dir)
     with redirect_stdout(sys.stderr):
-        checked = read_study(
-            study, choice, address, directory.cells_with_trials() if directory and directory.used else ()
-        )
+        if directory and directory.used and (stored_cells := directory.cells_with_trials()):
+            checked = read_study(study, choice, address, stored_cells, directory.study().cluster)
+        else:
+            checked = read_study(study, choice, address)
     if dry_run or run_dir is None:
         cells, done = checked.stored.cells, []
         if directory is not None:

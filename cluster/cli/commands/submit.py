@@ -10,7 +10,7 @@ from problems.errors import InputError
 PANEL = "Cluster"
 
 
-@with_options(JobOptions, without=("address", "run_dir"))
+@with_options(JobOptions, without=("address", "run_dir", "simulate", "cluster"))
 def command(
     problem: Annotated[str, argument("PROBLEM", "Anything that `colony solve` takes, or a study file.")],
     options: JobOptions,

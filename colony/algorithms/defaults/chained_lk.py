@@ -15,7 +15,7 @@ from problems.tsp.search.candidates import alpha_candidates
 from problems.tsp.search.graph import NO_EDGE, tour_length
 from problems.tsp.search.greedy import Greedy
 from problems.tsp.search.local_search import LocalSearch
-from problems.tsp.search.round_trip import RoundTrip
+from problems.tsp.search.round_trip import round_trip
 
 
 class ChainedLkParameters(LkParameters):
@@ -30,7 +30,7 @@ class ChainedLk(Search):
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
-        self.trip, self.rng, self.generation_size = RoundTrip(problem, reduced=True), new_rng(), 1
+        self.trip, self.rng, self.generation_size = round_trip(problem, reduced=True), new_rng(), 1
         self.near = alpha_candidates(self.trip, parameters.neighbours, penalise=True)
         self.greedy = Greedy(self.trip.graph, self.near)
         self.lk = LocalSearch(self.trip.graph, self.near, "lk", parameters.depth, parameters.kick_reach)

@@ -1,5 +1,6 @@
 """The strongest set-up for constraint problems: cunning ants, repaired by several local searches."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -10,10 +11,15 @@ from colony.framework.parameters import Derived
 from colony.framework.search import Ants, Sliced
 from colony.framework.tally import Tally
 from colony.pheromone.value_trails import ValueTrails
+from problems.csp.colouring import Colouring
 from problems.csp.instance import Csp
 from problems.csp.landscape import CspLandscape
 from problems.csp.local_search.portfolio import method_shares, require_method
 from problems.problem import Array
+
+
+def _child_effort(csp: Csp) -> int:
+    return max(10**6, 64 * len(csp.scopes) if isinstance(csp, Colouring) else 0)
 
 
 class RepairAnts(RestartCas):
@@ -28,6 +34,9 @@ class RepairAnts(RestartCas):
         )
         growth: float = Field(1.5, ge=1, le=10, description="Each generation's effort over the last one's.")
         most_effort: int = Field(3 * 10**8, ge=0, le=10**15, description="Where the effort stops growing.")
+        child_effort: int = Field(
+            10**6, ge=1, le=10**15, description="One worker's effort for an ant of the shared archive."
+        )
 
     landscape: CspLandscape
 
@@ -41,6 +50,16 @@ class RepairAnts(RestartCas):
             "generation_size": Derived("one for each method", lambda csp: len(method_shares(csp))),
             "gamma": 0.5,
             "patience": 5,
+            "epoch": Derived("400 for a colouring, else 0", lambda csp: 400 * isinstance(csp, Colouring)),
+            "archive": Derived(
+                "256, fewer past 15,000 variables", lambda csp: max(4, min(256, 4_000_000 // csp.size))
+            ),
+            "lead": 100,
+            "ants_per_place": 150,
+            "own_ants_per_place": 50,
+            "spacing": 0.3,
+            "colony_share": 0.25,
+            "child_effort": Derived("64 for each constraint, at least 10^6", _child_effort),
         }
 
     @classmethod
@@ -62,6 +81,14 @@ class RepairAnts(RestartCas):
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
         self.landscape.effort = int(self._effort[0])
         return super().build(key, first, count, tally)
+
+    def improve_child(self, child: Array, key: int, tally: Tally) -> Sliced[Any]:
+        # Many workers need many quick generations, and their choice among more ants makes up for the haste.
+        self.landscape.effort = math.ceil(self.parameters.child_effort / self.workers**0.4)
+        return super().improve_child(child, key, tally)
+
+    def generation_work(self) -> float:
+        return max(0.01, self._effort[0] / self.parameters.child_effort * self.workers**0.4)
 
     def update(self, built: Ants) -> None:
         super().update(built)

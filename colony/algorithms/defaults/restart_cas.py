@@ -1,21 +1,43 @@
-"""Short-lived cAS colonies, and an elite that outlives them."""
+"""Short-lived cAS colonies with an elite that outlives them, and then an archive that all workers share."""
 
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
+from colony.algorithms.defaults.shared_archive import SharedArchive
 from colony.algorithms.papers.cas import FOUNDING, Cas, CasParameters
 from colony.framework.elite import Elite
 from colony.framework.islands import Islands
-from colony.framework.search import Ants
-from problems.problem import Array, Problem
+from colony.framework.search import Ants, Sliced
+from colony.framework.tally import Tally
+from problems.problem import Array, Arrays, Problem
 
 
 class RestartParameters(CasParameters):
     patience: int = Field(20, ge=1, description="Generations without a gain after which a colony restarts.")
     elite: int = Field(20, ge=1, le=1000, description="How many colonies' best solutions the queen keeps.")
     elite_every: int = Field(2, ge=0, description="The elite founds one colony in this many; 0 for none.")
+    epoch: int = Field(
+        0, ge=0, le=10**12, description="Each worker's ants in the shared archive's first epoch; 0 for none."
+    )
+    lead: int = Field(
+        0, ge=0, le=10**12, description="Work of all workers' own colonies before that epoch, in its ants."
+    )
+    ants_per_place: int = Field(
+        60, ge=1, description="An epoch's archive has a place for this many of its ants."
+    )
+    own_ants_per_place: int = Field(
+        24, ge=1, description="It has at most a place for this many of each worker's."
+    )
+    archive: int = Field(1024, ge=4, le=4096, description="The most places in the shared archive.")
+    spacing: float = Field(
+        0.5, ge=0, le=1, description="Least distance between its members as an epoch begins, over n."
+    )
+    colony_share: float = Field(
+        0.0, ge=0, le=1000, description="Work of the workers' own colonies before an epoch, over the epoch's."
+    )
 
 
 def _is_like(solutions: Array, costs: Array, solution: Array, cost: Any) -> Array:
@@ -30,24 +52,81 @@ class RestartCas(Islands, Cas):
     def __init__(self, problem: Problem, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
         self.elite = Elite("elite", parameters.elite, self.landscape.size, self.worst_cost, _is_like)
-        self.state |= self.elite.state
         self.idle, self.restarts = self.new_counter("idle"), self.new_counter("restarts")
+        self._shared = None
+        if parameters.epoch and self.landscape.crossover is not None and self.landscape.improves:
+            self._shared = SharedArchive(self.landscape, parameters)
+        self._common = self.elite.state | (self._shared.state if self._shared else {})
+        self.state |= self._common
+        self._child, self._cost = (
+            np.zeros((1, self.landscape.size), np.int32),
+            np.zeros(1, self.landscape.cost_dtype),
+        )
 
     def start(self, initial: Array | None) -> None:
         super().start(initial)
         self.elite.clear()
         self.idle[:] = self.restarts[:] = 0
+        if self._shared:
+            self._shared.start()
+
+    def restore(self, snapshot: Arrays) -> None:
+        super().restore(snapshot)
+        if self._shared:
+            self._shared.refresh()
+
+    def colony(self) -> Arrays:
+        return (
+            {}
+            if self._shared and self._shared.open
+            else {name: array for name, array in self.state.items() if name not in self._common}
+        )
 
     def new_colony(self) -> None:
         Cas.start(self, None)
         self.idle[0] = 0
+
+    def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
+        shared = self._shared
+        if shared and shared.open:
+            shared.breed(key, self.workers, self.rng, self._child[0])
+            tally.ants += 1
+            self._cost[0] = yield from self.improve_child(self._child[0], key, tally)
+            shared.admit(self._child, self._cost)
+            shared.count_work(1, self.workers)
+            tally.lap("update")
+            return
+        work = self.generation_work()
+        yield from super().advance(key, quota, tally)
+        if shared:
+            shared.count_work(work, self.workers)
+
+    def improve_child(self, child: Array, key: int, tally: Tally) -> Sliced[Any]:
+        return self.improve_ant(child, None, key, 0, tally)
+
+    def generation_work(self) -> float:
+        """That of the colony's next generation, in ants of the shared archive."""
+        return self.generation_size
+
+    def news_for(self, receiver: int, first: bool) -> Arrays:
+        return self._shared.news_for(receiver, first) if self._shared else {}
+
+    def take_news(self, news: Arrays, source: int) -> None:
+        super().take_news(news, source)
+        if self._shared:
+            self._shared.take_news(news, source)
+
+    def warm_up(self) -> None:
+        super().warm_up()
+        if self._shared:
+            self._shared.warm_up()
 
     def update(self, built: Ants) -> None:
         self.idle[0] = 0 if built["costs"].min() < self.costs.min() else self.idle[0] + 1
         super().update(built)
         if self.idle[0] >= self.parameters.patience:
             best = self.costs.argmin()
-            self.common_changed |= self.elite.admit(self.archive[best], self.costs[best])
+            self.admit(self.archive[best], self.costs[best])
             self._restart()
 
     def _restart(self) -> None:

@@ -11,6 +11,7 @@ from problems.kernels.jit import inline
 from problems.kernels.rng import Rng, below
 from problems.kernels.simd import VECTOR_BYTES, padded
 from problems.kernels.struct import Struct
+from problems.preparation import shared
 from problems.problem import Array
 
 
@@ -29,6 +30,7 @@ class BinaryNetwork(NamedTuple):
     """[variable, width]: 1 for padding, and for values that violate more unary constraints than need be."""
 
 
+@shared
 def binary_network(problem: BinaryCsp) -> tuple[BinaryNetwork, int]:
     """The network, and the unary violations that no assignment avoids."""
     width = padded(int(problem.sizes.max()), np.int16)

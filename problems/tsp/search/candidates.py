@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from problems.preparation import shared
 from problems.problem import Array
 from problems.tsp.search.alpha import alphas
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, edge_lengths
@@ -14,12 +15,14 @@ _ALL_PAIRS_CITIES = 1000
 """Up to here, looking at every pair takes far less time than importing SciPy's spatial module."""
 
 
+@shared
 def nearest_candidates(trip: RoundTrip, count: int) -> Candidates:
     first, second = nearest_pairs(trip, trip.graph.matrix, count)
     lengths = _lengths(trip.graph, first, second)
     return _select(trip, first, second, lengths, lengths, count + trip.tsp.open)
 
 
+@shared
 def alpha_candidates(trip: RoundTrip, count: int, penalise: bool = False) -> Candidates:
     """With `penalise`, a matrix's lengths take on the ascent's penalties, which replaces `trip.graph`."""
     graph, size = trip.graph, trip.size

@@ -168,12 +168,12 @@ def _join_smallest(
 
 
 @subroutine
-def assemble(
-    graph: Graph, near: Candidates, parent: Parent, cycles: Cycles, chosen: Array, trial: Trial
-) -> int:
-    """Apply the `chosen` cycles to the parent's links and mend them into one tour.
+def apply_cycles(
+    graph: Graph, parent: Parent, cycles: Cycles, chosen: Array, trial: Trial
+) -> tuple[int, int]:
+    """Apply the `chosen` cycles to the parent's links. Returns the change of length, and the subtours left.
 
-    Returns the change of length, or NO_EDGE if it cannot be mended. Either way, `take_back` comes next.
+    `take_back` comes next.
     """
     links, count, change = parent.links, 0, 0
     trial.counters.edges = 0
@@ -195,7 +195,19 @@ def assemble(
             trial.cuts[count] = max(at_a, at_b) if abs(at_a - at_b) == 1 else 0
             count += 1
     _shell_sort(trial.cuts[:count])
-    labels = _label_subtours(parent, trial, count)
+    return change, _label_subtours(parent, trial, count)
+
+
+@subroutine
+def assemble(
+    graph: Graph, near: Candidates, parent: Parent, cycles: Cycles, chosen: Array, trial: Trial
+) -> int:
+    """Apply the `chosen` cycles and mend the subtours into one tour.
+
+    Returns the change of length, or NO_EDGE if it cannot be mended. Either way, `take_back` comes next.
+    """
+    change, labels = apply_cycles(graph, parent, cycles, chosen, trial)
+    count = trial.counters.edges // 2
     for _ in range(labels - 1):
         added = _join_smallest(graph, near, parent, trial, count, labels)
         if added == NO_EDGE:

@@ -1,32 +1,51 @@
 """A randomised greedy tour: short candidate edges first, and then the fragments joined nearest first."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from problems.kernels.jit import as_int, compile_for, inline, kernel
 from problems.kernels.rng import Rng, new_rng, uniform
+from problems.preparation import shared
 from problems.problem import Array
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, length
 
 _LENGTHS_PER_SLICE = 10_000_000
 
 
+@shared
+def _candidate_edges(near: Candidates) -> tuple[Array, Array]:
+    """Each edge once, and its length above the shortest."""
+    size, count = near.nodes.shape
+    first, second = np.repeat(np.arange(size, dtype=np.int32), count), near.nodes.ravel()
+    once = (first < second) | (near.nodes[second] != first[:, None]).all(axis=1)
+    lengths = near.lengths.ravel()[once].astype(np.float64)
+    return np.column_stack((first, second))[once], lengths - lengths.min(initial=0)
+
+
 class Greedy:
     def __init__(self, graph: Graph, near: Candidates) -> None:
-        size, count = near.nodes.shape
-        first, second = np.repeat(np.arange(size, dtype=np.int32), count), near.nodes.ravel()
-        once = (first < second) | (near.nodes[second] != first[:, None]).all(axis=1)
-        self._edges = np.column_stack((first, second))[once]
-        self._lengths = near.lengths.ravel()[once].astype(np.float64)
-        self._lengths -= self._lengths.min(initial=0)
+        size, (self._edges, self._lengths) = len(near.nodes), _candidate_edges(near)
         self._graph, self._weights = graph, self._lengths.copy()
         self._links, self._ends = np.zeros((size, 2), np.int32), np.zeros((2, size), np.int32)
 
     def build(self, order: Array, noise: float, rng: Rng) -> Iterator[None]:
         """Write a tour to `order`, in slices. Each length is stretched by a random share of up to `noise`."""
         _stretch(self._lengths, noise, rng, self._weights)
-        count = _match(self._graph, self._edges, np.argsort(self._weights), self._links, self._ends)
+        yield from self._complete(order, self._edges, np.argsort(self._weights))
+
+    def build_on(self, order: Array, preferred: Array) -> Iterator[None]:
+        """Write a tour that has as many of the `preferred` edges as fit, in their order."""
+        edges = np.concatenate((preferred, self._shortest_first), dtype=np.int32)
+        yield from self._complete(order, edges, np.arange(len(edges)))
+
+    @cached_property
+    def _shortest_first(self) -> Array:
+        return self._edges[np.argsort(self._lengths)]
+
+    def _complete(self, order: Array, edges: Array, by_weight: Array) -> Iterator[None]:
+        count = _match(self._graph, edges, by_weight, self._links, self._ends)
         while count := _join(self._graph, self._links, self._ends, count, _LENGTHS_PER_SLICE):
             yield
         order_from_links(self._links, order)

@@ -17,7 +17,7 @@ from problems.tsp.search.edge_assembly import (
     new_trial,
     take_back,
 )
-from problems.tsp.search.graph import Candidates, Graph, length
+from problems.tsp.search.graph import Candidates, Graph
 from problems.tsp.search.greedy import order_from_links
 
 
@@ -55,6 +55,14 @@ def edge_entropy(tours: Array) -> float:
     (count, size), ends = tours.shape, (tours.astype(np.int64), np.roll(tours, 1, axis=1))
     shares = np.unique(np.minimum(*ends) * size + np.maximum(*ends), return_counts=True)[1] / count
     return abs(float((shares * np.log(shares)).sum() / size / np.log(count)))
+
+
+def edges_apart(tours: Array, tour: Array) -> Array:
+    """For each of `tours`, how many of its edges `tour` lacks."""
+    following = np.empty_like(tour)
+    following[tour] = np.roll(tour, -1)
+    ends = np.roll(tours, -1, axis=1)
+    return ((following[tours] != ends) & (following[ends] != tours)).sum(axis=1)
 
 
 @inline
@@ -116,12 +124,12 @@ def _choose_block(near: Candidates, space: Workspace, centre: int, count: int, r
 
 
 @inline
-def _parent(population: Population, slot: int) -> Parent:
+def parent_in(population: Population, slot: int) -> Parent:
     return Parent(population.tours[slot], population.places[slot], population.links[slot])
 
 
 @subroutine
-def _write_child(
+def write_child(
     graph: Graph, near: Candidates, parent: Parent, space: Workspace, chosen: Array, child: Array
 ) -> int:
     change = assemble(graph, near, parent, space.cycles, chosen, space.trial)
@@ -148,7 +156,7 @@ def cross(
 
     Writes the best that is shorter to `child`, and returns its change of length; else 0.
     """
-    parent, best, best_listed = _parent(population, slot), 0.0, 0
+    parent, best, best_listed = parent_in(population, slot), 0.0, 0
     most = len(child) if blocks else children
     count = find_cycles(parent.links, population.links[mate], space.cycles, rng, most)
     starts = space.cycles.starts
@@ -167,24 +175,13 @@ def cross(
             best, best_listed = merit, listed
             for index in range(listed):
                 space.chosen[1, index] = space.chosen[0, index]
-    return (
-        _write_child(graph, near, parent, space, space.chosen[1, :best_listed], child) if best_listed else 0
-    )
+    return write_child(graph, near, parent, space, space.chosen[1, :best_listed], child) if best_listed else 0
 
 
 @kernel
-def merge_tours(
-    graph: Graph, near: Candidates, pair: Population, space: Workspace, rng: Rng, child: Array
-) -> int:
-    """Like `cross`, but the first of two tours takes in every cycle on which the second is shorter."""
-    parent, cycles, listed = _parent(pair, 0), space.cycles, 0
-    for cycle in range(find_cycles(parent.links, pair.links[1], cycles, rng, len(child))):
-        nodes, change = cycles.nodes[cycles.starts[cycle] : cycles.starts[cycle + 1]], 0
-        for index in range(0, len(nodes), 2):
-            change += length(graph, nodes[index - 1], nodes[index]) - length(
-                graph, nodes[index], nodes[index + 1]
-            )
-        if change < 0:
-            space.chosen[0, listed] = cycle
-            listed += 1
-    return _write_child(graph, near, parent, space, space.chosen[0, :listed], child) if listed else 0
+def replace_tour(population: Population, slot: int, tour: Array) -> None:
+    count_edges(population, population.tours[slot], -1)
+    for place in range(len(tour)):
+        population.tours[slot, place] = tour[place]
+    count_edges(population, tour, 1)
+    index_tour(population, slot)

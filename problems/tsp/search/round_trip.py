@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from problems.preparation import shared
 from problems.problem import Array, Cost
 from problems.tsp.instance import Tsp
 from problems.tsp.metrics import EARTH_RADIUS, GEO_RADIUS, geo_radians
@@ -25,6 +26,11 @@ from problems.tsp.search.graph import (
 )
 
 _SPHERE_MATRIX_CITIES = 2000
+
+
+@shared
+def round_trip(tsp: Tsp, reduced: bool = False) -> "RoundTrip":
+    return RoundTrip(tsp, reduced)
 
 
 class RoundTrip:

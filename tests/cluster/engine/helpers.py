@@ -10,7 +10,7 @@ from tests.colony.store.runs import Notices
 
 
 def actors(kind, root=None):
-    """The processes below `root`, or below this one, that are a Worker or a Queen."""
+    """The processes below `root`, or below this one, that are a Worker, a Relay or a Queen."""
     found = []
     for process in psutil.Process(root).children(recursive=True):
         with suppress(psutil.Error):

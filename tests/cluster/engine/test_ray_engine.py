@@ -120,3 +120,32 @@ def test_what_fails_every_time_ends_the_run_with_its_error(engine, method, who):
     with pytest.raises(colony.RunError, match=f"{who} fails every time: ZeroDivisionError: no ants today"):
         run.on(engine.using(1), 30, time.monotonic())
     assert solve(ants=100, engine=engine.using(1)).ants == 100
+
+
+@pytest.mark.parametrize("isolated", [False, True])
+def test_relays_keep_an_exact_budget(engine, isolated):
+    result = solve(ants=20_001, workers_per_relay=2, isolated=isolated, engine=engine.using(3))
+    assert (result.ants, result.workers, result.relays, result.fault_counts) == (20_001, 3, 2, {})
+    wait_for(lambda: not alive(actors("Relay")))
+
+
+def test_a_run_outlives_a_hung_relay_and_the_loss_of_a_worker_and_the_queen_around_it(engine):
+    def healed(kind):
+        return lambda progress: progress.fault_counts.get(kind) and progress.workers == 3
+
+    def faults():
+        yield lambda progress: progress.ants > 0
+        for worker in actors("Worker")[:2]:
+            worker.kill()
+        yield healed("worker_died")
+        alive(actors("Relay"))[0].suspend()
+        yield healed("relay_lost")
+        actors("Queen")[0].kill()
+        after = yield healed("queen_lost")
+        yield lambda progress: progress.ants > after.ants and progress.relays == 1
+        signal.raise_signal(signal.SIGINT)
+
+    script = Script(faults())
+    result = solve(time=200, workers_per_relay=3, engine=engine.using(3), observer=script)
+    assert script.finished
+    assert result.fault_counts == {"worker_died": 2, "relay_lost": 1, "queen_lost": 1}

@@ -1,4 +1,5 @@
 import base64
+import itertools
 import os
 import re
 import shutil
@@ -174,3 +175,21 @@ def test_a_browser_shows_every_figure_and_names_as_text(study, tmp_path):
     command = [browser, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert f"<body>{len(images)}|0|true|&lt;script&gt;document.title='ran'&lt;/script&gt;$_$" in shown
+
+
+def test_starved_workers_are_marked_in_every_table_and_plot(tmp_path):
+    cells, trials = [], []
+    for size, alpha, workers in itertools.product((10, 20, 30), (1, 2), (1, 2)):
+        cells.append(cell(f"n{size}", f"v{alpha}", workers, size=size, family="v", point={"alpha": alpha}))
+        starved = {"cpu_seconds": 0.1} if (size, alpha, workers) == (20, 1, 1) else {}
+        trials += [trial(cells[-1], seconds * alpha / workers, **starved) for seconds in range(1, 13)]
+    page = report_on(stored(tmp_path / "study", cells, trials).path)
+    assert len(page.parts) > 12
+    for part in page.parts[:-1]:  # The last lists the settings.
+        if hasattr(part, "rows"):
+            marked = [row[part.head.index("Workers")].endswith("!") for row in part.rows]
+            assert any(marked) and not all(marked), part.title
+        else:
+            assert part.render("svg").count(b"!</text>"), part.title
+    bands = [each for each in page.parts[0].figure.axes[0].collections if "Poly" in type(each).__name__]
+    assert len(bands) == 3

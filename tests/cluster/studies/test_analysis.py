@@ -77,7 +77,7 @@ def test_fixed_work_speedup_and_the_size_from_which_it_pays():
             cells.append(
                 cell(f"n{size}", "v", workers, size=size, satisfaction=False, limits=Limits(ants=250))
             )
-            trials.append(trial(cells[-1], 10.0 if workers == 1 else seconds, **work))
+            trials += [trial(cells[-1], 10.0 if workers == 1 else seconds, **work) for _ in range(2)]
     summary = summary_of(cells, trials)
     last, even = summary.scaling[-1], summary.break_even[0]
     assert (last.basis, last.speedup.median, last.throughput_speedup) == ("fixed work", 2, 2)
@@ -102,7 +102,9 @@ def test_the_first_of_n_runs_matches_a_shifted_exponential(workers):
 def test_a_slow_queen_lengthens_the_forecast():
     times = np.linspace(1, 2, 50)
     assert forecast_seconds(times, 201, 0.0) == approx(first_of(times, 201))
-    assert forecast_seconds(times, 201, 0.01) > first_of(times, 201) * 0.9 + 1.0
+    assert forecast_seconds(times, 21, 0.1) > first_of(times, 21) + 0.5
+    # Relays deal the first tasks side by side.
+    assert forecast_seconds(times, 201, 0.1) < first_of(times, 201) + 1.5
 
 
 @pytest.mark.parametrize(("gain", "agrees"), [(2, True), (1, False)])
@@ -156,3 +158,14 @@ def test_a_formula_stays_text_in_the_csv(tmp_path):
         "-3",
         "25.0",
     ]
+
+
+def test_a_gain_whose_interval_includes_1_does_not_pay():
+    cells, trials = [], []
+    for size, gain in {10: 0.5, 20: 1.1, 30: 10}.items():
+        for workers, speed in ((1, 1), (2, gain)):
+            cells.append(cell(f"n{size}", "v", workers, size=size))
+            trials += [trial(cells[-1], seconds / speed) for seconds in range(5, 25)]
+    summary = summary_of(cells, trials)
+    assert summary.scaling[3].speedup.median == approx(1.1)
+    assert (summary.break_even[0].largest_size_without_gain, summary.break_even[0].pays_from_size) == (20, 30)

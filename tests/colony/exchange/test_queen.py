@@ -6,15 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import colony
 from colony.exchange.generation import Generation
 from colony.exchange.ledger import Checkpoint
-from colony.exchange.queen import Pacing, Queen
+from colony.exchange.pacing import Pacing
+from colony.exchange.queen import Queen
 from colony.exchange.worker import Worker
 from colony.job.plan import Limits
 from tests.colony.store.runs import SETTINGS, outcome, qap, solve
 from tests.contract import make_plan, run_apart, sent
+from tests.rounds import ticking
 
-QUICK = Pacing(shortest_batch=0.002)
+QUICK = Pacing(usual_batch=0.002)
 both_modes = pytest.mark.parametrize("mode", ["sync", "async"])
 
 
@@ -117,8 +120,8 @@ def test_a_synchronous_target_ends_any_number_of_workers_alike():
 
 
 def test_batches_lengthen_with_the_workers():
-    queen = Exchange(1, Pacing(shortest_batch=0.1, message_seconds=0.001, load=0.25)).queen
-    assert queen.batch_seconds() == 0.1
+    queen = Exchange(1, Pacing(usual_batch=0.1, message_seconds=0.001, load=0.25)).queen
+    assert queen.batch_seconds() <= 0.1
     for worker in range(1000):
         queen.join(worker)
     assert queen.batch_seconds() == pytest.approx(4.0)
@@ -134,3 +137,25 @@ def test_the_clock_waits_for_the_first_worker():
     exchange.add(0)
     exchange.finish()
     assert exchange.queen.status().stop_rule == "time"
+
+
+def test_no_two_workers_get_the_same_random_stream():
+    reports = Exchange(3).reports()
+    assert len({tuple(report.best) for report in reports}) == 3
+
+
+def test_a_worker_pauses_in_a_long_ant_and_goes_on():
+    exchange = Exchange(0, ants=1, algorithm="cas", local_search="ro-ts", parameters={"steps": 300_000})
+    exchange.workers[0] = Worker(exchange.plan, exchange._search(), ticking(1.0))
+    exchange.queen.join(0)
+    (report,) = exchange.reports()
+    assert not report.done
+    exchange.queen.receive(report)
+    assert exchange.finish() == outcome(
+        colony.solve(qap(), seed=1, ants=1, algorithm="cas", parameters={"steps": 300_000})
+    )
+
+
+def test_first_batches_are_short():
+    pacing = Pacing(usual_batch=0.25)
+    assert [pacing.batch(2, 0.001, age) for age in (0, 1.6, 60)] == [0.04, 0.1, 0.25]

@@ -9,6 +9,10 @@ from colony.models import Model
 
 class MdracoParameters(Model):
     generation_size: int = Field(20, ge=1, le=100_000, description="Ants between pheromone updates")
+    map_holder: Literal["worker", "queen"] = Field(
+        "worker",
+        description="Who updates the map in asynchronous mode: each worker its own, or the queen alone",
+    )
     alpha: float = Field(1.0, ge=0, le=20, description="Exponent of the pheromone")
     beta: float = Field(25.0, ge=0, le=1000, description="Exponent of the heuristic, 1 / added cost")
     gamma: float = Field(0.1, ge=0, le=10, description="Exponent of the trail's length")

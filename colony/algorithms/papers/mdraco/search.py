@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from colony.algorithms.papers.mdraco.ant import build_ants, new_ant
+from colony.algorithms.papers.mdraco.best_of_ants import BestOfAnts
 from colony.algorithms.papers.mdraco.parameters import MdracoParameters
 from colony.algorithms.papers.mdraco.update import (
     BestSoFar,
@@ -24,13 +25,16 @@ from colony.models import Model
 from colony.pheromone.sequence_map import new_map
 from problems.errors import InputError
 from problems.kernels.struct import cells_of
-from problems.problem import Array, Problem
+from problems.problem import Array, Arrays, Problem
 
 _WORK_PER_SLICE = 5_000_000
 """In steps of a few nanoseconds."""
 _WORK_PER_EXCHANGE = 20_000
 """In map entries."""
 _JOURNAL_LENGTH = 16
+_QUEENS_JOURNAL_LENGTH = 128
+"""If she alone holds the map, it covers the updates that she makes during one worker's batch."""
+_ANTS_PER_CALL = 1024
 _MAX_GENERATION_CELLS = 2**26
 
 
@@ -56,7 +60,12 @@ class Mdraco(JournalledSearch):
         self.generation_size = given.generation_size
         self._partial, self._ant = adapter.new_partial(problem, improves), new_ant(given, domain, longest)
         update_work = size * longest * (given.elite + 1) // 2
-        self.open_journal(_JOURNAL_LENGTH, min(_JOURNAL_LENGTH, 1 + _WORK_PER_EXCHANGE // update_work))
+        self._queens_map = given.map_holder == "queen"
+        self.open_journal(
+            _QUEENS_JOURNAL_LENGTH if self._queens_map else _JOURNAL_LENGTH,
+            min(_JOURNAL_LENGTH, 1 + _WORK_PER_EXCHANGE // update_work),
+        )
+        self._unused = BestOfAnts(size)
         trails = new_map(
             given.map_entries, longest, given.relative, given.positional, given.tau_min, given.tau_max
         )
@@ -81,8 +90,12 @@ class Mdraco(JournalledSearch):
         ant_work = size * (domain + longest) + adapter.extra_work(problem, self._partial)
         self._ants_per_slice = max(1, _WORK_PER_SLICE // ant_work)
         self._generations_per_slice = _WORK_PER_SLICE // (ant_work * self.generation_size + update_work)
-        self._paths = np.zeros((self.generation_size, size), np.int32)
-        self._costs = np.zeros(self.generation_size)
+        rows = max(self.generation_size, min(_ANTS_PER_CALL, self._ants_per_slice) * self._queens_map)
+        self._paths, self._costs = np.zeros((rows, size), np.int32), np.zeros(rows)
+
+    @property
+    def exact(self) -> bool:
+        return self.synchronous or self._queens_map
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -133,10 +146,23 @@ class Mdraco(JournalledSearch):
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         generations = min(quota // self.generation_size, self._generations_per_slice)
-        if generations:
+        if self._queens_map and not self.alone:
+            self._read_only_ants(key, min(quota, len(self._costs), self._ants_per_slice), tally)
+        elif generations:
             self._run(key, generations, tally)
         else:
             yield from super().advance(key, quota, tally)
+
+    def take_changes(self) -> Arrays:
+        return self._unused.take() if self._queens_map else super().take_changes()
+
+    def merge(self, worker: int, changes: Arrays) -> None:
+        if not self._queens_map:
+            super().merge(worker, changes)
+            return
+        self._unused.add(changes["paths"], changes["costs"], int(changes["ants"]))
+        if not self.relaying and self._unused.ants >= self.generation_size:
+            self.update(self._unused.take())
 
     def warm_up(self) -> None:
         self.start(None)
@@ -148,8 +174,17 @@ class Mdraco(JournalledSearch):
         totals = self._memory.trails.totals
         return {"map_entries": int(np.count_nonzero(self.state["levels"] > totals.default / totals.scale))}
 
+    def _read_only_ants(self, key: int, count: int, tally: Tally) -> None:
+        memory, paths, costs = self._memory, self._paths[:count], self._costs[:count]
+        limit = quality_limit(memory.best_so_far.cost, memory.threshold)
+        if memory.cut_losers:
+            limit = min(limit, self._unused.cost)
+        build_ants(self._partial, self._ant, memory.trails, limit, memory.cut_losers, key, 0, paths, costs)
+        self._unused.add(paths, costs, count)
+        self._report(count, paths, costs, 0, tally)
+
     def _run(self, key: int, generations: int, tally: Tally) -> None:
-        paths, costs = self._paths, self._costs
+        paths, costs = self._paths[: self.generation_size], self._costs[: self.generation_size]
         done = run_generations(
             self._partial, self._ant, self._memory, key, generations, float(tally.to_beat), paths, costs
         )

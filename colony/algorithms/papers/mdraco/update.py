@@ -74,7 +74,8 @@ def update_pheromone(memory: Memory, paths: Array, costs: Array) -> None:
             continue
         evaporate(memory.trails, memory.persistence)
         elite = min(int(best_so_far.ties), len(memory.elite))
-        for row in range(elite + (cost < math.inf)):
+        # A path of the best cost is among the elite by now, and must not deposit twice.
+        for row in range(elite + (best_so_far.cost < cost < math.inf)):
             source, price = (memory.elite[row], best_so_far.cost) if row < elite else (path, cost)
             deposit(memory.trails, source, memory.deposit / max(price, 1 / ETA_MAX))
 

@@ -144,6 +144,8 @@ class PipelinedSearch(Search):
             changes["costs"].copy(), changes["sent"].copy(), changes["solutions"].astype(np.int32)
         )
         self.pipeline.clock.steps += int(changes["steps"])
+        if self._log is not None:  # A relay passes them on.
+            self._log.append({name: array for name, array in changes.items() if name != "steps"})
 
     def share(self, worker: int, since: int | None) -> Arrays:
         return self._shared

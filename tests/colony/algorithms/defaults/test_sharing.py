@@ -1,5 +1,7 @@
 """What one worker of a default algorithm finds reaches the queen and the other workers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,10 +9,12 @@ from colony.framework.tally import Tally
 from problems import Costas, load
 from tests.contract import make_plan, sent
 from tests.naive import random_qap
+from tests.rounds import Rounds
+from tests.small_csps import random_colouring
 from tests.tours import random_tsp
 
 ISLANDS = {
-    "qap": (random_qap(20), {"patience": 1, "steps": 3}),
+    "qap": (random_qap(20), {"patience": 1, "steps": 3, "epoch": 0}),
     "tsp": (random_tsp(150, "EUC_2D"), {"patience": 1, "generation_size": 3, "kicks": 0}),
     "csp": (load("random-csp:30,4,0.9,0.5,seed=1"), {"patience": 1, "effort": 50, "growth": 1}),
 }
@@ -42,7 +46,7 @@ def test_the_winners_of_one_workers_colonies_reach_another(problem, parameters):
     queen.merge(0, sent(first.take_changes()))
     second.absorb(sent(queen.share(1, version)))
     assert elite_costs(second) == elite_costs(queen) == elite_costs(first)
-    assert not queen.share(1, queen.version)
+    assert "newcomers" not in queen.share(1, queen.version)
 
 
 def test_the_elite_founds_every_other_colony():
@@ -61,3 +65,56 @@ def test_the_queen_meets_a_workers_prefix_pheromone_half_way():
     queen.merge(0, sent(first.take_changes()))
     second.absorb(sent(queen.share(1, 0)))
     np.testing.assert_allclose(second.state["pheromone"], (1 + learnt) / 2)
+
+
+DEFAULTS = {
+    "qap": (random_qap(60, "symmetric"), 2400, {"steps": 10, "lead": 50, "epoch": 300}),
+    "tsp": (random_tsp(1000, "euclidean"), 3000, {"region": 100, "kicks": 10}),
+    "colouring": (random_colouring(150, 0.5, 17), 1200, {"effort": 10**4, "child_effort": 10**5, "lead": 5}),
+    "csp": (load("random-csp:60,6,0.9,0.4,seed=1"), 2000, {"patience": 1, "effort": 50, "growth": 1}),
+    "costas": (Costas(24), 3000, {"nodes": 300, "steps": 0, "persistence": 0.5}),
+}
+
+
+@pytest.mark.parametrize(("problem", "ants", "parameters"), DEFAULTS.values(), ids=DEFAULTS)
+def test_sharing_and_nothing_else_changes_the_outcome(problem, ants, parameters):
+    def best(share):
+        rounds = Rounds(make_plan(problem, ants, parameters=parameters), 8)
+        status = rounds.finish(lambda report: report if share else replace(report, arrays=None))
+        return status.best.solution.tolist()
+
+    assert best(share=True) == best(share=True) != best(share=False)
+
+
+def test_isolated_workers_neither_send_nor_get_anything():
+    def nothing_sent(report):
+        assert report.arrays is None
+        return report
+
+    rounds = Rounds(make_plan(random_qap(20), parameters=ISLANDS["qap"][1], isolated=True), 2, 400)
+    for _ in range(3):
+        rounds.round(nothing_sent)
+    first, second = (set(elite_costs(search)) for search in rounds.searches)
+    assert first and second and not first & second
+    assert all(task.shared is None for task in rounds.queen.deal())
+
+
+def test_two_workers_gains_in_different_regions_add_up():
+    tsp = random_tsp(3000, "euclidean")
+    rounds = Rounds(make_plan(tsp, parameters={"region": 60, "kicks": 0}), 2, 600)
+    rounds.round()
+    assert rounds.queens_search.leader_cost[0] < min(search.leader_cost[0] for search in rounds.searches)
+    status = rounds.queen.status()
+    assert (
+        status.best.cost
+        == tsp.cost(status.best.solution)
+        == pytest.approx(rounds.queens_search.merged_cost())
+    )
+
+
+def test_a_workers_hall_reaches_the_queen():
+    plan = make_plan(Costas(27), algorithm="near-miss-ants", parameters={"nodes": 100, "steps": 2})
+    rounds = Rounds(plan, 1)
+    rounds.round()
+    hall = rounds.searches[0].details()["hall"]
+    assert len(hall) > 1 and rounds.queens_search.details()["hall"] == hall

@@ -13,6 +13,7 @@ from problems.custom.sequence import SequenceProblem
 from problems.errors import InputError
 from tests.contract import check_contract, make_plan, sent
 from tests.plain_map import PlainMap
+from tests.rounds import Rounds
 from tests.small_csps import SMALL_CSPS
 
 
@@ -54,7 +55,7 @@ def test_ants_draw_paths_with_the_papers_probabilities(rule):
     )
     plain = PlainMap(search._memory.trails)
     plain.evaporate(0.1)
-    plain.deposit(laid, 2 * search.parameters.deposit / len(violations(laid)))
+    plain.deposit(laid, search.parameters.deposit / len(violations(laid)))
 
     def weight(path):
         tau, length = plain.look_up(path)
@@ -151,3 +152,41 @@ def test_a_fault_in_a_users_function_is_explained():
 def test_refusals(problem, parameters, words):
     with pytest.raises(InputError, match=words):
         make_plan(problem, algorithm="mdraco", parameters=parameters)
+
+
+def test_a_generations_best_deposits_once_whether_or_not_it_is_elite():
+    best, worse = np.array([0, 1, 2, 4, 3]), np.arange(5)
+    search = started(Costas(5), persistence=0.1, relative=False, positional=False, deposit=1)
+    plain = PlainMap(search._memory.trails)
+    for path, depositing in ((best, [best]), (worse, [best, worse]), (best, [best])):
+        search.reinforce(np.array([path], np.int32), np.array([Costas(5).cost(path)], float))
+        plain.evaporate(0.1)
+        for each in depositing:
+            plain.deposit(each.tolist(), 1 / Costas(5).cost(each))
+        totals = search._memory.trails.totals
+        assert search.state["levels"].max() * totals.scale == pytest.approx(plain.look_up([0, 1])[0])
+
+
+def test_contract_with_the_queens_map(tmp_path):
+    check_contract(Costas(24), tmp_path, 1001, algorithm="mdraco", parameters={"map_holder": "queen"})
+
+
+@pytest.mark.parametrize("group", [0, 2])
+def test_workers_only_read_the_queens_map(group):
+    plan = make_plan(Costas(22), algorithm="mdraco", parameters={"map_holder": "queen"})
+    rounds = Rounds(plan, 4, readings=4, group=group)
+    for _ in range(4):
+        queens = rounds.queens_search.snapshot()
+        rounds.round()
+        for search, name in product(rounds.searches, queens):
+            np.testing.assert_array_equal(search.state[name], queens[name])
+    assert rounds.queens_search.details()["map_entries"] > 0
+    assert rounds.queens_search.state["standing"][0] == rounds.queen.status().best.cost
+
+
+def test_the_queen_updates_once_for_a_generation_of_all_workers_ants():
+    queen = started(Costas(5), map_holder="queen", generation_size=100)
+    for worker, cost in enumerate((7.0, 3.0, 5.0)):
+        assert queen.version == 0
+        queen.merge(worker, {"paths": np.array([range(5)]), "costs": np.array([cost]), "ants": np.array(40)})
+    assert (queen.version, queen.state["standing"][0]) == (1, 3)

@@ -8,27 +8,16 @@ from problems.kernels.rng import new_rng
 from problems.tsp.search import population, tour
 from problems.tsp.search.candidates import alpha_candidates, nearest_candidates
 from problems.tsp.search.graph import NO_EDGE, tour_length
-from problems.tsp.search.greedy import Greedy
 from problems.tsp.search.local_search import LocalSearch
 from problems.tsp.search.pool import bridging_pairs
 from problems.tsp.search.round_trip import RoundTrip
-from tests.tours import FORMS, random_tsp
-
-
-def edges_of(order):
-    return {frozenset(edge) for edge in zip(order, np.roll(order, 1).tolist(), strict=True)}
+from tests.tours import FORMS, edges_of, greedy_tour, random_tsp
 
 
 def listed(overlay):
     order = [0]
     while len(order) < len(overlay.order):
         order.append(tour.locate(overlay, order[-1])[2])
-    return order
-
-
-def greedy_tour(trip, near, seed):
-    order = np.zeros(trip.size, np.int32)
-    list(Greedy(trip.graph, near).build(order, 3.0, new_rng(seed)))
     return order
 
 

@@ -1,0 +1,172 @@
+"""Time to a target on a SIMULATED cluster: many workers against one, and against isolated workers.
+
+One worker runs first. The target is its median cost after `Case.seconds`, so no run of many workers has a
+say in it. Runs are appended to a file, and those that it holds are not repeated. Two commands with
+different cases or stages can share the file.
+"""
+
+import argparse
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median_high
+from typing import Any
+
+import colony
+from benchmarks.common import data, error_percent, instance, print_table
+from cluster import SimulatedEngine
+from cluster.studies.statistics import bootstrap, median, ratio
+from problems import Problem, load
+
+STAGES = ("one", "shared", "isolated")
+ONE_WORKER_CAP, SHARED_CAP = 1.25, 3.0
+"""In core-seconds, as multiples of `Case.seconds`."""
+ISOLATED_CAP = 2.0
+"""Times the median of the workers that share."""
+
+Run = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Case:
+    problem: str
+    workers: int
+    seconds: float
+    seeds: int
+    algorithm: str | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.problem}@{self.workers}"
+
+    @property
+    def is_costas(self) -> bool:
+        return self.problem.startswith("costas")
+
+    def load(self) -> tuple[Problem, int]:
+        """The instance, and its best known cost."""
+        if self.is_costas:
+            return load(self.problem), 0
+        if self.problem.startswith("DSJC"):
+            graph, colours = self.problem.split(":")
+            return load(data() / f"col/{graph}.col", colors=int(colours)), 0
+        path, best_known = instance(self.problem)
+        return load(path), best_known
+
+
+CASES = [
+    *(Case(name, 32, 60, 7) for name in ("usa13509", "rl5934", "tai150b", "tai100a", "DSJC500.5:48")),
+    Case("costas:21", 32, 60, 21),
+    *(Case(name, 250, 600, 3) for name in ("usa13509", "tai100a")),
+    Case("costas:19", 250, 600, 9, "mdraco"),
+]
+
+
+class Trace(colony.Observer):
+    def __init__(self) -> None:
+        self.points: list[tuple[float, float]] = []
+
+    def progress(self, progress: colony.Progress, seconds_left: float | None) -> None:
+        if progress.cost < (self.points[-1][1] if self.points else math.inf):
+            self.points.append((progress.best_seconds, progress.cost))
+
+
+def stored(path: Path, case: Case, stage: str) -> list[Run]:
+    """A case's runs. A longer run of one worker serves a shorter case too."""
+    runs = map(json.loads, path.read_text().splitlines() if path.exists() else ())
+    if stage == "one":
+        own = [run for run in runs if run["problem"] == case.problem and run["stage"] == "one"]
+        return list({run["seed"]: run for run in own if run["cap"] >= case.seconds}.values())
+    return [run for run in runs if (run["case"], run["stage"]) == (case.name, stage)]
+
+
+def target_of(case: Case, alone: list[Run]) -> float:
+    if case.is_costas:
+        return 0
+    return median_high(min(cost for at, cost in run["trace"] if at <= case.seconds) for run in alone)
+
+
+def times(runs: list[Run], target: float) -> list[float]:
+    """A run that missed the target stays in, as infinity."""
+    return [min((at for at, cost in run["trace"] if cost <= target), default=math.inf) for run in runs]
+
+
+def run_stage(path: Path, case: Case, stage: str, seeds: int) -> None:
+    problem, target = case.load()
+    workers, cap = 1, case.seconds * ONE_WORKER_CAP
+    if stage != "one":
+        workers, cap = case.workers, case.seconds * SHARED_CAP / case.workers
+        target = target_of(case, stored(path, case, "one"))  # type: ignore[assignment]
+    if stage == "isolated":
+        cap = ISOLATED_CAP * min(cap, float(median(times(stored(path, case, "shared"), target))))
+    for seed in range(1, seeds + 1):
+        if seed in {run["seed"] for run in stored(path, case, stage)}:
+            continue
+        trace = Trace()
+        result = colony.solve(
+            problem,
+            algorithm=case.algorithm,
+            seed=seed,
+            time=cap,
+            target=target,
+            isolated=stage == "isolated",
+            engine=SimulatedEngine(workers, cores=1),
+            observer=trace,
+        )
+        trace.progress(result, None)
+        run = {"case": case.name, "problem": case.problem, "stage": stage, "seed": seed, "cap": cap}
+        run |= result.model_dump(include={"ants", "search_seconds", "simulation"}) | {"trace": trace.points}
+        with path.open("a") as file:
+            file.write(json.dumps(run) + "\n")
+
+
+def _summary(runs: list[Run], target: float) -> str:
+    if not runs:
+        return "-"
+    seconds = times(runs, target)
+    middle = float(median(seconds))
+    text = f"{middle:.3g}" if middle < math.inf else f"over {min(run['cap'] for run in runs):.3g}"
+    return f"{text} ({sum(map(math.isfinite, seconds))} of {len(runs)})"
+
+
+def _rate(runs: list[Run]) -> float:
+    return sum(run["ants"] for run in runs) / sum(run["search_seconds"] for run in runs)
+
+
+def row(path: Path, case: Case) -> list[object]:
+    alone, shared, isolated = (stored(path, case, stage) for stage in STAGES)
+    target, best_known = target_of(case, alone), case.load()[1]
+    samples = times(alone, target), [case.workers * seconds for seconds in times(shared, target)]
+    efficiency = float(ratio(*map(median, samples)))
+    interval = bootstrap(lambda one, many: ratio(median(one), median(many)), *samples)
+    return [
+        case.problem,
+        case.workers,
+        f"{error_percent(target, best_known):.2g} %" if best_known else f"{target:g} violations",
+        *(_summary(runs, target) for runs in (alone, shared, isolated)),
+        f"{efficiency:.2f}" if efficiency > 0 else "censored",
+        " to ".join("?" if end is None else f"{end:.2f}" for end in interval),
+        _rate(shared) / _rate(alone) / case.workers,
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("results", type=Path, help="the file of runs")
+    parser.add_argument("--cases", nargs="+", choices=[case.name for case in CASES])
+    parser.add_argument("--stages", nargs="*", choices=STAGES, default=STAGES)
+    parser.add_argument("--seeds", type=int)
+    options = parser.parse_args()
+    cases = [case for case in CASES if not options.cases or case.name in options.cases]
+    for case in cases:
+        for stage in options.stages:
+            if stage != "isolated" or (case.workers == 32 and not case.is_costas):
+                run_stage(options.results, case, stage, options.seeds or case.seeds)
+    header = ["Problem", "Simulated workers", "Target", "One, s", "Shared, s", "Isolated, s", "Efficiency"]
+    done = (case for case in cases if stored(options.results, case, "shared"))
+    print_table([*header, "Interval", "Efficiency in ants/s"], (row(options.results, case) for case in done))
+
+
+if __name__ == "__main__":
+    main()

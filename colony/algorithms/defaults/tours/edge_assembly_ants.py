@@ -1,0 +1,262 @@
+"""The strongest set-up for tours: chained Lin-Kernighan first, then colonies that breed by edge assembly."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from colony.algorithms.defaults.chained_lk import ChainedLk, ChainedLkParameters
+from colony.algorithms.defaults.tours.region_search import RegionSearch
+from colony.algorithms.defaults.tours.tour_colony import Stage, TourColony
+from colony.framework.elite import Elite
+from colony.framework.islands import Islands
+from colony.framework.parameters import Derived
+from colony.framework.search import Ants, Sliced
+from colony.framework.tally import Tally
+from problems.kernels.rng import seed_local_search
+from problems.kernels.struct import cells_of
+from problems.problem import Array, Arrays, Cost
+from problems.tsp.instance import Tsp
+from problems.tsp.search.graph import NO_EDGE, tour_length
+from problems.tsp.search.merging import Merger
+from problems.tsp.search.population import edge_entropy, edges_apart
+from problems.tsp.search.region import warm_up_regions
+
+_GREEDY_STARTS = 4
+"""A lone greedy tour may keep a long edge that neither kicks nor regions remove."""
+_LEAST_REGIONS = 2.5
+"""An instance that is not this many regions large gets only colonies on the whole tour."""
+
+
+class EdgeAssemblyParameters(ChainedLkParameters):
+    lead: int = Field(1, ge=0, description="Ants of chained Lin-Kernighan before the first colony.")
+    region: int = Field(
+        1200,
+        ge=0,
+        le=10**6,
+        description="Cities in the smallest regions; 0 for none, as in synchronous mode.",
+    )
+    generation_size: int = Field(30, ge=2, le=2000, description="Tours in a colony.")
+    noise: float = Field(
+        20.0,
+        ge=0,
+        le=1000,
+        description="Randomness of the last founder's greedy tour; earlier ones get less.",
+    )
+    children: int = Field(20, ge=1, le=1000, description="Crossovers tried for each ant.")
+    patience: int = Field(5, ge=1, description="Generations without a gain that end a stage of a colony.")
+    elite: int = Field(20, ge=1, le=1000, description="How many colonies' best tours the queen keeps.")
+
+
+def _is_like(tours: Array, costs: Array, tour: Array, cost: Any) -> Array:
+    return edges_apart(tours, tour) <= len(tour) // 500
+
+
+class EdgeAssemblyAnts(Islands, ChainedLk):
+    """Chained Lin-Kernighan, then colonies that breed by edge assembly: on regions, and on the whole tour."""
+
+    Parameters = EdgeAssemblyParameters
+
+    def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
+        super().__init__(problem, parameters, seed)
+        graph, size = self.trip.graph, self.trip.size
+        self._colony = TourColony(
+            graph, self.near, parameters.generation_size, parameters.children, parameters.patience
+        )
+        self._status, self._merger = self._colony.status, Merger(graph, self.near)
+        self._regions = None
+        if 8 <= parameters.region <= problem.size / _LEAST_REGIONS:
+            self._regions = RegionSearch(self.trip, self.near, parameters)
+            self.state["regions"] = cells_of(self._regions.progress)
+        self._known_costs: dict[int, int] = {}
+        """The cost of the best tour that each worker, or the queen, is known to have."""
+        self.elite = Elite("elite", parameters.elite, size, NO_EDGE, _is_like)
+        self._own = {
+            "archive": self._colony.tours,
+            "costs": self._colony.costs,
+            "clock": cells_of(self._status),
+        }
+        self.state |= self.elite.state | self._own
+
+    @classmethod
+    def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        # A colony's life grows as n ** 2, and until its end the leader is the better tour.
+        return {
+            "kicks": Derived("n, at most 1000", lambda tsp: min(tsp.size, 1000)),
+            "lead": Derived("1 + n^2 / 3,000,000", lambda tsp: 1 + tsp.size**2 // 3_000_000),
+            "generation_size": Derived(
+                "30, fewer past 100,000 cities", lambda tsp: max(5, min(30, 3_000_000 // tsp.size))
+            ),
+            "elite": Derived(
+                "20, fewer past 50,000 cities", lambda tsp: max(2, min(20, 1_000_000 // tsp.size))
+            ),
+        }
+
+    def start(self, initial: Array | None) -> None:
+        super().start(initial)
+        self.elite.clear()
+        self._known_costs.clear()
+        if self._regions:
+            self._regions.start()
+        self.new_colony()
+
+    def colony(self) -> Arrays:
+        return self._own if self._colony.breeding else {}
+
+    def new_colony(self) -> None:
+        self._status.from_elite = False
+        # Fewer than 8 nodes leave crossover nothing that Lin-Kernighan has not tried.
+        leading = self.rounds[0] < self.parameters.lead or self.trip.size < 8
+        self._colony.enter(Stage.LEADING if leading or self._regions_due() else Stage.FOUNDING)
+        self._size_generation()
+
+    def restore(self, snapshot: Arrays) -> None:
+        super().restore(snapshot)
+        self._size_generation()
+        if self._colony.breeding:
+            self._colony.index()
+
+    def build_ant(self, tour: Array, number: int, tally: Tally) -> Sliced[int]:
+        colony = self._colony
+        if self._status.stage == Stage.LEADING:
+            return (yield from super().build_ant(tour, number, tally))
+        if self._status.stage == Stage.FOUNDING:
+            yield from self.greedy.build(
+                tour, self.parameters.noise * ((number + 1) / len(colony.costs)) ** 2, self.rng
+            )
+            tally.lap("construction")
+            return (yield from self.improve(tour, None, 0, number, tally))
+        cost = colony.child_of(number, self.rng, tour)
+        if cost < colony.costs[number]:
+            self.offer(tally, cost, tour, number)
+        tally.lap("construction")
+        yield
+        return cost
+
+    def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
+        colony = self._colony
+        if colony.breeding:
+            stalled = yield from colony.breed(key, quota, self.rng, tally)
+            self.offer(tally, colony.costs.min(), colony.tours[colony.costs.argmin()], 0)
+            if stalled:
+                self._end_colony()
+        elif self._status.stage == Stage.FOUNDING or not self._regions_due():
+            yield from super().advance(key, quota, tally)
+        elif self.rounds[0] < _GREEDY_STARTS + min(self.parameters.lead, self.trip.size // 1000):
+            yield from self._lead(key, tally)
+        else:
+            assert self._regions is not None
+            turn = self.seed % 2**16 * 1009 + self.worker
+            tour = yield from self._regions.advance(self.leader, turn, self.workers, key, quota, tally)
+            if tour is not None:
+                self._take_own(tour, tally)
+        tally.lap("update")
+
+    def update(self, built: Ants) -> None:
+        colony = self._colony
+        if self._status.stage == Stage.LEADING:
+            super().update(built)
+            self.new_colony()
+        elif self._status.stage == Stage.FOUNDING:
+            colony.start_breeding(built["tours"], built["costs"])
+        else:
+            before = colony.costs.copy()
+            for slot in np.flatnonzero(built["costs"] < before).tolist():
+                colony.replace(slot, built["tours"][slot], built["costs"][slot])
+            if colony.end_generation(before):
+                self._end_colony()
+
+    def news_for(self, receiver: int, first: bool) -> Arrays:
+        news, cost = {"rounds_done": np.array(self.rounds[0])}, int(self.leader_cost[0])
+        if cost < (NO_EDGE if first else self._known_costs.get(receiver, NO_EDGE)):
+            news |= {"tour": self.leader, "tour_length": np.array(cost)}
+            self._known_costs[receiver] = cost
+        if self._regions:
+            news |= self._regions.winners.news_for(receiver) | {
+                "work_done": np.array(self._regions.progress.work)
+            }
+        return news
+
+    def take_news(self, news: Arrays, source: int) -> None:
+        super().take_news(news, source)
+        self.rounds[0] = max(self.rounds[0], news["rounds_done"])
+        if self._regions:
+            self._regions.winners.take_news(news, source)
+            self._regions.progress.work = max(self._regions.progress.work, float(news["work_done"]))
+        if "tour" in news:
+            self._known_costs[source] = int(news["tour_length"])
+            self._merge_into_leader(news["tour"], self._known_costs[source])
+        if self._status.stage == Stage.LEADING:
+            self.new_colony()
+
+    def merged_cost(self) -> Cost:
+        return (
+            super().merged_cost() if self.leader_cost[0] == NO_EDGE else self.trip.cost(self.leader_cost[0])
+        )
+
+    def merged_solution(self) -> Array:
+        return self.trip.solution(self.leader)
+
+    def entropy(self) -> float | None:
+        """Of the colony's edge frequencies, which are its pheromone."""
+        if not self._colony.breeding:
+            return None
+        tours = self._colony.tours
+        return edge_entropy(tours if tours.size < 10**5 else tours[:: max(1, len(tours) // 4)])
+
+    def warm_up(self) -> None:
+        super().warm_up()
+        self._colony.warm_up()
+        self._merger.warm_up()
+        warm_up_regions(self.trip.graph, self.leader)
+
+    def _regions_due(self) -> bool:
+        return self._regions is not None and self._regions.due and not self.synchronous
+
+    def _size_generation(self) -> None:
+        self.generation_size = 1 if self._status.stage == Stage.LEADING else len(self._colony.costs)
+
+    def _lead(self, key: int, tally: Tally) -> Iterator[None]:
+        """Workers do their rounds side by side, so each counts for all."""
+        seed_local_search(self.rng, key, 0)
+        tally.ants += 1
+        tour, settled, kicks = self.leader.copy(), None, 0
+        has_initial = self.rounds[0] == 0 and self.leader_cost[0] < NO_EDGE
+        if self.rounds[0] >= _GREEDY_STARTS and self.leader_cost[0] < NO_EDGE:
+            settled, kicks = self.leader, self.parameters.kicks
+        elif not has_initial:
+            yield from self.greedy.build(tour, 0.1, self.rng)
+        tally.lap("construction")
+        yield from self.improve(tour, settled, kicks, 0, tally)
+        self._take_own(tour, tally)
+        self.rounds[0] += self.workers
+
+    def _take_own(self, tour: Array, tally: Tally) -> None:
+        self._merge_into_leader(tour, tour_length(self.trip.graph, tour))
+        self.offer(tally, self.leader_cost[0], self.leader, 0)
+
+    def _merge_into_leader(self, tour: Array, cost: int) -> None:
+        """Two tours have mostly gained in different places, so the better takes in the other."""
+        before = self.leader_cost[0]
+        if cost != before and before < NO_EDGE and self.trip.size >= 8:
+            tour, gain = self._merger.merge(*((tour, self.leader) if cost < before else (self.leader, tour)))
+            cost = min(cost, before) - gain
+        if cost < before:
+            if self._regions:
+                self._regions.progress.in_vain = 0
+            self.keep_if_shorter(tour, cost)
+
+    def _end_colony(self) -> None:
+        colony, elite, winner = self._colony, self.elite, self._colony.costs.argmin()
+        fresh = self.admit(colony.tours[winner], colony.costs[winner])
+        fresh |= self.admit(self.leader, self.leader_cost[0])
+        if not fresh or self._status.from_elite:
+            if self._regions and not self.synchronous:
+                self._merge_into_leader(colony.tours[winner], colony.costs[winner])
+                self._regions.progress.work += 1
+            self.new_colony()
+            return
+        # Colonies err in different places, so a colony of their winners can do better than any.
+        founders, self._status.from_elite = np.resize(elite.ranking(), len(colony.costs)), True
+        colony.start_breeding(elite.solutions[founders], elite.costs[founders])
