@@ -19,7 +19,7 @@ PAPERS_SECONDS = {
 }
 """For 250 ants on one processor, from its Table 5."""
 NETWORK = {"bandwidth": 125e6, "workers_per_node": 4}
-PAPERS_SERVICE = 0.123
+PAPERS_SERVICE = 0.05
 """Fitted to the one speed-up that the paper's text gives, 4.1 on tai150b."""
 
 

@@ -20,8 +20,6 @@ from cluster.studies.statistics import bootstrap, median, ratio
 from problems import Problem, load
 
 STAGES = ("one", "shared", "isolated")
-ONE_WORKER_CAP, SHARED_CAP = 1.25, 3.0
-"""In core-seconds, as multiples of `Case.seconds`."""
 ISOLATED_CAP = 2.0
 """Times the median of the workers that share."""
 
@@ -34,6 +32,8 @@ class Case:
     workers: int
     seconds: float
     seeds: int
+    caps: tuple[float, float] = (75, 180)
+    """In core-seconds: for one worker, and for the workers that share."""
     algorithm: str | None = None
 
     @property
@@ -58,8 +58,8 @@ class Case:
 CASES = [
     *(Case(name, 32, 60, 7) for name in ("usa13509", "rl5934", "tai150b", "tai100a", "DSJC500.5:48")),
     Case("costas:21", 32, 60, 21),
-    *(Case(name, 250, 600, 3) for name in ("usa13509", "tai100a")),
-    Case("costas:19", 250, 600, 9, "mdraco"),
+    *(Case(name, 250, 480, 3, (480, 800)) for name in ("usa13509", "tai100a")),
+    Case("costas:19", 250, 60, 5, (400, 400), "mdraco"),
 ]
 
 
@@ -73,11 +73,7 @@ class Trace(colony.Observer):
 
 
 def stored(path: Path, case: Case, stage: str) -> list[Run]:
-    """A case's runs. A longer run of one worker serves a shorter case too."""
     runs = map(json.loads, path.read_text().splitlines() if path.exists() else ())
-    if stage == "one":
-        own = [run for run in runs if run["problem"] == case.problem and run["stage"] == "one"]
-        return list({run["seed"]: run for run in own if run["cap"] >= case.seconds}.values())
     return [run for run in runs if (run["case"], run["stage"]) == (case.name, stage)]
 
 
@@ -94,12 +90,14 @@ def times(runs: list[Run], target: float) -> list[float]:
 
 def run_stage(path: Path, case: Case, stage: str, seeds: int) -> None:
     problem, target = case.load()
-    workers, cap = 1, case.seconds * ONE_WORKER_CAP
+    workers, cap = 1, case.caps[0]
     if stage != "one":
-        workers, cap = case.workers, case.seconds * SHARED_CAP / case.workers
+        if not stored(path, case, before := STAGES[STAGES.index(stage) - 1]):
+            raise SystemExit(f"{case.name} needs the stage {before} first")
+        workers, cap = case.workers, case.caps[1] / case.workers
         target = target_of(case, stored(path, case, "one"))  # type: ignore[assignment]
     if stage == "isolated":
-        cap = ISOLATED_CAP * min(cap, float(median(times(stored(path, case, "shared"), target))))
+        cap = min(cap * 1.1, ISOLATED_CAP * float(median(times(stored(path, case, "shared"), target))))
     for seed in range(1, seeds + 1):
         if seed in {run["seed"] for run in stored(path, case, stage)}:
             continue
@@ -107,6 +105,7 @@ def run_stage(path: Path, case: Case, stage: str, seeds: int) -> None:
         result = colony.solve(
             problem,
             algorithm=case.algorithm,
+            parameters={"map_holder": "queen"} if case.algorithm == "mdraco" else {},
             seed=seed,
             time=cap,
             target=target,
@@ -114,6 +113,8 @@ def run_stage(path: Path, case: Case, stage: str, seeds: int) -> None:
             engine=SimulatedEngine(workers, cores=1),
             observer=trace,
         )
+        if result.status == "interrupted":
+            raise SystemExit("Interrupted. The finished runs are kept.")
         trace.progress(result, None)
         run = {"case": case.name, "problem": case.problem, "stage": stage, "seed": seed, "cap": cap}
         run |= result.model_dump(include={"ants", "search_seconds", "simulation"}) | {"trace": trace.points}
@@ -130,13 +131,11 @@ def _summary(runs: list[Run], target: float) -> str:
     return f"{text} ({sum(map(math.isfinite, seconds))} of {len(runs)})"
 
 
-def _rate(runs: list[Run]) -> float:
-    return sum(run["ants"] for run in runs) / sum(run["search_seconds"] for run in runs)
-
-
-def row(path: Path, case: Case) -> list[object]:
+def row(path: Path, case: Case, error: float | None) -> list[object]:
     alone, shared, isolated = (stored(path, case, stage) for stage in STAGES)
     target, best_known = target_of(case, alone), case.load()[1]
+    if error is not None:
+        target = best_known * (1 + error / 100) if best_known else error
     samples = times(alone, target), [case.workers * seconds for seconds in times(shared, target)]
     efficiency = float(ratio(*map(median, samples)))
     interval = bootstrap(lambda one, many: ratio(median(one), median(many)), *samples)
@@ -147,7 +146,6 @@ def row(path: Path, case: Case) -> list[object]:
         *(_summary(runs, target) for runs in (alone, shared, isolated)),
         f"{efficiency:.2f}" if efficiency > 0 else "censored",
         " to ".join("?" if end is None else f"{end:.2f}" for end in interval),
-        _rate(shared) / _rate(alone) / case.workers,
     ]
 
 
@@ -157,6 +155,7 @@ def main() -> None:
     parser.add_argument("--cases", nargs="+", choices=[case.name for case in CASES])
     parser.add_argument("--stages", nargs="*", choices=STAGES, default=STAGES)
     parser.add_argument("--seeds", type=int)
+    parser.add_argument("--error", type=float, help="tabulate for an easier target: per cent, or violations")
     options = parser.parse_args()
     cases = [case for case in CASES if not options.cases or case.name in options.cases]
     for case in cases:
@@ -165,7 +164,7 @@ def main() -> None:
                 run_stage(options.results, case, stage, options.seeds or case.seeds)
     header = ["Problem", "Simulated workers", "Target", "One, s", "Shared, s", "Isolated, s", "Efficiency"]
     done = (case for case in cases if stored(options.results, case, "shared"))
-    print_table([*header, "Interval", "Efficiency in ants/s"], (row(options.results, case) for case in done))
+    print_table([*header, "Interval"], (row(options.results, case, options.error) for case in done))
 
 
 if __name__ == "__main__":

@@ -56,6 +56,7 @@ class ActorPool:
         """A new relay's number and actor, on `node` if that is alive. The caller must kill it."""
         return next(self._numbers), self._relay_class.options(
             num_cpus=0,
+            memory=1,  # Ray puts an actor that asks for nothing on a random node.
             scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=True),
             enable_task_events=False,
         ).remote()

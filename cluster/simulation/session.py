@@ -161,7 +161,8 @@ class SimulatedSession:
                 process.knows_until = message.news_until
                 process.role.accept(content)
         heard = min(process.heard.values())
-        for task in role.deal():
+        tasks = role.deal()
+        for task in tasks:
             self._send(
                 process, process.members[task.worker], task, process.knows_until if process.parent else heard
             )
@@ -170,7 +171,7 @@ class SimulatedSession:
         seconds = process.clock.stop() - began
         process.busy_seconds += seconds
         if not self._alone:
-            role.exchange_seconds += 0.02 * (seconds - role.exchange_seconds)
+            role.exchange_seconds += 0.02 * (seconds / max(1, len(tasks)) - role.exchange_seconds)
 
     def _send(self, sender: _Process, to: _Process, content: Task | Report, news_until: float) -> None:
         data = pickle.dumps(content, protocol=5)

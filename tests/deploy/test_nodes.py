@@ -35,7 +35,7 @@ def ray_without_colony(folder):
 
 def start_node(host, service, ray, **env):
     arguments = [word for word in SERVICES[service]["command"][1:] if not word.startswith("--num-cpus")]
-    host.start(*ray, *arguments, "--num-cpus=1", env=env)
+    return host.start(*ray, *arguments, "--num-cpus=1", env=env)
 
 
 def await_nodes(laptop, count):
@@ -57,12 +57,11 @@ def test_a_job_outlives_a_relay_its_nodes_and_its_head(network, tmp_path):
         return json.loads(out) | {"stderr": errors}
 
     bare = ray_without_colony(tmp_path / "bare")
-    start_node(head, "head", bare, COLONY_RUNS=str(runs), **QUICK_TO_NOTICE)
+    nodes = [start_node(head, "head", bare, COLONY_RUNS=str(runs), **QUICK_TO_NOTICE)]
     await_nodes(laptop, 1)
     health = SERVICES["head"]["healthcheck"]["test"][-1]
     head.run("python", "-c", f"import urllib.request; urllib.request.urlopen({health!r})")
-    for host in (one, two):
-        start_node(host, "worker", bare)
+    nodes += [start_node(host, "worker", bare) for host in (one, two)]
     await_nodes(laptop, 3)
 
     sent = colony("submit", instance, "--time", "1h", "--checkpoint-every", "1s", "--workers-per-relay", 1)
@@ -75,7 +74,7 @@ def test_a_job_outlives_a_relay_its_nodes_and_its_head(network, tmp_path):
 
     wait_for(lambda: busy_workers() == 3, 300)  # Each node has one core.
 
-    relays = [actors("Relay", host.pid) for host in (head, one, two)]
+    relays = [actors("Relay", node.pid) for node in nodes]
     assert list(map(len, relays)) == [1, 1, 1]
     relays[1][0].kill()
     wait_for(lambda: run.progress().fault_counts == {"relay_lost": 1} and busy_workers() == 3)
