@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
-from statistics import mean
+from statistics import median
 from typing import Any
 
 import colony
@@ -23,32 +23,34 @@ PAPERS_SERVICE = 0.05
 """Fitted to the one speed-up that the paper's text gives, 4.1 on tai150b."""
 
 
-def seconds(name: str, seeds: int, workers: int, **cluster: Any) -> float:
-    return mean(
-        colony.solve(
-            instance(name)[0],
-            algorithm="cas",
-            mode="sync",
-            ants=250,
-            seed=seed,
-            parameters={"generation_size": 5, "persistence": 0.8, "p_best": 0.005, "gamma": 0.8},
-            engine=SimulatedEngine(workers, cores=1, **cluster),
-        ).search_seconds
-        for seed in range(seeds)
-    )
+def seconds(name: str, seed: int, workers: int, **cluster: Any) -> float:
+    return colony.solve(
+        instance(name)[0],
+        algorithm="cas",
+        mode="sync",
+        ants=250,
+        seed=seed,
+        parameters={"generation_size": 5, "persistence": 0.8, "p_best": 0.005, "gamma": 0.8},
+        engine=SimulatedEngine(workers, cores=1, **cluster),
+    ).search_seconds
+
+
+def speedups(name: str, seed: int) -> tuple[float, float]:
+    """The three runs follow each other closely, since the machine's speed drifts."""
+    slowdown = PAPERS_SECONDS[name] / seconds(name, seed, 1)
+    on_ray = seconds(name, seed, 5, slowdown=slowdown, **NETWORK)
+    fitted = seconds(name, seed, 5, slowdown=slowdown, service=PAPERS_SERVICE, **NETWORK)
+    return PAPERS_SECONDS[name] / on_ray, PAPERS_SECONDS[name] / fitted
 
 
 def rows(seeds: int) -> Iterator[list[object]]:
-    for name, papers in PAPERS_SECONDS.items():
-        slowdown = papers / seconds(name, seeds, 1)
-        alone = seconds(name, seeds, 1, slowdown=slowdown)
-        on_ray = seconds(name, seeds, 5, slowdown=slowdown, **NETWORK)
-        fitted = seconds(name, seeds, 5, slowdown=slowdown, service=PAPERS_SERVICE, **NETWORK)
-        yield [name, slowdown, alone, alone / on_ray, alone / fitted]
+    for name in PAPERS_SECONDS:
+        columns = zip(*(speedups(name, seed) for seed in range(seeds)), strict=True)
+        yield [name, *(f"{median(each):.1f} ({min(each):.1f} to {max(each):.1f})" for each in columns)]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
-    header = ["Instance", "Slowdown", "One processor, s", "Speed-up, Ray's messages", "The paper's messages"]
+    header = ["Instance", "Speed-up, Ray's messages", "The paper's messages"]
     print_table(header, rows(parser.parse_args().seeds))

@@ -35,16 +35,16 @@ class StandIn:
         self._queen: Any = None
 
     @ray.method(num_returns=0)
-    async def serve(self, epoch: int, queen: Any) -> None:
+    async def serve(self, queen_id: int, queen: Any) -> None:
         self._queen = queen
 
     @ray.method(num_returns=0)
-    async def work(self, epoch: int, packed: bytes) -> None:
+    async def work(self, queen_id: int, packed: bytes) -> None:
         report, batch = self._replay.answer(pickle.loads(packed), time.monotonic())
-        asyncio.get_running_loop().call_later(batch, self._send, epoch, report)
+        asyncio.get_running_loop().call_later(batch, self._send, queen_id, report)
 
-    def _send(self, epoch: int, report: Report) -> None:
-        self._queen.receive.remote(epoch, pack(report))
+    def _send(self, queen_id: int, report: Report) -> None:
+        self._queen.receive.remote(queen_id, pack(report))
 
 
 def measure(plan: Plan, reports: list[Report], workers: int, seconds: float) -> list[object]:

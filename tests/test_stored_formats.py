@@ -67,3 +67,11 @@ def test_the_jobs_of_format_1_open(monkeypatch):
     hunt, study = (queries.status(job["id"]) for job in sorted(queries.jobs(), key=lambda job: job["id"]))
     assert (hunt["state"], hunt["cost"], hunt["ants"]) == ("finished", 22, 10)
     assert (study["state"], study["trials"], study["planned"]) == ("finished", 2, 2)
+
+
+def test_a_simulated_run_of_format_1_resumes_with_its_shared_archive(tmp_path):
+    run = shutil.copytree(FORMAT_1 / "simulated-run", tmp_path / "run")
+    assert RunDirectory(run).checkpoint(pytest.fail).state["shared_arrivals"].any()
+    result = colony_json("resume", run, "--ants", 10)
+    assert (result["simulated"], result["workers"], result["relays"], result["ants"]) == (True, 4, 2, 210)
+    assert result["cost"] <= 3406692 and not result["fault_counts"]

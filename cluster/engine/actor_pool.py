@@ -33,7 +33,7 @@ class ActorPool:
         self.placement = placement
         self.workers: dict[int, Any] = {}
         self.resources = ResourceMonitor()
-        self.epochs = itertools.count(1)
+        self.queen_ids = itertools.count(1)
         self._numbers = itertools.count()
         self._worker_class, self._queen_class = ray.remote(WorkerActor), ray.remote(QueenActor)
         self._relay_class = ray.remote(RelayActor)

@@ -1,7 +1,7 @@
 """The queen, relays and workers as Ray actors. Each pushes its messages to the others, so none blocks.
 
-An actor outlasts a search. Each start of a queen is an `epoch`. Every message names its own, and one
-from another epoch is dropped.
+An actor outlasts a search. Each start of a queen has a new `queen_id`. Every message carries it, and one
+with another is dropped.
 """
 
 import os
@@ -52,14 +52,14 @@ class Ready:
 class _Actor:
     def __init__(self) -> None:
         collect_seldom()
-        self._epoch = 0
+        self._queen_id = 0
         self._parent: Any = None
         self._failure: Failure | None = None
 
     @ray.method(num_returns=0)
-    def serve(self, epoch: int, parent: Any) -> None:
+    def serve(self, queen_id: int, parent: Any) -> None:
         """Report to this queen or relay from now on."""
-        if epoch == self._epoch:
+        if queen_id == self._queen_id:
             self._parent = parent
 
     def failure(self) -> Failure | None:
@@ -83,18 +83,18 @@ class WorkerActor(_Actor):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
         self._worker: Worker | None = None
 
-    def prepare(self, epoch: int, shared_plan: SharedPlan) -> Ready | Failure:
+    def prepare(self, queen_id: int, shared_plan: SharedPlan) -> Ready | Failure:
         started = monotonic()
-        self._epoch, self._worker, self._failure = epoch, None, None
+        self._queen_id, self._worker, self._failure = queen_id, None, None
         with self._noting_failure():
             self._worker = Worker(*shared_plan.load())
         return self._ready(started)
 
     @ray.method(num_returns=0)
-    def work(self, epoch: int, task: bytes) -> None:
-        if epoch == self._epoch and self._worker is not None:
+    def work(self, queen_id: int, task: bytes) -> None:
+        if queen_id == self._queen_id and self._worker is not None:
             with self._noting_failure():
-                self._parent.receive.remote(epoch, pack(self._worker.work(pickle.loads(task))))
+                self._parent.receive.remote(queen_id, pack(self._worker.work(pickle.loads(task))))
 
 
 class _CoordinatorActor(_Actor):
@@ -113,7 +113,7 @@ class _CoordinatorActor(_Actor):
         with self._noting_failure():
             myself = ray.get_runtime_context().current_actor
             for number, member in members.items():
-                member.serve.remote(self._epoch, myself)
+                member.serve.remote(self._queen_id, myself)
                 self._members[number] = member
                 self._role.join(number, (groups or {}).get(number, 0))
             self._send()
@@ -126,8 +126,8 @@ class _CoordinatorActor(_Actor):
             self._send()
 
     @ray.method(num_returns=0)
-    def receive(self, epoch: int, report: bytes) -> None:
-        if epoch == self._epoch and self._failure is None:
+    def receive(self, queen_id: int, report: bytes) -> None:
+        if queen_id == self._queen_id and self._failure is None:
             with self._noting_failure():
                 self._role.receive(pickle.loads(report))
                 self._send()
@@ -138,7 +138,7 @@ class _CoordinatorActor(_Actor):
 
     def _send(self) -> None:
         for task in self._role.deal():
-            self._members[task.worker].work.remote(self._epoch, pack(task))
+            self._members[task.worker].work.remote(self._queen_id, pack(task))
 
     def _measure_exchanges(self) -> None:
         """Most of an exchange's cost is Ray's, on threads that the coordinator cannot time itself."""
@@ -149,14 +149,14 @@ class _CoordinatorActor(_Actor):
 
 
 class RelayActor(_CoordinatorActor):
-    """It lasts for one epoch."""
+    """It lasts as long as its queen."""
 
     def __init__(self) -> None:
         super().__init__()
         self._active_at = monotonic()
 
-    def prepare(self, epoch: int, number: int, shared_plan: SharedPlan, pacing: Pacing) -> Ready | Failure:
-        started, self._epoch = monotonic(), epoch
+    def prepare(self, queen_id: int, number: int, shared_plan: SharedPlan, pacing: Pacing) -> Ready | Failure:
+        started, self._queen_id = monotonic(), queen_id
         with self._noting_failure():
             self._begin(Relay(number, *shared_plan.load(), pacing))
             myself = ray.get_runtime_context().current_actor
@@ -164,9 +164,9 @@ class RelayActor(_CoordinatorActor):
         return self._ready(started)
 
     @ray.method(num_returns=0)
-    def work(self, epoch: int, task: bytes | None) -> None:
+    def work(self, queen_id: int, task: bytes | None) -> None:
         """With no task, it only sends what is due."""
-        if epoch == self._epoch and self._failure is None:
+        if queen_id == self._queen_id and self._failure is None:
             with self._noting_failure():
                 if task is not None:
                     self._role.accept(pickle.loads(task))
@@ -176,14 +176,14 @@ class RelayActor(_CoordinatorActor):
         super()._send()
         self._active_at = monotonic()
         if report := self._role.report():
-            self._parent.receive.remote(self._epoch, pack(report))
+            self._parent.receive.remote(self._queen_id, pack(report))
 
     def _keep_awake(self, myself: Any) -> None:
         """A relay must report even if all its workers are silent, or it would be blamed for them."""
         while self._failure is None:
             time.sleep(_SILENT_SECONDS)
             if monotonic() - self._active_at > _SILENT_SECONDS:
-                myself.work.remote(self._epoch, None)
+                myself.work.remote(self._queen_id, None)
 
 
 class QueenActor(_CoordinatorActor):
@@ -192,9 +192,9 @@ class QueenActor(_CoordinatorActor):
         self._metrics = Metrics()
 
     def prepare(
-        self, epoch: int, shared_plan: SharedPlan, checkpoint: bytes, pacing: Pacing
+        self, queen_id: int, shared_plan: SharedPlan, checkpoint: bytes, pacing: Pacing
     ) -> Failure | None:
-        self._epoch, self._members, self._failure = epoch, {}, None
+        self._queen_id, self._members, self._failure = queen_id, {}, None
         with self._noting_failure():
             self._begin(Queen(*shared_plan.load(), pickle.loads(checkpoint), pacing))
         return self._failure
@@ -222,8 +222,8 @@ class QueenActor(_CoordinatorActor):
 
     @ray.method(num_returns=0)
     def end_search(self) -> None:
-        """End the epoch, so that the workers get no more tasks."""
-        self._epoch, self._members = 0, {}
+        """The workers get no more tasks."""
+        self._queen_id, self._members = 0, {}
         self._metrics.rest()
 
 

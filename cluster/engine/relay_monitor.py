@@ -43,12 +43,12 @@ class RelayMonitor:
         self._relays: dict[int, _Relay] = {}
         self._nodes: dict[int, str] = {}
         """Of each worker that has a relay."""
-        self._group = self._wanted = self._epoch = self._failures = 0
+        self._group = self._wanted = self._queen_id = self._failures = 0
         self._failed_at = 0.0
 
-    def begin(self, epoch: int) -> None:
+    def begin(self, queen_id: int) -> None:
         self.close()
-        self._epoch = epoch
+        self._queen_id = queen_id
 
     def close(self) -> None:
         for relay in self._relays.values():
@@ -116,7 +116,7 @@ class RelayMonitor:
             relay = min(choices, key=lambda relay: len(relay.workers))
         else:
             number, actor = self._pool.start_relay(node)
-            call = actor.prepare.remote(self._epoch, number, self._plan, self._pacing)
+            call = actor.prepare.remote(self._queen_id, number, self._plan, self._pacing)
             relay = self._relays[number] = _Relay(actor, node, call)
         relay.workers.add(worker)
         relay.newcomers.add(worker)

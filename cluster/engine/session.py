@@ -96,15 +96,15 @@ class RaySession:
         self._relays.close()
 
     def _start_queen(self) -> None:
-        epoch, self._queen_ready = next(self._pool.epochs), False
+        queen_id, self._queen_ready = next(self._pool.queen_ids), False
         self._lost_at: float | None = None
         self._queen_started_at = self._asked_at = monotonic()
         self._ants_at_queen_start = self._checkpoint.progress.ants
         self._call: Any = self._pool.queen.prepare.remote(
-            epoch, self._plan, pack(self._checkpoint), self._options.pacing
+            queen_id, self._plan, pack(self._checkpoint), self._options.pacing
         )
         self._pool.queen.expect.remote(max(1, self._size))
-        self._monitor.begin(epoch)
+        self._monitor.begin(queen_id)
 
     def _pause(self) -> None:
         # Short at first, so that a short search is not held up.

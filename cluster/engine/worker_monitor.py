@@ -43,7 +43,7 @@ class WorkerMonitor:
         self._replacements: list[int] = []
         """For each worker to be replaced, its failures in a row, which the next one starts with."""
         self._quickest_start: float | None = None
-        self._epoch = 0
+        self._queen_id = 0
 
     def __len__(self) -> int:
         return len(self._slots)
@@ -59,10 +59,10 @@ class WorkerMonitor:
             self._hangs, _MOST_DOUBLINGS
         )
 
-    def begin(self, epoch: int) -> None:
+    def begin(self, queen_id: int) -> None:
         """Give every worker a fresh search, since a new queen knows nothing of what they hold."""
-        self._epoch = epoch
-        self._relays.begin(epoch)
+        self._queen_id = queen_id
+        self._relays.begin(queen_id)
         for number, slot in self._slots.items():
             self._prepare(number, slot.failures)
 
@@ -118,7 +118,7 @@ class WorkerMonitor:
         self._relays.check_late(late, hang_seconds)
 
     def _prepare(self, number: int, failures: int) -> None:
-        call = self._pool.workers[number].prepare.remote(self._epoch, self._plan)
+        call = self._pool.workers[number].prepare.remote(self._queen_id, self._plan)
         self._slots[number] = _Slot(failures, call)
 
     def _lose(self, number: int, kind: str, failure: Failure) -> None:
