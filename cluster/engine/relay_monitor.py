@@ -77,6 +77,12 @@ class RelayMonitor:
             relay.actor.leave.remote(worker)
         return True
 
+    def unheard_workers(self) -> set[int]:
+        """Those whose relay is late or not yet up, so that nobody knows whether they are alive."""
+        return {
+            worker for relay in self._relays.values() if relay.call is not None for worker in relay.workers
+        }
+
     def collect_results(self) -> None:
         calls = {relay.call: number for number, relay in self._relays.items() if relay.call is not None}
         for number, reply in finished(calls):

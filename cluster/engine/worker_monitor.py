@@ -73,7 +73,10 @@ class WorkerMonitor:
                 failures = self._replacements.pop() if self._replacements else 0
                 self._prepare(warm.pop(0) if warm else self._pool.start_worker(), failures)
         while len(self) > size:
-            self._remove(max(self._slots, key=lambda number: (self._slots[number].ready_at is None, number)))
+            # A cluster often shrinks because a node is lost, so the workers that may be lost go first.
+            doubtful = self._relays.unheard_workers() | set(self.pending_calls().values())
+            starting = [number for number, slot in self._slots.items() if slot.ready_at is None]
+            self._remove(max(starting or doubtful or self._slots))
 
     def pending_calls(self) -> dict[Any, int]:
         return {slot.call: number for number, slot in self._slots.items() if slot.call is not None}

@@ -81,11 +81,12 @@ def test_a_job_outlives_a_relay_its_nodes_and_its_head(network, tmp_path):
 
     network.cut_off("one")
     two.kill()
-    wait_for(lambda: busy_workers() == 1)
+    wait_for(lambda: busy_workers() == 1, 300)
     after_the_losses = run.progress().ants
     wait_for(lambda: run.checkpoint(print).progress.ants > after_the_losses)
-    status = colony("status", job)
-    assert (status["state"], status["workers"]) == ("running", 1)
+    # A new relay counts its workers until it has found them lost.
+    status = wait_for(lambda: (seen := colony("status", job))["workers"] == 1 and seen, 300)
+    assert status["state"] == "running"
     assert sum(status["fault_counts"].values()) >= 2
 
     for host in (head, one):
