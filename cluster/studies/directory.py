@@ -17,6 +17,8 @@ from colony.store.lock import is_held
 from problems.errors import InputError, quote
 from problems.problem import Problem
 
+_PHASES = ("construction", "local_search", "update", "waiting")
+"""Each has a column, since chance decides whether a short trial ever waits."""
 _NOT_FLAT = {"phase_seconds", "counters", "machine", "simulation"}
 
 
@@ -125,7 +127,7 @@ def _row(cell: Cell, trial: Trial) -> dict[str, Any]:
         "reference": cell.reference,
         "error_percent": error_percent(cell, trial),
         **{f"limit_{name}": value for name, value in cell.limits},
-        **{f"{phase}_seconds": seconds for phase, seconds in trial.phase_seconds.items()},
+        **{f"{phase}_seconds": trial.phase_seconds.get(phase, 0.0) for phase in _PHASES},
         **{f"count_{name}": count for name, count in trial.counters.items()},
         **{f"parameter_{name}": value for name, value in cell.parameters.items()},
         "isolated": cell.isolated,

@@ -35,6 +35,7 @@ def test_a_study_runs_and_is_extended(study, tmp_path):
     alone = solve("costas:20", algorithm="mdraco", parameters={"beta": 1}, ants=300, seed=2)
     assert [first[1][key] for key in ("seed", "cost", "engine")] == ["2", str(alone.cost), "in-process"]
     assert first[1]["version_numba"] and first[1]["processor"]
+    assert first[1]["local_search_seconds"] == "0.0" and float(first[1]["waiting_seconds"]) >= 0
 
     extended = colony("study", study, "--run-dir", out, "--seeds", 3)
     assert "finished: 6 of 6 trials" in extended.stdout and "Wilcoxon" in extended.stdout
