@@ -61,7 +61,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(array.data, [index]), vector.as_pointer())
 
 
-def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+def as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
     if isinstance(given, Vector):
         return value
     empty = ir.Constant(context.get_value_type(vector), None)
@@ -117,7 +117,7 @@ def splat(typing: Any, array: Any, value: Any) -> Any:
     """`value` in every lane, as the element type of `array`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _as_vector(context, builder, arguments[1], value, signature.return_type)
+        return as_vector(context, builder, arguments[1], value, signature.return_type)
 
     return _vector_for(array)(array, value), emit
 
@@ -161,7 +161,7 @@ def _lanewise(emit_lanes: Callable[..., Any], compares: bool = False) -> Any:
     @intrinsic
     def operation(typing: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            other = _as_vector(context, builder, arguments[1], right, left)
+            other = as_vector(context, builder, arguments[1], right, left)
             return emit_lanes(builder, left.dtype, arguments[0], other)
 
         return (Vector(types.boolean, left.count) if compares else left)(left, right), emit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems.costas.backtrack import Tree, backtrack, extend_prefix, free_values
+from problems.costas.backtrack import Tree, begin, extend_prefix, free_values, next_array
 from problems.kernels.bits import ONE, bit, trailing_zeros
 from problems.kernels.jit import inline, kernel
 from problems.kernels.rng import Rng, shuffle, uniform
@@ -33,8 +33,6 @@ def _choose_prefix(tree: Tree, weights: Array, rng: Rng) -> int:
     """Returns the length reached, which falls short at a dead end."""
     for level in range(len(weights)):
         values = free_values(tree, level)
-        if level == 0:  # Upside down, an array is the same array.
-            values &= bit((len(tree.path) + 1) // 2) - ONE
         while True:
             if not values:
                 return level
@@ -56,7 +54,9 @@ def prefix_ant(tree: Tree, weights: Array, rng: Rng, most_nodes: int, rows: Arra
         length = _choose_prefix(tree, weights, rng)
         if length == len(weights):
             break
-    depth, nodes = backtrack(tree, length, most_nodes)
+    begin(tree, length)
+    next_array(tree, most_nodes)
+    depth, nodes = tree.walk.deepest, tree.walk.nodes
     unused = bit(len(rows)) - ONE
     for column in range(len(rows)):
         rows[column] = tree.path[column] if column < depth else trailing_zeros(unused)
