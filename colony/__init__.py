@@ -10,7 +10,9 @@ from problems.lazy import lazy_exports
 if TYPE_CHECKING:
     from colony.api import hunt, resume, solve
     from colony.result import Progress, Result
+    from colony.running.merge import merge
     from colony.running.observer import Observer
+    from colony.running.verify import verify
     from problems.loader import load
 
 __all__ = [
@@ -22,8 +24,10 @@ __all__ = [
     "__version__",
     "hunt",
     "load",
+    "merge",
     "resume",
     "solve",
+    "verify",
 ]
 
 __getattr__ = lazy_exports(
@@ -34,6 +38,8 @@ __getattr__ = lazy_exports(
         "Result": "colony.result",
         "hunt": "colony.api",
         "load": "problems.loader",
+        "merge": "colony.running.merge",
+        "verify": "colony.running.verify",
         "resume": "colony.api",
         "solve": "colony.api",
     },

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from colony.job.hunt import HuntKind
 from colony.job.settings import Settings
 from colony.models import Mode
 from colony.result import Result
 from colony.running.engine import Engine
 from colony.running.observer import Observer
-from colony.running.start import HUNT_ALGORITHM, Path, Start
+from colony.running.start import Path, Start
 from colony.store.directory import RunDirectory
 from problems.errors import InputError
 from problems.problem import Problem
@@ -69,6 +70,10 @@ def hunt(
     run_dir: Path,
     *,
     starts: str | None = None,
+    exhaustive: bool = False,
+    shard: str | None = None,
+    first: bool = False,
+    rich_first: bool = False,
     initial: ArrayLike | Path | None = None,
     engine: Engine | None = None,
     observer: Observer | None = None,
@@ -76,12 +81,19 @@ def hunt(
 ) -> Result:
     """Hunt for a Costas array until one is found or the hunt is stopped. `settings` are `solve`'s.
 
-    `starts` is random, symmetric or algebraic.
-    The result's `details["hall"]` holds the best arrays. Repeating the call resumes the hunt, and
-    `time` and `ants` are then a further budget.
+    `starts` is random, symmetric or algebraic. The result's `details["hall"]` holds the best arrays.
+    An `exhaustive` hunt instead finds every array, or those of one `shard` such as "2/8", or the `first`.
+    Repeating the call resumes the hunt, and `time` and `ants` are then a further budget.
     """
     began = monotonic()
-    checked = hunt_settings(Settings.checked(settings), starts)
+    kind = {
+        "starts": starts,
+        "exhaustive": exhaustive,
+        "shard": shard,
+        "first": first,
+        "rich_first": rich_first,
+    }
+    checked = HuntKind.checked(kind).applied_to(Settings.checked(settings))
     return Start(engine, observer, began).new("hunt", f"costas:{order}", checked, initial, run_dir)
 
 
@@ -90,24 +102,16 @@ def resume(
     *,
     time: float | str | None = None,
     ants: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
     problem: Problem | None = None,
     engine: Engine | None = None,
     observer: Observer | None = None,
 ) -> Result:
     """Go on with the run in `run_dir`, for a further `time` or `ants`, or else for what is left.
 
+    `parameters` may enlarge a hunt's hall, or change an exhaustive hunt's shard.
     Only a problem of your own that was not loaded from a module has to be given again.
     """
     start = Start(engine, observer, monotonic())
-    return start.again(RunDirectory(run_dir), Settings.checked({"time": time, "ants": ants}), problem)
-
-
-def hunt_settings(settings: Settings, starts: str | None) -> Settings:
-    """The settings, with `starts` among the parameters."""
-    if settings.algorithm not in (None, HUNT_ALGORITHM):
-        if starts not in (None, "random"):
-            raise InputError(f"{starts} starts need the algorithm {HUNT_ALGORITHM}, not {settings.algorithm}")
-        return settings
-    return settings.model_copy(
-        update={"parameters": settings.parameters | ({"starts": starts} if starts else {})}
-    )
+    settings = Settings.checked({"time": time, "ants": ants, "parameters": parameters or {}})
+    return start.again(RunDirectory(run_dir), settings, problem)

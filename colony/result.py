@@ -8,7 +8,7 @@ from pydantic import Field
 from colony.models import Mode, Record, RecordedCost
 from problems.problem import Problem
 
-Status = Literal["solved", "target", "budget", "interrupted"]
+Status = Literal["solved", "complete", "target", "budget", "interrupted"]
 
 
 class WorkerLoad(Record):

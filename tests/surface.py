@@ -68,7 +68,8 @@ def _signature(path, function):
 def _flags():
     for name, command in typer.main.get_command(build_app()).commands.items():
         arguments = [each for each in command.params if not each.opts[0].startswith("-")]
-        yield f"command {name} needs {sum(each.required for each in arguments)}"
+        needed = sum(each.required for each in arguments)
+        yield from (f"command {name} needs {count}" for count in range(needed, len(arguments) + 1))
         yield from (f"command {name} takes {count + 1}" for count in range(len(arguments)))
         for each in command.params:
             for flag in () if each in arguments else each.opts:

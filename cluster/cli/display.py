@@ -3,13 +3,14 @@
 import math
 import sys
 from collections import deque
-from typing import Self
+from typing import Any, Self
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
 from cluster.cli.terminal import cost_text, duration, plain, say
+from cluster.enumeration import coverage_text, found_text, is_enumeration
 from colony.result import Progress
 from colony.running.observer import Observer
 
@@ -21,6 +22,8 @@ class Display(Observer):
         self._live: Live | None = None
         self._samples: deque[tuple[float, int]] = deque()
         self._shown_cost, self._shown_at = math.inf, -math.inf
+        self._details: dict[str, Any] = {}
+        """The latest. Only some reports of progress carry them."""
 
     def __enter__(self) -> Self:
         console = Console(stderr=True)
@@ -40,13 +43,14 @@ class Display(Observer):
             say(message)
 
     def progress(self, progress: Progress, seconds_left: float | None) -> None:
+        self._details = progress.details or self._details
         now, line = progress.search_seconds, self._line(progress, seconds_left)
         if self._live:
             self._live.update(Text(line), refresh=True)
             return
         # Lines thin out as a run ages, so that a week's log stays short.
         gap = max(1.0, now / 100) if progress.cost < self._shown_cost else max(5.0, now / 20)
-        if now - self._shown_at >= gap and math.isfinite(progress.cost):
+        if now - self._shown_at >= gap and (math.isfinite(progress.cost) or is_enumeration(self._details)):
             say(line)
             self._shown_cost, self._shown_at = progress.cost, now
 
@@ -63,4 +67,6 @@ class Display(Observer):
             f"{rate:,.{1 if rate < 100 else 0}f} ants/s",
             f"{progress.workers} worker{'s' * (progress.workers != 1)}" + ", simulated" * progress.simulated,
         ]
+        if is_enumeration(self._details):
+            parts[1:3] = f"{coverage_text(self._details['coverage'])} covered", found_text(self._details)
         return " | ".join(parts if seconds_left is None else [*parts, f"{duration(seconds_left)} left"])

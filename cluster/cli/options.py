@@ -30,6 +30,7 @@ def argument(metavar: str, text: str) -> Any:
 
 
 _HOW, _STOP, _WHERE, _FILES, _READ = "Method", "Stop rules", "Where it runs", "Files", "Reading the problem"
+_HUNT = "Kind of hunt"
 
 ProblemArgument = Annotated[
     str,
@@ -137,6 +138,25 @@ class JobOptions(ReadOptions):
         if self.simulate is not None:
             given["simulate"] = self.simulate
         return given | ({"cluster": assignments("--cluster", self.cluster)} if self.cluster else {})
+
+
+@dataclass(frozen=True)
+class HuntOptions(JobOptions):
+    starts: Annotated[
+        str | None, option("random|symmetric|algebraic", "Where a hunt starts from. Default: random.", _HUNT)
+    ] = None
+    exhaustive: Annotated[bool, flag("--exhaustive", "Find every array, and repeat no work.", _HUNT)] = False
+    shard: Annotated[str | None, option("I/N", "With --exhaustive: only part I of N.", _HUNT)] = None
+    first: Annotated[bool, flag("--first", "With --exhaustive: stop at the first array.", _HUNT)] = False
+    rich_first: Annotated[
+        bool, flag("--rich-first", "With --exhaustive: begin where arrays are densest.", _HUNT)
+    ] = False
+
+    def kind(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in HuntOptions.__annotations__}
+
+    def given(self) -> dict[str, Any]:
+        return {key: value for key, value in super().given().items() if key not in self.kind()}
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, Any]:

@@ -13,7 +13,9 @@ import typer
 
 from cluster.cli.display import Display
 from cluster.cli.solution_view import show_solution
-from cluster.cli.terminal import cost_text, duration, show, show_json, show_table
+from cluster.cli.status_view import show_status
+from cluster.cli.terminal import cost_text, duration, say, show, show_json, show_table
+from cluster.enumeration import is_enumeration
 from cluster.simulation.marks import simulation_facts
 from colony.result import Result
 from colony.store.files import atomic, writing
@@ -49,7 +51,7 @@ def write_output(output: str, text: str) -> None:
 
 def run_search(
     search: Callable[..., Result], problem: Problem, output: str | None, as_json: bool, began: float
-) -> None:
+) -> Result:
     """`search` takes an `observer`. `began` is when the command began."""
     require_writable(output)
     before = monotonic() - began
@@ -61,13 +63,21 @@ def run_search(
         for number in (signal.SIGINT, signal.SIGTERM):  # A second Ctrl-C must not lose the result.
             signal.signal(number, signal.SIG_IGN)
     try:
-        if output is not None:
+        if output is not None and result.solution:
             write_output(output, problem.format_solution(result.solution))
+        elif output is not None:
+            say(f"No array was found, so {output} is not written.")
     finally:
         if as_json:
             show_json(result.as_json())
+        elif is_enumeration(result.details):
+            show_status({"state": "finished", **result.as_json()})
         else:
             _show_result(result, problem, output)
+    return result
+
+
+def exit_if_interrupted(result: Result) -> None:
     if result.status == "interrupted":
         raise typer.Exit(128 + signal.Signals[result.stop_rule])
 

@@ -67,7 +67,7 @@ def _report_end(client: "JobClient", job: str, output: str | None, as_json: bool
         from cluster.cli.status_view import show_status
 
         show_status(status)
-    if output is not None and status.get("solution") is not None:
+    if output is not None and status.get("solution"):
         write_output(output, client.solution(job))
     if status["state"] == "stopped":
         raise typer.Exit(143)

@@ -1,9 +1,10 @@
 """A solution in the terminal, as its family draws it, and a hunt's hall."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from cluster.cli.terminal import show, show_table
+from cluster.cli.terminal import show, show_table, wrapped_rows
 from problems.family import family_of
 from problems.lazy import resolve
 
@@ -18,3 +19,17 @@ def show_solution(kind: str, solution: Sequence[int], details: Mapping[str, Any]
             for each in hall[:5]
         ]
         show_table([("Violations", "Starts", "Found by", "Array"), *rows])
+
+
+def brief_solution(kind: str, solution: Sequence[int], details: Mapping[str, Any], height: int) -> list[str]:
+    """At most `height` lines, of which the last is blank. The drawing is among them if it fits."""
+    if not (draw := family_of(kind).draw_in_text):
+        return []
+    rows = [("Array", " ".join(map(str, solution)) + " (rows from 0)")]
+    if hall := details.get("hall"):
+        counts = Counter(each["cost"] for each in hall)
+        rows.append(
+            ("Hall", ", ".join(f"{count} with {cost}" for cost, count in counts.items()) + " violations")
+        )
+    listed, drawn = [*wrapped_rows(rows), ""], "\n".join(resolve(draw)(solution)).splitlines()
+    return next((lines for lines in (drawn + listed, listed) if len(lines) <= height), [])

@@ -2,11 +2,19 @@
 
 from typing import Any
 
-from cluster.cli.solution_view import show_solution
-from cluster.cli.terminal import cost_text, duration, show_table
+from cluster.cli.solution_view import brief_solution
+from cluster.cli.terminal import cost_text, duration, show, show_table, wrapped_rows
+from cluster.enumeration import coverage_text, found_text, is_enumeration, summary_rows
 from cluster.simulation.marks import simulation_facts
 
 Status = dict[str, Any]
+
+_FINISHED = {
+    "shard": "this shard is done; `colony merge` joins it with the others",
+    "merged": "merged; `colony resume` goes on",
+}
+_SCREEN_LINES = 23
+"""A small terminal, less the line of the prompt."""
 
 
 def best_cost(status: Status) -> str:
@@ -16,15 +24,19 @@ def best_cost(status: Status) -> str:
 def status_line(status: Status) -> str:
     if "search_seconds" not in status:
         return " | ".join([status["state"], *(text for _, text in _trials(status))])
-    searched = f"{status['ants']:,} ants | {duration(status['search_seconds'])}"
-    return f"{status['state']} | best {best_cost(status)} | {searched}" + " | simulated" * status.get(
-        "simulated", False
+    seconds, mark = duration(status["search_seconds"]), ["simulated"] * status.get("simulated", False)
+    if is_enumeration(details := status["details"]):
+        return " | ".join(
+            [status["state"], coverage_text(details["coverage"]), found_text(details), seconds, *mark]
+        )
+    return " | ".join(
+        [status["state"], f"best {best_cost(status)}", f"{status['ants']:,} ants", seconds, *mark]
     )
 
 
 def show_status(status: Status) -> None:
     endings = {
-        "finished": status["status"],
+        "finished": _FINISHED.get(status.get("stop_rule", ""), status["status"]),
         "stopped": "`colony resume` goes on",
         "died": "it ended without saving; `colony resume` goes on",
         "copied": "it was fetched before its job had finished",
@@ -35,21 +47,27 @@ def show_status(status: Status) -> None:
     if "search_seconds" not in status:  # A study, or a job whose search has not begun.
         show_table([*rows, (status["command"].capitalize(), status["name"]), *_trials(status)])
         return
+    details, problem = status["details"], status["problem"]
     faults = ", ".join(f"{count} {kind}" for kind, count in status["fault_counts"].items())
-    show_table(
-        [
-            *rows,
-            ("Problem", status["problem"]["name"]),
-            ("Algorithm", f"{status['algorithm']}, seed {status['seed']}"),
-            ("Cost", best_cost(status)),
-            ("Search", f"{status['ants']:,} ants in {duration(status['search_seconds'])}"),
-            ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of CPU time"),
-            ("Faults", faults or "none"),
-            *simulation_facts(status.get("simulation")),
-        ]
-    )
+    if is_enumeration(details):
+        algorithm = f"exhaustive, of {details['starts']} arrays"
+        summary = summary_rows(status)
+    else:
+        algorithm = f"{status['algorithm']}, seed {status['seed']}"
+        search = f"{status['ants']:,} ants in {duration(status['search_seconds'])}"
+        summary = [("Search", search), ("Cost", best_cost(status))]
+    rows += [
+        ("Problem", problem["name"]),
+        ("Algorithm", algorithm),
+        ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of CPU time"),
+        ("Faults", faults or "none"),
+        *simulation_facts(status.get("simulation")),
+        *summary,
+    ]
+    lines = wrapped_rows(rows)
     if status["solution"]:
-        show_solution(status["problem"]["kind"], status["solution"], status["details"])
+        lines[:0] = brief_solution(problem["kind"], status["solution"], details, _SCREEN_LINES - len(lines))
+    show("\n".join(lines))
 
 
 def _trials(status: Status) -> list[tuple[str, str]]:

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -34,6 +35,22 @@ def show_table(rows: Iterable[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         show("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def wrapped_rows(rows: Sequence[tuple[str, object]]) -> list[str]:
+    """Labels and their texts, as lines that fit a terminal of 80 columns."""
+    indent = 2 + max(len(label) for label, _ in rows)
+    return [
+        line
+        for label, text in rows
+        for line in textwrap.wrap(
+            plain(text),
+            80,
+            initial_indent=label.ljust(indent),
+            subsequent_indent=" " * indent,
+            break_on_hyphens=False,
+        )
+    ]
 
 
 def duration(seconds: float) -> str:

@@ -7,7 +7,7 @@ import re
 import secrets
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -77,13 +77,20 @@ class JobClient:
         *,
         time: float | str | None = None,
         ants: int | None = None,
+        parameters: Mapping[str, Any] | None = None,
         workers: int | None = None,
         oversubscribe: bool = False,
     ) -> None:
         """Go on with a job under the same id, for a further `time` or `ants`, or else for what is left."""
         from colony.job.settings import Job
 
-        given = {"time": time, "ants": ants, "workers": workers, "oversubscribe": oversubscribe}
+        given: dict[str, Any] = {
+            "time": time,
+            "ants": ants,
+            "workers": workers,
+            "oversubscribe": oversubscribe,
+        }
+        given |= {"parameters": parameters or {}}
         attempt = Job.checked({"problem": job, **given}).model_dump(include=set(given))
         found = self.status(job)
         if found["state"] in ("pending", "running"):

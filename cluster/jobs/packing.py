@@ -16,7 +16,7 @@ import numpy as np
 from cluster.jobs.archive import files_under, packed
 from cluster.jobs.folder import REQUEST, Request, instance_store
 from cluster.studies.spec import Choice, is_study, read_study
-from colony.api import hunt_settings
+from colony.job.hunt import HuntKind
 from colony.job.plan import Setup
 from colony.job.settings import Job, Settings, read_job
 from colony.job.toml import read_toml
@@ -60,9 +60,10 @@ def pack(
 def _search(
     source: Problem | str | os.PathLike[str], notice: Callable[[str], None], options: dict[str, Any]
 ) -> _Checked:
-    hunt, starts, initial = (options.pop(key, None) for key in ("hunt", "starts", "initial"))
-    if starts and not hunt:
-        raise InputError("--starts applies only to a hunt; add --hunt")
+    kind = {key: options.pop(key) for key in HuntKind.model_fields if key in options}
+    hunt, initial = options.pop("hunt", False) or "exhaustive" in kind, options.pop("initial", None)
+    if kind and not hunt:
+        raise InputError(f"--{min(kind).replace('_', '-')} applies only to a hunt; add --hunt")
     if "full" in options:
         raise InputError("--full applies only to a study")
     if "output" in options:
@@ -84,7 +85,7 @@ def _search(
     if hunt:
         if problem.kind != "costas":
             raise InputError(f"a hunt is for costas:ORDER, and {problem.name} is a {problem.kind} problem")
-        settings = hunt_settings(settings, starts)
+        settings = HuntKind.checked(kind).applied_to(settings)
     command = "hunt" if hunt else "solve"
     Setup.of(problem, settings, default_algorithm(command))
     first = initial_solution(problem, job.initial if initial is None else initial)

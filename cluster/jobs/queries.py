@@ -48,7 +48,7 @@ def output(job: str) -> str:
 def solution(job: str) -> str:
     """The best solution so far, in the problem's own format."""
     run = _folder(job).run()
-    if not run.used or (best := run_status(run.path)["solution"]) is None:
+    if not run.used or not (best := run_status(run.path)["solution"]):
         raise RunError(f"{job} has no solution to write")
     return run.problem().format_solution(best)
 

@@ -76,7 +76,7 @@ def _search(folder: JobFolder, attempt: Attempt, resuming: bool) -> bool:
     budget = attempt.model_dump(include={"time", "ants"}, exclude_none=True)
     settings = request.settings | budget | {"initial": request.initial}
     if resuming and run.used:
-        search = partial(api.resume, run.path, problem=problem, **budget)
+        search = partial(api.resume, run.path, problem=problem, parameters=attempt.parameters, **budget)
     elif request.command == "hunt":
         search = partial(api.hunt, problem.size, run.path, **settings)
     else:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cluster.cli.terminal import cost_text, duration
+from cluster.enumeration import conclusion, is_enumeration, summary_rows
 from cluster.reports.canvas import BLUE, Chart, logarithmic, panels, single
 from cluster.reports.page import Page
 from cluster.reports.solution import solution_parts
@@ -33,21 +34,26 @@ def run_page(directory: RunDirectory) -> Page:
     picture, listings = (
         solution_parts(directory, status["problem"]["kind"], solution) if solution else (None, [])
     )
+    details = status["details"]
+    exhaustive = is_enumeration(details)
+    counts = {key: value for key, value in details.items() if key not in ("hall", "solutions")}
     parts = [
         picture,
-        _hall(status["details"].get("hall")),
-        _convergence(events, status),
+        _hall(details.get("hall")),
+        None if exhaustive else _convergence(events, status),
         _entropy(statistics),
-        _throughput(statistics, status["worker_loads"]),
+        None if exhaustive else _throughput(statistics, status["worker_loads"]),
         _phases(status),
         _faults(events, status["fault_counts"]),
         _listing("Parameters", without_old_names(status["parameters"])),
-        _listing("Counts", status["counters"] | {k: v for k, v in status["details"].items() if k != "hall"}),
+        _listing("Counts", status["counters"] | ({} if exhaustive else counts)),
+        _arrays(details.get("solutions")),
         *listings,
     ]
     title = f"{'Hunt for' if status['command'] == 'hunt' else 'Run on'} {status['problem']['name']}"
     starts = sum(event["event"] == "start" for event in events)
-    page = Page(title, "", _facts(status, starts), [part for part in parts if part is not None])
+    summary = conclusion(status) if exhaustive else ""
+    page = Page(title, summary, _facts(status, starts), [part for part in parts if part is not None])
     return page.simulated() if status["simulated"] else page
 
 
@@ -55,6 +61,8 @@ def _facts(status: Values, starts: int) -> list[tuple[str, str]]:
     problem, cost = status["problem"], status["cost"]
     about = "".join(f", {key.replace('_', ' ')} {_text(value)}" for key, value in problem["facts"].items())
     search = f"{status['ants']:,} ants in {duration(status['search_seconds'])}"
+    search += f", resumed {starts - 1} time{'s' * (starts > 2)}" * (starts > 1)
+    best = "none yet" if cost is None else f"{cost_text(cost)}, found at {duration(status['best_seconds'])}"
     state = _STATES.get(status["state"]) or f"finished: {status['status']}"
     if status.get("stop_rule", status["status"]) != status["status"]:
         state += f", stopped by {status['stop_rule']}"
@@ -62,11 +70,11 @@ def _facts(status: Values, starts: int) -> list[tuple[str, str]]:
         ("State", state),
         ("Problem", f"{problem['kind']}, size {problem['size']}{about}"),
         ("Algorithm", f"{status['algorithm']}, {status['mode']}, seed {status['seed']}"),
-        (
-            "Cost",
-            "none yet" if cost is None else f"{cost_text(cost)}, found at {duration(status['best_seconds'])}",
+        *(
+            summary_rows(status)
+            if is_enumeration(status["details"])
+            else [("Cost", best), ("Search", search)]
         ),
-        ("Search", search + f", resumed {starts - 1} time{'s' * (starts > 2)}" * (starts > 1)),
         ("Workers", f"{status['workers']}, with {duration(status['cpu_seconds'])} of processor time"),
         *simulation_facts(status["simulation"]),
     ]
@@ -169,6 +177,14 @@ def _hall(hall: list[Values] | None) -> Table | None:
     return Table(
         "Hall of the best arrays", "Rows count from 0.", ["Violations", "Starts", "Found by", "Array"], rows
     )
+
+
+def _arrays(arrays: list[list[int]] | None) -> Table | None:
+    if not arrays:
+        return None
+    rows = [[str(place), ", ".join(map(str, each))] for place, each in enumerate(arrays, 1)]
+    note = "One for each class under the square's eight symmetries. Rows count from 0."
+    return Table("Arrays found", note, ["Class", "Array"], rows)
 
 
 def _listing(title: str, values: Values) -> Table | None:

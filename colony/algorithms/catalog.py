@@ -46,6 +46,7 @@ ALGORITHMS = {
     "s-m-p-ant": Algorithm("papers.pipelined.search:SMPAnt", PipelineAdapter),
     "prefix-ants": Algorithm("defaults.prefix_ants:PrefixAnts", "costas"),
     "near-miss-ants": Algorithm("defaults.near_miss_ants:NearMissAnts", "costas"),
+    "exhaustive": Algorithm("exhaustive.search:Exhaustive", "costas"),
     "restart-cas": Algorithm("defaults.restart_cas:RestartCas", AssignmentAdapter),
     "edge-assembly-ants": Algorithm("defaults.tours.edge_assembly_ants:EdgeAssemblyAnts", "tsp"),
     "chained-lk": Algorithm("defaults.chained_lk:ChainedLk", "tsp"),

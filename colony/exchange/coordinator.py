@@ -44,6 +44,7 @@ class Coordinator(ABC):
         """Forget a member. Its unfinished work is dealt again."""
         state = self._members.pop(member, None)
         self._idle.pop(member, None)
+        self._search.release(member)
         if state is not None and state.task is not None:
             self._release(state)
 
@@ -68,7 +69,9 @@ class Coordinator(ABC):
         if self._idle and self._seconds_left() > 0:
             self._began = started if self._began is None else self._began
             for member in list(self._idle):
-                if work_left or self._members[member].task is not None:
+                state = self._members[member]
+                has_work = self._search.has_work(member, max(1, state.workers))
+                if (work_left and has_work) or state.task is not None:
                     if task := self._task_for(member):
                         tasks.append(task)
                     else:

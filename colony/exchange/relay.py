@@ -50,11 +50,8 @@ class Relay(Coordinator):
 
     def report(self) -> Report | None:
         """The answer to the queen, once it is due."""
-        done = (
-            self._quota < NO_QUOTA
-            and self.totals.ants >= self._quota
-            and not any(state.task for state in self._members.values())
-        )
+        spent = self._quota < NO_QUOTA and self.totals.ants >= self._quota
+        done = not any(state.task for state in self._members.values()) and (spent or self._has_run_out())
         if self._task is None or not (done or self._must_report()):
             return None
         task, totals, (cost, best) = self._task, self.totals, self._best or (self._to_beat, None)
@@ -76,6 +73,9 @@ class Relay(Coordinator):
         totals.phase_seconds, totals.cpu_seconds = {}, 0.0
         self._task, self._best, self._merged, self._to_beat = None, None, False, min(cost, self._to_beat)
         return report
+
+    def _has_run_out(self) -> bool:
+        return bool(self._members) and not any(self._search.has_work(member, 1) for member in self._members)
 
     def _must_report(self) -> bool:
         now = self._clock()

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from colony.framework.adapter import Adapter, adapter_for
 from colony.framework.parameters import Derived, by_current_names
 from colony.framework.tally import Tally
 from colony.models import Model
+from problems.errors import InputError
 from problems.problem import Array, Arrays, Cost, Problem
 
 T = TypeVar("T")
@@ -22,7 +23,7 @@ Ants: TypeAlias = Arrays
 """Finished ants. The first axis of each array is the ant."""
 
 
-def finish(work: Sliced[T]) -> T:
+def finish(work: Generator[Any, None, T]) -> T:
     """Run sliced work to its end."""
     while True:
         try:
@@ -52,6 +53,10 @@ class Search(ABC):
     """It may change at `start`, `restore` and `update`."""
     revision: ClassVar[int] = 1
     """Raise it when `state` or `Ants` changes its form or meaning, and extend `upgrade`."""
+    adjustable: ClassVar[tuple[str, ...]] = ()
+    """The parameters that a stored run may go on with at another value."""
+    exhaustive: ClassVar[bool] = False
+    """Whether it deals out a finite space. It then has no generations, no start and no near misses."""
     synchronous = False
     """The run's mode, set before anything is shared."""
     alone = False
@@ -93,6 +98,20 @@ class Search(ABC):
         adapter.check(problem, name, parameters)
         return parameters
 
+    @classmethod
+    def stops_at_solution(cls, parameters: Mapping[str, Any]) -> bool:
+        """Whether a solution with no violations ends the run."""
+        return True
+
+    @classmethod  # noqa: B027
+    def check_adjustment(cls, stored: Mapping[str, Any], asked: Mapping[str, Any]) -> None:
+        """Refuse a change of `adjustable` parameters that would lose something."""
+
+    @classmethod
+    def joined_parameters(cls, runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
+        """The parameters of a run that is to `join` these."""
+        raise InputError("only hunts that keep a hall, and exhaustive ones, can be merged")
+
     @abstractmethod
     def start(self, initial: Array | None) -> None:
         """Set `state` for a new run, quickly. `initial` is the user's solution to start from."""
@@ -123,6 +142,13 @@ class Search(ABC):
     @abstractmethod
     def merge(self, worker: int, changes: Arrays) -> None:
         """Take in a worker's changes."""
+
+    def has_work(self, member: int, workers: int) -> bool:
+        """Where work can run out: set some aside for a member with so many workers, for `share` to send."""
+        return True
+
+    def release(self, member: int) -> None:  # noqa: B027
+        """Take back the work of a member that has left."""
 
     def share(self, worker: int, since: int | None) -> Arrays:
         """What a worker needs for its next task. `since` is `version` at its last share, if it had one."""
@@ -158,6 +184,10 @@ class Search(ABC):
         if fits:
             self.restore(self.state | kept)
         return fits
+
+    def join(self, stored: Arrays) -> None:
+        """Take in the state of another run with the same problem, for `colony merge`."""
+        raise NotImplementedError
 
     def upgrade(self, stored: Arrays, revision: int) -> Arrays:
         """Those arrays of an earlier `revision` that still have a meaning, in their present form."""

@@ -17,7 +17,7 @@ from problems.problem import Array, Cost, Problem
 
 
 class Setup(Record):
-    """Everything that decides which ants are built. It is fixed for the life of a run."""
+    """Everything that decides which ants are built. Only `adjustable` parameters change during a run."""
 
     algorithm: str
     parameters: dict[str, Any]
@@ -32,6 +32,9 @@ class Setup(Record):
             what = "be isolated" if settings.isolated else "have relays"
             raise InputError(f"synchronous workers build each generation together, so they cannot {what}")
         name, search = choose(problem.kind, settings.algorithm or default)
+        if search.exhaustive and (settings.mode == "sync" or settings.isolated):
+            what = "isolated workers" if settings.isolated else "synchronous mode"
+            raise InputError(f"the queen deals out the units of an exhaustive hunt, so it has no {what}")
         parameters = search.resolve_parameters(problem, settings.given_parameters(), name)
         return cls(
             algorithm=name,
@@ -57,14 +60,26 @@ class Setup(Record):
         ):
             if value not in (None, getattr(self, key)):
                 return "isolation" if key == "isolated" else key
+        fixed = self._changes(problem, settings).keys() - set(self.search(problem).adjustable)
+        return f"parameter {min(fixed)}" if fixed else None
+
+    def adjusted(self, problem: Problem, settings: Settings) -> "Setup":
+        """This stored set-up, with those parameters of `settings` that a run may change."""
+        parameters = self.parameters | self._changes(problem, settings)
+        self.search(problem).check_adjustment(self.continued(problem).parameters, parameters)
+        return self.model_copy(update={"parameters": parameters})
+
+    def search(self, problem: Problem) -> type[Search]:
+        return choose(problem.kind, self.algorithm)[1]
+
+    def _changes(self, problem: Problem, settings: Settings) -> dict[str, Any]:
         stored = without_old_names(self.continued(problem).parameters)
         given = by_current_names(settings.given_parameters(), stored)
         asked = Setup.of(problem, Settings(algorithm=self.algorithm, parameters=stored | given)).parameters
-        return next((f"parameter {key}" for key in given if asked[key] != stored[key]), None)
+        return {key: asked[key] for key in given if asked[key] != stored[key]}
 
     def _parameter_names(self, problem: Problem) -> Collection[str]:
-        _, search = choose(problem.kind, self.algorithm)
-        return search.parameter_model(adapter_for(problem.kind)).model_fields
+        return self.search(problem).parameter_model(adapter_for(problem.kind)).model_fields
 
 
 class Limits(Record):
@@ -87,7 +102,8 @@ class Plan:
     def goal(self) -> Cost:
         """A cost at or below this ends the run."""
         target = -math.inf if self.limits.target is None else self.limits.target
-        return max(target, 0) if self.problem.satisfaction else target
+        stops = self.setup.search(self.problem).stops_at_solution(self.setup.parameters)
+        return max(target, 0) if self.problem.satisfaction and stops else target
 
     @property
     def kernels(self) -> str:

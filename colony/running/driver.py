@@ -1,7 +1,10 @@
 """Drives one search on any engine: records its progress, takes checkpoints, and makes the result."""
 
+import math
 from contextlib import ExitStack, suppress
 from time import monotonic
+
+import numpy as np
 
 from colony.errors import RunError
 from colony.exchange.ledger import Best, Checkpoint
@@ -16,6 +19,7 @@ from colony.store.rescue import rescue
 
 _STATUS_OF: dict[str, Status] = {
     "solved": "solved",
+    "complete": "complete",
     "target": "target",
     "SIGINT": "interrupted",
     "SIGTERM": "interrupted",
@@ -60,7 +64,8 @@ class Run:
             if stop_rule is None:
                 assert request.signal is not None
                 stop_rule = request.signal.name
-            result = self._result(stop_rule, (self._first_ant or monotonic()) - began)
+            startup_seconds = (self._first_ant or monotonic()) - began
+            result = result_of(self._plan, self._checkpoint, stop_rule, startup_seconds)
             self._recorder.finish(result)
             return result
 
@@ -108,20 +113,23 @@ class Run:
         self._checkpoint = checkpoint.with_best(self._checkpoint.best)
         self._recorder.checkpoint(self._checkpoint)
 
-    def _result(self, stop_rule: str, startup_seconds: float) -> Result:
-        problem, best = self._plan.problem, self._checkpoint.best
-        if best is None:
-            solution = problem.any_solution() if self._plan.initial is None else self._plan.initial
-            best = Best(problem.cost(solution), solution)
-        if problem.satisfaction and best.cost == 0 and _STATUS_OF.get(stop_rule) != "interrupted":
-            stop_rule = "solved"
-        found = {"cost": best.cost, "best_seconds": best.seconds, "best_ants": best.ants}
-        return Result(
-            **(dict(self._checkpoint.progress) | found),
-            **dict(self._plan.setup),
-            status=_STATUS_OF.get(stop_rule, "budget"),
-            stop_rule=stop_rule,
-            solution=best.solution.tolist(),
-            startup_seconds=startup_seconds,
-            problem=ProblemSummary.of(problem),
-        )
+
+def result_of(plan: Plan, checkpoint: Checkpoint, stop_rule: str, startup_seconds: float) -> Result:
+    problem, best = plan.problem, checkpoint.best
+    if best is None and plan.setup.search(problem).exhaustive:
+        best = Best(math.inf, np.zeros(0, int))
+    elif best is None:
+        solution = problem.any_solution() if plan.initial is None else plan.initial
+        best = Best(problem.cost(solution), solution)
+    if problem.satisfaction and best.cost == 0 <= plan.goal and _STATUS_OF.get(stop_rule) != "interrupted":
+        stop_rule = "solved"
+    found = {"cost": best.cost, "best_seconds": best.seconds, "best_ants": best.ants}
+    return Result(
+        **(dict(checkpoint.progress) | found),
+        **dict(plan.setup),
+        status=_STATUS_OF.get(stop_rule, "budget"),
+        stop_rule=stop_rule,
+        solution=best.solution.tolist(),
+        startup_seconds=startup_seconds,
+        problem=ProblemSummary.of(problem),
+    )

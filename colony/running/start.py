@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from colony.algorithms.catalog import choose
 from colony.exchange.ledger import Checkpoint
+from colony.job.hunt import HUNT_ALGORITHM
 from colony.job.plan import Limits, Plan, Setup
 from colony.job.settings import DEFAULT_SECONDS, Settings
 from colony.result import ProblemSummary, Progress, Result
@@ -17,15 +18,14 @@ from colony.running.observer import Observer
 from colony.store.directory import RunDirectory, StoredJob
 from colony.store.lock import hold
 from colony.store.recorder import DirectoryRecorder, Recorder
+from colony.store.solution import read_solution
 from colony.version import __version__
 from problems.errors import InputError
 from problems.loader import load
 from problems.problem import Array, Problem
-from problems.reading.text import read_text
 
 Path = str | os.PathLike[str]
 Command = Literal["solve", "hunt"]
-HUNT_ALGORITHM = "near-miss-ants"
 _CHECKPOINT_SECONDS = 30.0
 
 
@@ -38,7 +38,7 @@ def initial_solution(problem: Problem, initial: ArrayLike | Path | None) -> Arra
     if initial is None:
         return None
     if isinstance(initial, str | os.PathLike):
-        return problem.read_solution(read_text(initial)).solution
+        return read_solution(problem, initial).solution
     problem.cost(initial)
     return np.array(initial, np.int64)
 
@@ -80,6 +80,7 @@ class Start:
             if differing := _difference(job, command, problem, settings, first):
                 advice = "choose another run directory, or go on with that job by `colony resume`"
                 raise InputError(f"{directory.path} holds a different job: its {differing} differs; {advice}")
+            job.setup = job.setup.adjusted(problem, settings)
             if settings.workers_per_relay is not None:
                 job.workers_per_relay = settings.workers_per_relay
             checkpoint = directory.checkpoint(self._observer.notice, problem)
@@ -95,6 +96,9 @@ class Start:
                 problem = directory.problem()
             elif problem.fingerprint() != job.fingerprint:
                 raise InputError(f"{directory.path} holds a different job: its problem differs")
+            if differing := job.setup.difference(problem, budget):
+                raise InputError(f"the {differing} of {directory.path} is fixed for the life of the run")
+            job.setup = job.setup.adjusted(problem, budget)
             checkpoint = directory.checkpoint(self._observer.notice, problem)
             done, limits = checkpoint.progress, job.limits
             if budget.time or budget.ants or (job.command == "hunt" and _spent(limits, done)):
@@ -107,6 +111,8 @@ class Start:
         self, command: Command, problem: Problem, settings: Settings, initial: Array | None, fingerprint: str
     ) -> StoredJob:
         setup = Setup.of(problem, settings, default_algorithm(command))
+        if initial is not None and setup.search(problem).exhaustive:
+            raise InputError("an exhaustive hunt searches everything, so it takes no initial array")
         limits = Limits(seconds=settings.time, ants=settings.ants, target=settings.target)
         if command == "solve" and limits == Limits():
             limits = self._default_budget(Progress(), None)
@@ -200,6 +206,8 @@ def _difference(
         settings = settings.model_copy(
             update={"algorithm": choose(problem.kind, default_algorithm(command))[0]}
         )
+    if settings.algorithm is None and job.setup.search(problem).exhaustive:
+        return "kind (it is an exhaustive hunt)"
     if command == "solve" and job.setup.parameters.get("starts") == "algebraic":
         return "parameter starts"
     if initial is not None and initial.tolist() != job.initial:

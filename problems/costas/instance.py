@@ -54,9 +54,18 @@ def violations(solution: ArrayLike) -> list[Violation]:
     return repeats
 
 
-def canonical(solution: ArrayLike) -> tuple[int, ...]:
-    """The least of an array's images under the square's eight symmetries."""
+def images(solution: ArrayLike) -> set[tuple[int, ...]]:
+    """An array under the square's eight symmetries."""
     rows = np.asarray(solution)
     upright = (rows, np.argsort(rows))
     flipped = (image for each in upright for image in (each, len(rows) - 1 - each))
-    return min(tuple(image[::step].tolist()) for image in flipped for step in (1, -1))
+    return {tuple(image[::step].tolist()) for image in flipped for step in (1, -1)}
+
+
+def canonical(solution: ArrayLike) -> tuple[int, ...]:
+    return min(images(solution))
+
+
+def is_symmetric(rows: tuple[int, ...]) -> bool:
+    """Whether an array equals its transpose."""
+    return all(rows[row] == column for column, row in enumerate(rows))

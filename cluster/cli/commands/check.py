@@ -12,17 +12,27 @@ PANEL = "Search"
 @with_options(ReadOptions)
 def command(
     problem: ProblemArgument,
-    solution_file: Annotated[str, argument("SOLUTION_FILE", "A solution in the problem's own format.")],
     options: ReadOptions,
+    solution_file: Annotated[
+        str | None, argument("SOLUTION_FILE", "A solution in the problem's own format, or a run directory.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Recount the cost of a solution, and compare it with what the file states."""
-    from problems.errors import InputError
-    from problems.reading.text import read_text
+    """Recount the cost of a solution, and compare it with what the file states.
 
+    A run directory can stand for the problem, for the solution, or alone for both.
+    """
+    from colony.store.directory import RunDirectory
+    from colony.store.solution import read_solution
+    from problems.errors import InputError
+
+    run = RunDirectory(problem)
+    if solution_file is None and not run.used:
+        raise InputError(f"{problem} is not a run directory, so name a solution file after it")
     with redirect_stdout(sys.stderr):
-        instance = options.job(problem).load_problem()
-    found = instance.read_solution(read_text(solution_file))
+        instance = run.problem() if run.used else options.job(problem).load_problem()
+    solution_file = solution_file or problem
+    found = read_solution(instance, solution_file)
     try:
         cost = instance.cost(found.solution)
     except InputError as error:

@@ -4,7 +4,17 @@ from functools import partial
 from time import monotonic
 from typing import Annotated
 
-from cluster.cli.options import Ants, Json, Output, Oversubscribe, Time, Workers, argument, option
+from cluster.cli.options import (
+    Ants,
+    Json,
+    Output,
+    Oversubscribe,
+    Time,
+    Workers,
+    argument,
+    assignments,
+    option,
+)
 from cluster.cli.remote import Wait, connect, report_start, require_reachable_output
 from cluster.jobs.ids import means_job
 
@@ -15,6 +25,9 @@ def command(
     run_dir: Annotated[str, argument("RUN_DIR|JOB", "The directory of a solve or hunt, or a job's id.")],
     time: Time = None,
     ants: Ants = None,
+    parameters: Annotated[
+        list[str] | None, option("KEY=VALUE", "Enlarge a hunt's hall, or change its shard.", None, "--set")
+    ] = None,
     workers: Workers = None,
     address: Annotated[
         str | None,
@@ -29,14 +42,17 @@ def command(
 
     --time and --ants are a further budget. Without them, the run uses what is left of its own.
     """
+    changed = assignments("--set", parameters)
     if means_job(run_dir, address):
         require_reachable_output(output, wait)
         client = connect(address)
-        client.resume(run_dir, time=time, ants=ants, workers=workers, oversubscribe=oversubscribe)
+        client.resume(
+            run_dir, time=time, ants=ants, parameters=changed, workers=workers, oversubscribe=oversubscribe
+        )
         report_start(client, run_dir, wait, output, as_json)
         return
     began = monotonic()
-    from cluster.cli.outcome import run_search
+    from cluster.cli.outcome import exit_if_interrupted, run_search
     from cluster.placement import engine_of
     from colony.api import resume
     from colony.job.settings import Job
@@ -49,5 +65,7 @@ def command(
     with redirect_stdout(sys.stderr):
         problem = directory.problem()
     engine = engine_of(job)
-    search = partial(resume, run_dir, time=job.time, ants=job.ants, problem=problem, engine=engine)
-    run_search(search, problem, output, as_json, began)
+    search = partial(
+        resume, run_dir, time=job.time, ants=job.ants, parameters=changed, problem=problem, engine=engine
+    )
+    exit_if_interrupted(run_search(search, problem, output, as_json, began))

@@ -15,7 +15,7 @@ def command(problem: ProblemArgument, options: JobOptions, as_json: Json = False
     With no stop rule, the search runs for 10 s. Ctrl-C stops it and keeps the best solution.
     """
     began = monotonic()
-    from cluster.cli.outcome import run_search
+    from cluster.cli.outcome import exit_if_interrupted, run_search
     from cluster.placement import engine_of
     from colony.api import solve
 
@@ -26,4 +26,4 @@ def command(problem: ProblemArgument, options: JobOptions, as_json: Json = False
     search = partial(
         solve, instance, **job.settings(), initial=job.initial, run_dir=job.run_dir, engine=engine
     )
-    run_search(search, instance, job.output, as_json, began)
+    exit_if_interrupted(run_search(search, instance, job.output, as_json, began))

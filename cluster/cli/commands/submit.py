@@ -2,7 +2,7 @@ import sys
 from contextlib import redirect_stdout
 from typing import Annotated
 
-from cluster.cli.options import JobOptions, Json, argument, flag, option, with_options
+from cluster.cli.options import HuntOptions, Json, argument, flag, option, with_options
 from cluster.cli.remote import JobsAddress, Wait, connect, report_start, require_reachable_output
 from cluster.cli.terminal import say
 from problems.errors import InputError
@@ -10,16 +10,15 @@ from problems.errors import InputError
 PANEL = "Cluster"
 
 
-@with_options(JobOptions, without=("address", "run_dir", "simulate", "cluster"))
+@with_options(HuntOptions, without=("address", "run_dir", "simulate", "cluster"))
 def command(
     problem: Annotated[str, argument("PROBLEM", "Anything that `colony solve` takes, or a study file.")],
-    options: JobOptions,
+    options: HuntOptions,
     address: JobsAddress = None,
     run_dir: Annotated[
         str | None, option("DIR", "Keep the run here on the head. Default: in the job's folder.", "Files")
     ] = None,
     hunt: Annotated[bool, flag("--hunt", "Hunt for costas:ORDER, as `colony hunt` does.")] = False,
-    starts: Annotated[str | None, option("random|symmetric|algebraic", "Where a hunt starts from.")] = None,
     full: Annotated[bool, flag("--full", "Run a study at its full size.")] = False,
     wait: Wait = False,
     as_json: Json = False,
@@ -41,5 +40,5 @@ def command(
     require_reachable_output(output, wait)
     client = connect(address)
     with redirect_stdout(sys.stderr):
-        sent = client.submit(problem, hunt=hunt, starts=starts, full=full, run_dir=run_dir, **given)
+        sent = client.submit(problem, hunt=hunt, full=full, run_dir=run_dir, **options.kind(), **given)
     report_start(client, sent, wait, output, as_json)

@@ -1,6 +1,6 @@
 """A hunt's search: prefix ants, or symmetric or algebraic starts, with a hall of the best arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -42,6 +42,7 @@ class NearMissAnts(PrefixAnts):
     """What `colony hunt` runs: prefix ants or other starts, keeping a hall of the best arrays."""
 
     Parameters = NearMissParameters
+    adjustable = ("hall",)
 
     def __init__(self, problem: Costas, parameters: Any, seed: int) -> None:
         self.symmetric = parameters.starts == "symmetric"
@@ -61,6 +62,27 @@ class NearMissAnts(PrefixAnts):
             "algebraic": {"tabu_every": 1, "steps": 10},
         }
         return super().defaults(given) | by_starts.get(str(given.get("starts")), {})
+
+    @classmethod
+    def check_adjustment(cls, stored: Mapping[str, Any], asked: Mapping[str, Any]) -> None:
+        if asked["hall"] < stored["hall"]:
+            raise InputError(f"the hall has {stored['hall']} places, and a smaller one would lose arrays")
+
+    @classmethod
+    def joined_parameters(cls, runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
+        return runs[0] | {"hall": max(run["hall"] for run in runs)}
+
+    def resume(self, stored: Arrays, revision: int, best: Array | None) -> bool:
+        self._hall.clear()
+        enlarged = {
+            name: np.concatenate([stored[name], array[len(stored[name]) :]])
+            for name, array in self._hall.state.items()
+            if name in stored and stored[name].shape[1:] == array.shape[1:]
+        }
+        return super().resume(stored | enlarged, revision, best)
+
+    def join(self, stored: Arrays) -> None:
+        self._admit(stored["hall"], stored["hall_costs"], stored["hall_tags"])
 
     def start(self, initial: Array | None) -> None:
         if self.symmetric and initial is not None and not np.array_equal(initial, np.argsort(initial)):
@@ -91,7 +113,7 @@ class NearMissAnts(PrefixAnts):
 
     def merge(self, worker: int, changes: Arrays) -> None:
         super().merge(worker, changes)
-        self._admit(changes["hall"], changes["hall_costs"], changes["hall_tags"])
+        self.join(changes)
 
     def remember(self, solution: Array, cost: Cost) -> None:
         self._admit(solution[None], np.array([cost]), np.array([_UNTAGGED]))

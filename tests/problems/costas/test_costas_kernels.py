@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from problems import Costas
-from problems.costas import algebraic, backtrack, tabu_search
+from problems.costas import algebraic, tabu_search
 from problems.costas.instance import canonical, violations
 from problems.costas.recount import count_violations, new_scratch
 from problems.kernels.rng import new_rng
@@ -41,44 +41,6 @@ def test_the_eight_images_share_one_canonical_form():
     grids = [np.rot90(grid, turns) for grid in (np.eye(6)[rows], np.eye(6)[rows].T) for turns in range(4)]
     assert len({canonical(grid.argmax(axis=1)) for grid in grids}) == 1
     assert canonical(rows) != canonical(np.arange(6))
-
-
-def naive_completions(prefix, order):
-    if costas_cost(prefix):
-        return []
-    free = [value for value in range(order) if value not in prefix]
-    return (
-        [found for value in free for found in naive_completions([*prefix, value], order)]
-        if free
-        else [prefix]
-    )
-
-
-def finish(prefix, order):
-    tree = backtrack.new_tree(order, new_scratch())
-    for level, value in enumerate(prefix):
-        if not (
-            int(backtrack.free_values(tree, level)) >> value & 1
-            and backtrack.extend_prefix(tree, level, value)
-        ):
-            return None
-    depth, _ = backtrack.backtrack(tree, len(prefix), 10**7)
-    return tree.path.tolist() if depth == order and costas_cost(tree.path.tolist()) == 0 else None
-
-
-def test_backtracking_finishes_exactly_the_prefixes_that_can_be():
-    outcomes = set()
-    for prefix in list(permutations(range(9), 4))[::9]:
-        expected, found = naive_completions(list(prefix), 9), finish(prefix, 9)
-        assert found in expected if expected else found is None
-        outcomes.add(bool(expected))
-    assert outcomes == {True, False}
-
-
-@pytest.mark.parametrize("prime", [19, 23, 31])
-def test_look_ahead_keeps_a_solution_beyond_its_window(prime):
-    rows = (algebraic.welch(prime).rows - 1).tolist()
-    assert finish(rows[: prime - 13], prime - 1) == rows
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""The exhaustive search for Costas arrays: numbered units, who holds them, and which are finished."""
