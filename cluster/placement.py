@@ -10,12 +10,14 @@ from colony.store.directory import RunDirectory
 from problems.errors import InputError
 
 
-def engine_for(workers: int | None, address: str | None, oversubscribe: bool = False) -> Engine:
-    if address is None and (workers or usable_cores()) == 1:
+def engine_for(
+    workers: int | None, address: str | None, oversubscribe: bool = False, max_workers: int | None = None
+) -> Engine:
+    if address is None and (workers or min(usable_cores(), max_workers or 2)) == 1:
         return InProcessEngine()
     from cluster.engine.ray_engine import RayEngine
 
-    return RayEngine(workers=workers, address=address, oversubscribe=oversubscribe)
+    return RayEngine(workers=workers, address=address, oversubscribe=oversubscribe, max_workers=max_workers)
 
 
 def engine_of(job: Job) -> Engine:
@@ -26,10 +28,12 @@ def engine_of(job: Job) -> Engine:
     if not (bool(stored) if job.simulate is None else job.simulate):
         if job.cluster and job.simulate is None:
             raise InputError(NOT_SIMULATED)
-        return engine_for(job.workers, job.address, job.oversubscribe)
+        return engine_for(job.workers, job.address, job.oversubscribe, job.max_workers)
     if job.address is not None:
         raise InputError(NO_ADDRESS)
     from cluster.simulation.engine import SimulatedEngine
 
     cluster = ClusterModel.checked(stored.get("cluster", {}) | job.cluster, "cluster")
-    return SimulatedEngine(job.workers or stored.get("workers") or usable_cores(), **cluster.model_dump())
+    return SimulatedEngine(
+        job.workers or stored.get("workers") or job.max_workers or usable_cores(), **cluster.model_dump()
+    )

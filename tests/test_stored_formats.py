@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import colony
-from cluster.jobs import queries
+from cluster.engine.capacity import Resources
+from cluster.jobs.queries import Queries
+from cluster.jobs.scheduler import Scheduler
 from colony.job.plan import Limits, Plan
 from colony.store.directory import RunDirectory
 from colony.store.status import run_status
@@ -64,6 +66,7 @@ def test_a_study_of_format_1_is_extended_from_its_file(tmp_path):
 
 def test_the_jobs_of_format_1_open(monkeypatch):
     monkeypatch.setenv("COLONY_RUNS", str(FORMAT_1 / "jobs"))
+    queries = Queries(Scheduler(lambda: Resources(0, 0)))
     hunt, study = (queries.status(job["id"]) for job in sorted(queries.jobs(), key=lambda job: job["id"]))
     assert (hunt["state"], hunt["cost"], hunt["ants"]) == ("finished", 22, 10)
     assert (study["state"], study["trials"], study["planned"]) == ("finished", 2, 2)

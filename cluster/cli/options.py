@@ -47,6 +47,9 @@ Ants = Annotated[int | None, option("N", "Stop after this many ants.", _STOP)]
 Workers = Annotated[
     int | None, option("N", "Default: one worker per free core. On this machine, 1 runs without Ray.", _WHERE)
 ]
+MaxWorkers = Annotated[
+    int | None, option("N", "Without --workers: grow, and let a cluster grow, to at most N.", _WHERE)
+]
 Address = Annotated[
     str | None, option("ADDRESS", "Use this running Ray cluster, not an embedded one.", _WHERE)
 ]
@@ -117,6 +120,7 @@ class JobOptions(ReadOptions):
     ants: Ants = None
     target: Annotated[str | None, option("COST", "Stop at this cost or below.", _STOP)] = None
     workers: Workers = None
+    max_workers: MaxWorkers = None
     address: Address = None
     oversubscribe: Oversubscribe = False
     workers_per_relay: Annotated[

@@ -1,5 +1,6 @@
 """What the commands that talk to a cluster's Jobs API share."""
 
+import tempfile
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,7 +13,7 @@ from problems.errors import InputError
 if TYPE_CHECKING:
     from cluster.jobs.client import JobClient
 
-JobId = Annotated[str, argument("JOB", "A job's id, as `colony submit` printed it.")]
+JobId = Annotated[str, argument("JOB", "A job's id, the beginning of it, or its name.")]
 JobsAddress = Annotated[
     str | None,
     option(
@@ -61,7 +62,9 @@ def _report_end(client: "JobClient", job: str, output: str | None, as_json: bool
         say(f"The job goes on; `colony stop {job}` ends it.")
         raise
     status: dict[str, Any] = client.status(job)
-    if as_json:
+    if status.get("trials"):
+        _show_study(client, status, as_json)
+    elif as_json:
         show_json(status)
     else:
         from cluster.cli.status_view import show_status
@@ -73,3 +76,17 @@ def _report_end(client: "JobClient", job: str, output: str | None, as_json: bool
         raise typer.Exit(143)
     if status["state"] != "finished":
         raise RunError(f"{job} {status['state']}: {status['error'] or '`colony resume` goes on with it'}")
+
+
+def _show_study(client: "JobClient", status: dict[str, Any], as_json: bool) -> None:
+    from cluster.studies.analysis import summarise
+    from cluster.studies.directory import StudyDirectory
+    from cluster.studies.terminal import show_tables
+
+    with tempfile.TemporaryDirectory() as folder:
+        copy = StudyDirectory(client.fetch(status["id"], folder))
+        summary = summarise(copy.study(), copy.trials(), False)
+    if as_json:
+        show_json(summary.as_json() | status)
+    else:
+        show_tables(summary, f"`colony fetch {status['id']}` brings trials.csv")

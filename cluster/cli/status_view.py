@@ -3,7 +3,7 @@
 from typing import Any
 
 from cluster.cli.solution_view import brief_solution
-from cluster.cli.terminal import cost_text, duration, show, show_table, wrapped_rows
+from cluster.cli.terminal import cost_text, duration, show, wrapped_rows
 from cluster.enumeration import coverage_text, found_text, is_enumeration, summary_rows
 from cluster.simulation.marks import simulation_facts
 
@@ -41,11 +41,15 @@ def show_status(status: Status) -> None:
         "died": "it ended without saving; `colony resume` goes on",
         "copied": "it was fetched before its job had finished",
     }
-    ending = status.get("error") or endings.get(status["state"])
+    ending = status.get("error") or status.get("reason") or endings.get(status["state"])
     rows = [("Job", status["id"])] if "id" in status else []
     rows.append(("State", f"{status['state']}: {ending}" if ending else status["state"]))
     if "search_seconds" not in status:  # A study, or a job whose search has not begun.
-        show_table([*rows, (status["command"].capitalize(), status["name"]), *_trials(status)])
+        show(
+            "\n".join(
+                wrapped_rows([*rows, (status["command"].capitalize(), status["name"]), *_trials(status)])
+            )
+        )
         return
     details, problem = status["details"], status["problem"]
     faults = ", ".join(f"{count} {kind}" for kind, count in status["fault_counts"].items())

@@ -9,7 +9,7 @@ import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from cluster.engine.actors import QueenActor, RelayActor, WorkerActor
-from cluster.engine.capacity import new_claim
+from cluster.engine.capacity import Claim, Resources
 from cluster.engine.resource_monitor import ResourceMonitor
 
 _ON_THE_HEAD = {"node:__internal_head__": 0.001}
@@ -26,13 +26,15 @@ class Placement:
     reserve_cores: bool
     crowding: float = 1.0
     """Workers to a core."""
+    max_workers: int | None = None
 
 
 class ActorPool:
-    def __init__(self, placement: Placement) -> None:
+    def __init__(self, placement: Placement, resources: Resources) -> None:
         self.placement = placement
         self.workers: dict[int, Any] = {}
-        self.resources = ResourceMonitor()
+        self.resources = ResourceMonitor(resources)
+        self._claim = Claim.new(placement.workers if placement.reserve_cores else 0, placement.max_workers)
         self.queen_ids = itertools.count(1)
         self._numbers = itertools.count()
         self._worker_class, self._queen_class = ray.remote(WorkerActor), ray.remote(QueenActor)
@@ -71,15 +73,19 @@ class ActorPool:
         latest, size = self.resources.latest, len(self.workers)
         if monotonic() - self._last_start > _SETTLING_SECONDS:
             size = max(size, size - starting + latest.free_cores)
-        return max(1, min(size, latest.fair_share(self._claim)))
+        # On a cluster with no core yet, one worker waits for the first.
+        return min(max(1, size), latest.fair_share(self._claim)) if latest.cores else 1
 
     def close(self) -> None:
-        self.resources.close()
+        self.resources.close(self._claim)
         for actor in (self.queen, *self.workers.values()):
             ray.kill(actor)
 
     def _new_queen(self) -> Any:
-        self._claim = new_claim(self.placement.workers if self.placement.reserve_cores else 0)
         return self._queen_class.options(
-            name=self._claim, namespace="colony", num_cpus=0, resources=_ON_THE_HEAD, enable_task_events=False
+            name=self._claim.new_name(),
+            namespace="colony",
+            num_cpus=0,
+            resources=_ON_THE_HEAD,
+            enable_task_events=False,
         ).remote()

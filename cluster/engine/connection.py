@@ -11,9 +11,10 @@ from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TypeVar
 
-from cluster.engine.driver import as_driver, reload_settings, temporary_environment
+from cluster.engine.driver import as_driver, temporary_environment
 from cluster.engine.environment import LOOPBACK_ONLY
-from colony.errors import RunError
+from cluster.engine.ray_private import node_hosts, reload_settings, resolve_auto
+from colony.errors import HeadLost, RunError
 from problems.errors import InputError, quote
 
 T = TypeVar("T")
@@ -52,23 +53,17 @@ def running_ray(address: str) -> Iterator[None]:
                 raise RunError(f"the token for Ray at {address} is missing or wrong; {advice}") from None
             except Exception as error:
                 cause = getattr(error, "strerror", None) or " ".join(str(error).split()) or "no answer"
-                raise RunError(f"cannot join Ray at {address}: {cause}") from None
+                raise HeadLost(f"cannot join Ray at {address}: {cause}") from None
         yield
 
 
 def _probe(address: str) -> tuple[str, bool]:
     """The head's address, and whether its cluster is on loopback. `ray.init` would retry for minutes."""
-    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-    from ray._private.services import get_ray_address_from_environment
-    from ray._raylet import GcsClient  # type: ignore[attr-defined]
-
-    if address == "auto":
-        address = get_ray_address_from_environment(address, None)
+    if address == "auto" and (address := resolve_auto()) == "auto":
+        return address, False
     host, _, port = address.rpartition(":")
     socket.create_connection((host.strip("[]"), int(port)), _ANSWER_SECONDS).close()
-    ensure_token_if_auth_enabled(create_token_if_missing=False)
-    nodes = GcsClient(address=address).get_all_node_info(timeout=_ANSWER_SECONDS).values()
-    return address, all(_is_loopback(node.node_manager_address) for node in nodes)
+    return address, all(map(_is_loopback, node_hosts(address, _ANSWER_SECONDS) or [host.strip("[]")]))
 
 
 @contextmanager

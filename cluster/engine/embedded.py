@@ -10,19 +10,21 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from cluster.engine.driver import as_driver, reload_settings, temporary_environment
+from cluster.engine.driver import as_driver, temporary_environment
 from cluster.engine.environment import private_environment
+from cluster.engine.ray_private import reload_settings
 from colony.errors import RunError
 
 _LONGEST_TEMP_FOLDER = 22
 """Ray's sockets lie some 85 bytes deeper, and a socket's path holds 107."""
+_TOKEN = secrets.token_hex(32)
+"""One for the process, since a Ray may keep the first token that it reads."""
 
 
 @contextmanager
 def embedded_ray(cpus: int) -> Iterator[None]:
     """Start a Ray that lasts as long as the context. It starts `cpus` processes for actors at once."""
-    token = secrets.token_hex(32)
-    environment = private_environment(token=token) | {
+    environment = private_environment(token=_TOKEN) | {
         "RAY_worker_maximum_startup_concurrency": str(cpus),
         "RAY_enable_metrics_collection": "0",  # Nobody else has the token to read them.
     }
@@ -34,7 +36,8 @@ def embedded_ray(cpus: int) -> Iterator[None]:
             raise RunError(f"cannot make a temporary folder for Ray: {error.strerror}") from None
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
         supervisor = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("supervisor.py")), folder, str(cpus)],
+            [sys.executable, "-m", "cluster.engine.supervisor", folder, str(cpus)],
+            cwd=Path(__file__).parents[2],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
 from cluster.cores import usable_cores, usable_memory
-from cluster.engine.capacity import workers_that_fit
+from cluster.engine.capacity import require_memory, workers_that_fit
 from cluster.engine.connection import already_connected, check_address, running_ray
 from cluster.engine.embedded import embedded_ray
 from colony.errors import RunError
@@ -28,9 +28,9 @@ MESSAGE_SECONDS = 0.0015
 class RayEngine:
     """Runs searches on the cluster at `address`, on the Ray that the caller has joined, or on its own.
 
-    With no `workers`, there is one for each free core. A cluster refuses more workers than it has cores,
-    unless `oversubscribe` is set. Workers report every `batch_seconds`, or less often when there are
-    many. One that is `hang_seconds` seconds late is replaced; `patience` is its old name.
+    With no `workers`, there is one for each free core, up to `max_workers`. A cluster refuses more workers
+    than it can have cores, unless `oversubscribe` is set. Workers report every `batch_seconds`, or less often
+    when there are many. One that is `hang_seconds` seconds late is replaced; `patience` is its old name.
 
     Each search starts and stops what it needs. In a `with` block, Ray and the workers stay up.
     """
@@ -44,9 +44,13 @@ class RayEngine:
         batch_seconds: float = USUAL_BATCH,
         hang_seconds: float = 10.0,
         patience: float | None = None,
+        max_workers: int | None = None,
     ) -> None:
-        if workers is not None:
-            _check_count(workers)
+        for name, count in (("workers", workers), ("max_workers", max_workers)):
+            if count is not None:
+                _check_count(count, name)
+        if workers and max_workers and workers > max_workers:
+            raise InputError(f"{workers:,} workers are asked for, and at most {max_workers:,} allowed")
         if address is not None:
             check_address(address)
         if patience is not None:
@@ -56,7 +60,9 @@ class RayEngine:
         self._workers, self._address, self._oversubscribe = workers, address, oversubscribe
         self._pacing, self._hang_seconds = Pacing(batch_seconds, MESSAGE_SECONDS), hang_seconds
         self._pool: ActorPool | None = None
-        self._memory = 0.0
+        self._max_workers = max_workers
+        self._own_memory: float | None = None
+        """What was free on this machine when the embedded Ray started."""
         self._entered: list[ExitStack] = []
         self._searching = threading.Lock()
 
@@ -93,9 +99,17 @@ class RayEngine:
             pool = stack.enter_context(self._pool_up(instance_bytes))
             from cluster.engine.session import RaySession, SessionOptions
 
-            fit = workers_that_fit(self._memory, instance_bytes, exactly or self._workers)
+            resources = pool.resources.latest
             if exactly and pool.placement.reserve_cores:
-                _require_cores(exactly)
+                resources.require_cores(exactly)
+            if self._own_memory is not None or resources.most_cores == resources.cores > 0:
+                require_memory(
+                    self._own_memory or resources.memory, instance_bytes, exactly or self._workers or 1
+                )
+
+            def fit() -> int:
+                return workers_that_fit(self._own_memory or pool.resources.latest.memory, instance_bytes)
+
             options = SessionOptions(self._pacing, self._hang_seconds, fit, exactly)
             yield stack.enter_context(closing(RaySession(pool, plan, checkpoint, observer, options)))
 
@@ -106,24 +120,26 @@ class RayEngine:
             return
         with ExitStack() as stack:
             workers, embedded = self._workers, self._address is None and not already_connected()
-            if embedded:
-                cores, self._memory = usable_cores(), usable_memory()
-                workers = min(workers or cores, workers_that_fit(self._memory, instance_bytes, workers))
+            self._own_memory = usable_memory() if embedded else None
+            if self._own_memory is not None:
+                require_memory(self._own_memory, instance_bytes, workers or 1)
+                cores, fit = usable_cores(), workers_that_fit(self._own_memory, instance_bytes)
+                workers = workers or min(cores, fit, self._max_workers or cores)
                 stack.enter_context(embedded_ray(min(workers, cores) + 1))
             elif self._address is not None and not already_connected():
                 stack.enter_context(running_ray(self._address))
             from cluster.engine.actor_pool import ActorPool, Placement
-            from cluster.engine.resource_monitor import cluster_limit
+            from cluster.engine.resource_monitor import look
 
+            resources = look(0 if embedded else None)
             reserve_cores = not (embedded or (workers and self._oversubscribe))
             if not embedded:
-                cores, self._memory = int(cluster_limit("CPU")), cluster_limit("memory")
+                cores = resources.cores
                 if workers and reserve_cores:
-                    _require_cores(workers)
-            placement = Placement(
-                workers, reserve_cores, 1 if reserve_cores else (workers or 1) / (cores or 1)
-            )
-            self._pool = stack.enter_context(closing(ActorPool(placement)))
+                    resources.require_cores(workers)
+            crowding = 1 if reserve_cores else (workers or 1) / (cores or 1)
+            placement = Placement(workers, reserve_cores, crowding, self._max_workers)
+            self._pool = stack.enter_context(closing(ActorPool(placement, resources)))
             stack.callback(setattr, self, "_pool", None)
             yield self._pool
 
@@ -139,16 +155,6 @@ class _Using:
         return self.engine._launch(plan, checkpoint, observer, self.workers)
 
 
-def _check_count(workers: object) -> None:
+def _check_count(workers: object, name: str = "workers") -> None:
     if not isinstance(workers, int) or workers < 1:
-        raise InputError(f"workers = {quote(workers)}: should be a whole number, at least 1")
-
-
-def _require_cores(workers: int) -> None:
-    from cluster.engine.resource_monitor import cluster_limit
-
-    if workers > (cores := cluster_limit("CPU")):
-        advice = "ask for fewer, or add --oversubscribe"
-        raise InputError(
-            f"{workers:,} workers can never be placed on a cluster of {cores:,.0f} cores; {advice}"
-        )
+        raise InputError(f"{name} = {quote(workers)}: should be a whole number, at least 1")

@@ -2,6 +2,7 @@
 
 import pickle
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from time import monotonic
@@ -12,6 +13,7 @@ import ray
 from cluster.engine.actor_pool import ActorPool
 from cluster.engine.actors import QueenReply, pack
 from cluster.engine.calls import MOST_FAILURES, STABLE_SECONDS, result_of
+from cluster.engine.capacity import WAITING
 from cluster.engine.failure import Failure
 from cluster.engine.relay_monitor import RelayMonitor
 from cluster.engine.shared_plan import SharedPlan
@@ -29,6 +31,7 @@ _POLL_SECONDS = 0.2
 _QUEEN_HANG_FACTOR = 3
 """Times a worker's."""
 _QUEUED_SECONDS = 5.0
+_SAVE_MISSED = "The queen gave no checkpoint, so the one before stands. The best solution is kept."
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,8 @@ class SessionOptions:
 
     pacing: Pacing
     hang_seconds: float
-    most_workers: int
-    """As many as fit in memory."""
+    most_workers: Callable[[], int]
+    """As many as fit in memory, which changes as nodes come and go."""
     exactly: int | None = None
     """This many workers, all ready before the clock starts."""
 
@@ -49,8 +52,8 @@ class RaySession:
     ) -> None:
         self._pool, self._observer, self._options = pool, observer, options
         self._checkpoint, self._progress = checkpoint, checkpoint.progress
-        self._plan = SharedPlan.of(plan)
-        group_size = partial(relay_group, asked=plan.workers_per_relay, synchronous=plan.setup.mode == "sync")
+        self._plan, self._synchronous = SharedPlan.of(plan), plan.setup.mode == "sync"
+        group_size = partial(relay_group, asked=plan.workers_per_relay, synchronous=self._synchronous)
         self._relays = RelayMonitor(pool, self._plan, options.pacing, group_size, self._note)
         self._monitor = WorkerMonitor(pool, self._plan, self._relays, options.hang_seconds, self._note)
         self._faults: list[Fault] = []
@@ -81,13 +84,17 @@ class RaySession:
         return replace(status, progress=self._with_faults(status.progress), faults=faults)
 
     def checkpoint(self) -> Checkpoint:
-        """The last one, if the queen is lost."""
+        """The last one, if the queen is lost. Its counters then still tell of the work that was done."""
+        packed = None
         if self._queen_ready and monotonic() - self._asked_at < self._options.hang_seconds:
             call = self._pool.queen.checkpoint.remote()
-            if ray.wait([call], timeout=self._options.hang_seconds)[0] and isinstance(
-                packed := result_of(call), bytes
-            ):
-                self._checkpoint = pickle.loads(packed).with_best(self._checkpoint.best)
+            packed = result_of(call) if ray.wait([call], timeout=self._options.hang_seconds)[0] else None
+        if isinstance(packed, bytes):
+            self._checkpoint = pickle.loads(packed).with_best(self._checkpoint.best)
+        elif self._started:
+            add_to(self._fault_counts, {"save_missed": 1})
+            self._observer.notice(_SAVE_MISSED)
+            self._keep_what_was_spent()
         progress = self._with_faults(self._checkpoint.progress).model_copy(update={"workers": self._size})
         return replace(self._checkpoint, progress=progress)
 
@@ -116,7 +123,9 @@ class RaySession:
 
     def _resize(self) -> None:
         options, monitor = self._options, self._monitor
-        size = options.exactly or min(options.most_workers, self._pool.size_wanted(monitor.starting))
+        size = options.exactly or self._pool.size_wanted(monitor.starting)
+        if not (options.exactly or self._pool.placement.workers):
+            size = min(size, max(1, options.most_workers()))
         if size != self._size and self._lost_at is None:
             self._pool.queen.expect.remote(size)
         self._size = size
@@ -151,12 +160,13 @@ class RaySession:
         if failure.bad_input or self._failures >= MOST_FAILURES:
             raise failure.final("the queen")
         self._note("queen_lost", f"The queen was lost, and is rebuilt from the checkpoint: {failure.cause}.")
-        # The ants since the checkpoint are built again, but the time that they took is spent.
-        saved = self._checkpoint.progress
-        spent = {
-            name: max(getattr(saved, name), getattr(self._progress, name))
-            for name in ("search_seconds", "cpu_seconds")
-        }
+        self._keep_what_was_spent()
+
+    def _keep_what_was_spent(self) -> None:
+        """A synchronous run builds the ants since its checkpoint again, so it does not count them."""
+        saved, names = self._checkpoint.progress, ["search_seconds", "cpu_seconds"]
+        names += [] if self._synchronous else ["ants"]
+        spent = {name: max(getattr(saved, name), getattr(self._progress, name)) for name in names}
         self._progress = saved.model_copy(update=spent)
         self._checkpoint = replace(self._checkpoint, progress=self._progress)
 
@@ -164,9 +174,9 @@ class RaySession:
         waited, pool = monotonic() - self._began, self._pool
         if COMPILING not in self._told and waited > 1 and self._plan.was_compiled():
             self._tell(COMPILING)
-        full = pool.placement.reserve_cores and not pool.resources.latest.free_cores
+        full = pool.placement.reserve_cores and not (pool.resources.latest.free_cores and self._size)
         if full and waited > _QUEUED_SECONDS and not self._told:
-            self._tell("Waiting for workers to start, or for one of the cluster's cores to come free.")
+            self._tell(WAITING)
 
     def _tell(self, message: str) -> None:
         self._told.add(message)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import ray
 from ray import cloudpickle
-from ray.experimental import internal_kv
 
+from cluster.engine import ray_private
 from problems.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,10 +52,10 @@ class SharedPlan:
 
     def was_compiled(self) -> bool:
         """Whether an actor has had to compile since this was last asked."""
-        return bool(internal_kv._internal_kv_del(self.name))
+        return bool(ray_private.take_all(self.name))
 
     def _tell_of_compiling(self) -> None:
-        internal_kv._internal_kv_put(self.name, "compiling")
+        ray_private.put(self.name, b"compiling")
 
 
 def _warm_search(plan: "Plan") -> "Search":

@@ -10,7 +10,7 @@ import re
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from urllib.parse import urlsplit
 
 import requests
@@ -84,23 +84,34 @@ class JobsApi:
 
     def upload(self, archive: bytes) -> str:
         """Store a zip archive on the cluster, unless it is there already, and give its URI."""
-        if len(archive) >= _LARGEST_UPLOAD:
-            raise InputError(f"the job's files pack to {len(archive) >> 20} MiB, and Ray takes under 100 MiB")
         name = f"_ray_pkg_{hashlib.sha256(archive).hexdigest()[:32]}.zip"
         if self._call("GET", f"/api/packages/gcs/{name}", may_lack=True) is None:
-            self._call("PUT", f"/api/packages/gcs/{name}", data=archive)
+            self.put(f"gcs://{name}", archive)
         return f"gcs://{name}"
+
+    def put(self, uri: str, data: bytes) -> None:
+        if len(data) >= _LARGEST_UPLOAD:
+            raise InputError(f"the job's files pack to {len(data) >> 20} MiB, and Ray takes under 100 MiB")
+        self._call("PUT", f"/api/packages/{uri.replace('://', '/')}", data=data)
+
+    def has_log_file(self, node: str, name: str) -> bool:
+        listing = self._json("GET", "/api/v0/logs", params={"node_id": node, "glob": name})
+        return any(listing["data"]["result"].values())
+
+    def read_log_file(self, node: str, name: str, target: IO[bytes]) -> None:
+        wanted = {"node_id": node, "filename": name, "lines": -1, "timeout": _ANSWER_SECONDS}
+        found = self._call("GET", "/api/v0/logs/file", params=wanted, stream=True)
+        assert found is not None
+        try:
+            target.writelines(found.iter_content(2**20))
+        except requests.RequestException as error:
+            raise Unreachable(f"the answer of {self.url} broke off: {_cause(error)}") from None
 
     def submit(
         self, submission: str, command: str, runtime_env: Mapping[str, Any], metadata: Mapping[str, str]
     ) -> None:
         body = {"submission_id": submission, "entrypoint": command, "runtime_env": runtime_env}
         self._call("POST", "/api/jobs/", json=body | {"metadata": metadata})
-
-    def records(self) -> list[dict[str, Any]]:
-        """Every submission that the head remembers, oldest first."""
-        found = (record for record in self._json("GET", "/api/jobs/") if record["submission_id"])
-        return sorted(found, key=lambda record: record["start_time"] or 0)
 
     def record(self, submission: str) -> dict[str, Any] | None:
         found = self._call("GET", f"/api/jobs/{submission}", may_lack=True)
@@ -179,3 +190,7 @@ def _cause(error: BaseException) -> str:
     while error.__context__ is not None:
         error = error.__context__
     return getattr(error, "strerror", None) or "it does not answer in HTTP (the usual port is 8265)"
+
+
+def last_line(message: str | None) -> str:
+    return ((message or "").strip().splitlines() or ["it gave no reason"])[-1][:300]

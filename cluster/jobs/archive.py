@@ -6,10 +6,10 @@ import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO
 
 
-def write_archive(target: BinaryIO, root: Path, paths: Iterable[Path]) -> None:
+def write_archive(target: IO[bytes], root: Path, paths: Iterable[Path]) -> None:
     """Equal files give equal bytes. A file that a running search has just deleted is left out."""
     with zipfile.ZipFile(target, "w") as archive:
         for path in sorted(paths):

@@ -1,19 +1,16 @@
 """Sends searches to a Ray cluster, and looks after them there."""
 
-import base64
-import json
 import os
 import re
-import secrets
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cluster.jobs.api import ACTIVE, JobsApi, Unreachable, jobs_url, ray_token
-from cluster.jobs.head import SAVE_SECONDS, Head, last_line
-from cluster.jobs.ids import checked_id, new_id
+from cluster.jobs.api import JobsApi, Unreachable, jobs_url, ray_token
+from cluster.jobs.head import SAVE_SECONDS, Head
+from cluster.jobs.ids import checked_id, checked_reference, is_id, new_id
 from cluster.jobs.service_home import running_service
 from colony.errors import RunError
 from problems.errors import InputError
@@ -23,12 +20,8 @@ if TYPE_CHECKING:
 
 Status = dict[str, Any]
 
-_PART_BYTES = 24 * 2**20
 _UNREACHABLE_SECONDS = 60
-_UNSTARTED = {"status": None, "error": None, "cost": None, "ants": 0}
-_RAYS_LINES = re.compile(
-    r"^(Running entrypoint for job |.* Runtime env is setting up|\[.*: Set ray log level from ).*\n", re.M
-)
+_RAYS_LINES = re.compile(r"^\[.*: Set ray log level from .*\n", re.MULTILINE)
 
 
 class JobClient:
@@ -36,6 +29,7 @@ class JobClient:
 
     The default address is COLONY_ADDRESS, or else the service that `colony up` started. The default token
     is that service's, or the one that Ray's own tools would use. `notice` hears remarks for the user.
+    A `job` is an id, the beginning of only one id, or the name of only one job.
     """
 
     def __init__(
@@ -52,23 +46,20 @@ class JobClient:
             address, token = service.address, token or service.token()
         else:
             raise InputError("no cluster is named: give --address, set COLONY_ADDRESS, or run `colony up`")
-        self._api = JobsApi(address, token)
-        self._head, self._notice = Head(self._api, notice), notice
-        self.address = self._api.url
+        api = JobsApi(address, token)
+        self.address, self.head, self._notice = api.url, Head(api, notice), notice
 
     def submit(self, problem: "Problem | str | os.PathLike[str]", **options: Any) -> str:
-        """Check a job, send it, and return its id.
+        """Check a job and send it. When its id is returned, the job is on the head's disk.
 
         `problem` is an instance, anything that `colony solve` takes, or a study file. `options` are the
-        keys of a job file, and `hunt=True` with `starts` for a hunt. `run_dir` is a path on the head.
+        keys of a job file, a `name`, and `hunt=True` with the kind of hunt. `run_dir` is a path on the head.
         """
         from cluster.jobs.packing import pack
 
         request, archive = pack(problem, self._notice, **options)
-        self._require_cores(request.workers, request.oversubscribe)
         job = new_id(request.name)
-        labels = request.model_dump(include={"command", "name", "submitted"}) | {"colony_job": job}
-        self._head.start(job, "cluster.jobs.runner", [job, "{}"], labels, archive)
+        self.head.ask("submit", job, None if request.oversubscribe else request.workers, payload=archive)
         return job
 
     def resume(
@@ -79,79 +70,52 @@ class JobClient:
         ants: int | None = None,
         parameters: Mapping[str, Any] | None = None,
         workers: int | None = None,
+        max_workers: int | None = None,
         oversubscribe: bool = False,
-    ) -> None:
-        """Go on with a job under the same id, for a further `time` or `ants`, or else for what is left."""
+    ) -> str:
+        """Queue a job again under its id, for a further `time` or `ants`, or else for what is left."""
         from colony.job.settings import Job
 
-        given: dict[str, Any] = {
-            "time": time,
-            "ants": ants,
-            "workers": workers,
-            "oversubscribe": oversubscribe,
-        }
-        given |= {"parameters": parameters or {}}
-        attempt = Job.checked({"problem": job, **given}).model_dump(include=set(given))
-        found = self.status(job)
-        if found["state"] in ("pending", "running"):
-            raise InputError(f"{job} is still {found['state']}; `colony stop` ends it")
-        if "run_dir" not in found:
-            raise InputError(f"{job} ended before the head had stored its files; submit it again")
-        if found["command"] == "study" and (time or ants or workers):
-            raise InputError(
-                "a study goes on as it was submitted, so it takes no --time, --ants or --workers"
-            )
-        self._require_cores(attempt["workers"], oversubscribe)
-        labels = {key: found[key] for key in ("command", "name", "submitted")} | {"colony_job": job}
-        submission = f"{job}-{secrets.token_hex(2)}"
-        self._head.start(submission, "cluster.jobs.runner", [job, json.dumps(attempt)], labels)
+        given: dict[str, Any] = {"time": time, "ants": ants, "parameters": parameters or {}}
+        given |= {"workers": workers, "max_workers": max_workers, "oversubscribe": oversubscribe}
+        changes = Job.checked({"problem": job, **given}).model_dump(include=set(given), exclude_defaults=True)
+        return self.head.ask("resume", checked_reference(job), changes)
 
     def jobs(self) -> list[Status]:
-        """Every job, oldest first, whether or not Ray still remembers it."""
-        records = {record["metadata"]["colony_job"]: record for record in self._records()}
-        stored = {each["id"]: each for each in self._head.ask("jobs")}
-        found = [_merged(job, stored.get(job), records.get(job)) for job in stored | records]
-        return sorted(found, key=lambda each: each["submitted"])
+        """Every job, oldest first."""
+        return self.head.ask("jobs")
 
     def status(self, job: str) -> Status:
-        """The `state` (pending, running, finished, stopped, failed or died) and the best so far."""
-        records = self._records(job)
-        stored = self._head.ask("status", job)
-        if stored is None and not records:
-            raise InputError(f"{self.address} has no job {job}; `colony jobs` lists them")
-        return _merged(job, stored, records[-1] if records else None)
+        """The `state` (queued, pending, running, finished, stopped, failed or died) and the best so far."""
+        return self.head.ask("status", checked_reference(job))
 
     def logs(self, job: str) -> str:
         """What the job has printed, across its resumes."""
-        submissions = [record["submission_id"] for record in self._records(job)]
-        if job not in submissions:
-            return self._head.ask("output", job)
-        return "".join(map(self._printed, submissions))
+        parts = [self.head.ask("output", checked_reference(job), 0)]
+        while parts[-1]["more"]:
+            parts.append(self.head.ask("output", parts[-1]["id"], parts[-1]["offset"]))
+        return _RAYS_LINES.sub("", "".join(part["text"] for part in parts))
 
     def follow(self, job: str) -> Iterator[str]:
         """The lines that the job prints from its latest start, until it ends."""
-        records = self._records(job)
-        if not records:
-            yield from self.logs(job).splitlines()
-            return
-        submission, seen, active = records[-1]["submission_id"], 0, True
+        part: Status = {"id": checked_reference(job), "offset": None, "reason": None}
         began = heard = time.monotonic()
-        while active:
+        while True:
             try:
-                record = self._api.record(submission)
-                if record is None:
-                    return
-                active, text = record["status"] in ACTIVE, self._printed(submission)
+                before, part = part, self.head.ask("output", part["id"], part["offset"])
             except Unreachable as error:
+                if part["offset"] is None:
+                    raise
                 if time.monotonic() - heard > _UNREACHABLE_SECONDS:
                     raise RunError(f"{error}; {job} may still be running") from None
-                active = True
             else:
-                end = text.rfind("\n") + 1 if active else len(text)
-                yield from text[seen:end].splitlines()
-                seen, heard = max(seen, end), time.monotonic()
-            if active:
-                time.sleep(min(10.0, 0.3 + (time.monotonic() - began) / 100))
+                heard = time.monotonic()
+                yield from _RAYS_LINES.sub("", part["text"]).splitlines()
+                if part["reason"] not in (None, before["reason"]):
+                    self._notice(f"Queued: {part['reason']}.")
+                if not (part["active"] or part["more"]):
+                    return
+            time.sleep(min(10.0, 0.3 + (time.monotonic() - began) / 100))
 
     def wait(self, job: str) -> Status:
         """The job's status, once it has ended."""
@@ -161,69 +125,39 @@ class JobClient:
 
     def stop(self, job: str) -> Status:
         """Have the job save and end, and return its status when it has."""
-        self._stop(self._records(job))
-        return self.status(job)
+        return self.status(*self._stop([checked_reference(job)]))
 
     def stop_all(self) -> list[str]:
-        """Have every job of Colony's save and end, and return their ids."""
-        return self._stop(self._records())
+        """Have every queued or running job save and end, and return their ids."""
+        return self._stop(None)
+
+    def remove(self, *jobs: str) -> list[str]:
+        """Delete jobs that are queued or have ended, with their folders, and return their ids."""
+        return self.head.ask("remove", list(map(checked_reference, jobs)))
 
     def fetch(self, job: str, directory: str | os.PathLike[str] | None = None) -> Path:
         """Copy the run directory as it is now, by default to runs/ID. Fetching again updates the copy."""
         from cluster.jobs.copies import require_free, unpack
 
-        folder = Path("runs", checked_id(job)) if directory is None else Path(directory)
-        require_free(folder, checked_id(job))
-        transfer, last = secrets.token_hex(8), False
+        job = self.id_of(job)
+        folder = Path("runs", job) if directory is None else Path(directory)
+        require_free(folder, job)
         with tempfile.TemporaryFile() as archive:
-            while not last:
-                part = self._head.ask("part", job, transfer, archive.tell(), _PART_BYTES)
-                archive.write(base64.b64decode(part["data"]))
-                last = part["last"]
+            self.head.ask("archive", job, None, into=archive)
             unpack(archive, folder, job)
         return folder
 
     def solution(self, job: str) -> str:
         """The best solution so far, as the text of a file in the problem's own format."""
-        return self._head.ask("solution", checked_id(job))
+        return self.head.ask("solution", checked_reference(job))
 
-    def _records(self, job: str | None = None) -> list[dict[str, Any]]:
-        """Ray's records of a job's starts, or of every job's."""
-        wanted = None if job is None else checked_id(job)
-        labelled = ((each, (each["metadata"] or {}).get("colony_job")) for each in self._api.records())
-        return [each for each, label in labelled if label and wanted in (None, label)]
+    def id_of(self, job: str) -> str:
+        return checked_id(job if is_id(job) else self.status(job)["id"])
 
-    def _printed(self, submission: str) -> str:
-        return _RAYS_LINES.sub("", self._api.logs(submission))
-
-    def _stop(self, records: list[dict[str, Any]]) -> list[str]:
-        active = [record for record in records if record["status"] in ACTIVE]
-        for record in active:
-            self._api.stop(record["submission_id"])
-        for record in active:
-            self._api.ended(record["submission_id"], SAVE_SECONDS + 30)
-        return [record["metadata"]["colony_job"] for record in active]
-
-    def _require_cores(self, workers: int | None, oversubscribe: bool) -> None:
-        if not workers or oversubscribe or workers <= self._api.cores():
-            return
-        if workers > (cores := self._head.ask("most_cores")):  # The cluster may be one that grows.
-            raise InputError(
-                f"{workers} workers can never be placed on the cluster's {cores:.0f} cores; "
-                "ask for fewer, or add --oversubscribe"
-            )
-
-
-def _merged(job: str, stored: Status | None, record: dict[str, Any] | None) -> Status:
-    """The head's disk knows the search, and Ray's record knows of a start that has written nothing yet."""
-    found = {"id": job, **_UNSTARTED, "state": "died", **(stored or {})}
-    if record is None:
-        return found
-    found |= {key: record["metadata"][key] for key in ("command", "name", "submitted")}
-    if record["status"] in ACTIVE:
-        return found | {"state": record["status"].lower(), "status": None, "error": None}
-    if found["state"] == "died" and record["status"] == "STOPPED":
-        return found | {"state": "stopped"}
-    if stored is None:
-        return found | {"state": "failed", "error": last_line(record["message"])}
-    return found
+    def _stop(self, jobs: list[str] | None) -> list[str]:
+        ids, give_up = self.head.ask("stop", jobs), time.monotonic() + SAVE_SECONDS + 30
+        while saving := set(ids).intersection(self.head.ask("active")):
+            if time.monotonic() > give_up:
+                raise RunError(f"{min(saving)} has not ended within {SAVE_SECONDS} s of being told to")
+            time.sleep(0.2)
+        return ids

@@ -5,7 +5,7 @@ import tempfile
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from colony.errors import RunError
 from colony.store import files
@@ -18,6 +18,16 @@ _MARK = "fetched.json"
 def is_untouched_copy(folder: Path) -> bool:
     """A fetch brings no lock file, and any search that runs in the copy leaves one."""
     return (folder / _MARK).exists() and not (folder / LOCK).exists()
+
+
+def local_status(folder: str | os.PathLike[str]) -> dict[str, Any]:
+    """A run directory's status, in which a copy that was fetched in mid-run has not died."""
+    from colony.store.status import run_status
+
+    status = run_status(folder)
+    if status["state"] == "died" and is_untouched_copy(Path(folder)):
+        status["state"] = "copied"
+    return status
 
 
 def require_free(folder: Path, job: str) -> None:
@@ -41,7 +51,9 @@ def unpack(archive: IO[bytes], folder: Path, job: str) -> None:
                     opened.extractall(staging)
             except (zipfile.BadZipFile, zlib.error) as error:
                 raise RunError(f"the copy of {job} arrived damaged: {error}") from None
-            names = [str(path.relative_to(staging)) for path in Path(staging).rglob("*") if path.is_file()]
+            names = [
+                path.relative_to(staging).as_posix() for path in Path(staging).rglob("*") if path.is_file()
+            ]
             files.write_json(folder / _MARK, {"job": job, "files": sorted({*before, *names})})
             for name in names:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -1,118 +1,121 @@
-"""Runs Colony's modules on a cluster's head, through nothing but the Jobs API."""
+"""The client's line to the job manager on a cluster's head, which it starts if need be."""
 
+import io
 import json
-import re
 import secrets
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+import time
+import zipfile
+from collections.abc import Callable
 from contextlib import suppress
-from importlib import metadata
-from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from cluster.jobs.api import JobsApi
-from cluster.jobs.archive import own_package
-from cluster.jobs.protocol import QUERY, REPLY
+from cluster.jobs.api import ACTIVE, JobsApi, last_line
+from cluster.jobs.protocol import GREETING, MANAGER, READ, REPLIES, REQUEST_PREFIX
 from colony.errors import RunError
-from colony.version import __version__
+from colony.version import __version__, release
 from problems.errors import InputError
 
 SAVE_SECONDS = 120
 """How long a job that is told to stop may take to save. Ray's default is 3 s."""
 
-_QUERY_SECONDS = 180
-_NEEDED = ("numba", "numpy", "psutil", "pydantic", "rich", "scipy", "typer")
-# The `python` on the head's PATH need not be Ray's. The raylet, our shell's grandparent, names Ray's.
-_FIND_PYTHON = r"""raylet=$(sed -n 's/^PPid:[[:space:]]*//p' /proc/$PPID/status)
-python=$(tr '\0' '\n' < /proc/$raylet/cmdline | sed -n 's/^--python_worker_command=\([^ ]*\).*/\1/p')
-[ -x "$python" ] || python=python3
-cd / && exec "$python" """
+_REPLY_SECONDS = 300
+_CHECK_SECONDS = 2.0
 
 
 class Head:
     def __init__(self, api: JobsApi, notice: Callable[[str], None]) -> None:
         self._api, self._notice = api, notice
 
-    def start(
-        self,
-        submission: str,
-        module: str,
-        arguments: Sequence[str],
-        labels: Mapping[str, str],
-        files: bytes | None = None,
-    ) -> None:
-        """Start `python -m module`, in a folder that holds the archive `files`."""
-        found = self._installed()
-        variables = {"RAY_JOB_STOP_WAIT_TIME_S": str(SAVE_SECONDS)}
-        runtime_env: dict[str, Any] = {"env_vars": variables} if labels else {}
-        if files is not None:
-            runtime_env["working_dir"] = self._api.upload(files)
-        if found["colony"] != __version__:
+    def ask(self, query: str, *arguments: object, payload: bytes = b"", into: IO[bytes] | None = None) -> Any:
+        """What a method of `cluster.jobs.queries.Queries` returns.
+
+        Any bytes that come with the reply are left in `into`, from its position on.
+        """
+        node, name, reply = self._manager_node(), secrets.token_hex(12), into or io.BytesIO()
+        self._wait_for(node, GREETING)
+        self._api.read_log_file(node, f"{REPLIES}/{GREETING}", greeting := io.BytesIO())
+        inbox = json.loads(greeting.getvalue())["inbox"]
+        self._send(name, json.dumps([query, arguments]).encode() + b"\n" + payload, inbox)
+        self._wait_for(node, name)
+        self._api.read_log_file(node, f"{REPLIES}/{name}", reply)
+        if inbox is None:
+            self._send(name + READ, b"", inbox)
+        size = reply.tell()
+        reply.seek(0)
+        answer = json.loads(reply.readline())
+        if size - reply.tell() != answer["bytes"]:
+            raise RunError(f"the answer of {self._api.url} arrived cut short")
+        if "error" in answer:
+            raise (InputError if answer["bad_input"] else RunError)(answer["error"])
+        return answer["value"]
+
+    def has_manager(self) -> bool:
+        return (record := self._api.record(MANAGER)) is not None and record["status"] in ACTIVE
+
+    def start_manager(self, executable: str, its_colony: str) -> None:
+        """`executable` is the head's Python, and `its_colony` the version that it has."""
+        from cluster.jobs.archive import own_package
+
+        runtime_env: dict[str, Any] = {"env_vars": {"RAY_JOB_STOP_WAIT_TIME_S": str(SAVE_SECONDS)}}
+        if its_colony != __version__:
             runtime_env["py_modules"] = [self._api.upload(own_package())]
-            if labels:
-                has = f"has Colony {found['colony']}" if found["colony"] else "lacks Colony"
-                self._notice(f"The cluster {has}, so version {__version__} is sent with the job.")
-        command = shlex.join(["exec", found["executable"], "-P", "-m", module, *arguments])
-        self._api.submit(submission, command, runtime_env, labels)
-
-    def ask(self, query: str, *arguments: object) -> Any:
-        """What a function of `cluster.jobs.queries` returns on the head."""
-        submission = QUERY + secrets.token_hex(8)
-        self.start(submission, "cluster.jobs.queries", [query, json.dumps(arguments)], {})
+            has = f"has Colony {its_colony}" if its_colony else "lacks Colony"
+            self._notice(f"The cluster {has}, so version {__version__} is sent to it.")
+        command = shlex.join(["exec", executable, "-P", "-m", "cluster.jobs.manager"])
+        with suppress(RunError):  # Ray refuses to forget a manager that another client has just started.
+            self._api.forget(MANAGER)
         try:
-            reply = self._reply(submission)
-        finally:
-            with suppress(RunError):
-                self._api.forget(submission)
-        if "error" in reply:
-            raise (InputError if reply["bad_input"] else RunError)(reply["error"])
-        return reply["value"]
-
-    def _installed(self) -> dict[str, Any]:
-        """What the head has. The probe's record stays there, so it runs once in the head's life."""
-        submission = f"colony-probe-{__version__}"
-        if self._api.record(submission) is None:
-            source = Path(__file__).with_name("probe.py").read_text(encoding="utf-8")
-            command = _FIND_PYTHON + shlex.join(["-c", source, REPLY, *_NEEDED])
-            try:
-                self._api.submit(submission, command, {}, {})
-            except RunError:
-                if self._api.record(submission) is None:  # Otherwise another client was first.
-                    raise
-        try:
-            found = self._reply(submission)
-            require_fit(found)
+            self._api.submit(MANAGER, command, runtime_env, {"version": __version__})
         except RunError:
-            with suppress(RunError):  # So that a repaired head is probed again.
-                self._api.forget(submission)
-            raise
-        return found
+            if not self.has_manager():
+                raise
 
-    def _reply(self, submission: str) -> dict[str, Any]:
-        record = self._api.ended(submission, _QUERY_SECONDS)
-        for line in reversed(self._api.logs(submission).splitlines()):
-            if line.startswith(REPLY):
-                return json.loads(line.removeprefix(REPLY))
-        raise RunError(f"the head could not run Colony: {last_line(record['message'])}")
+    def _manager_node(self) -> str:
+        record = self._api.record(MANAGER)
+        active = record is not None and record["status"] in ACTIVE
+        if record is None or not active or release(record["metadata"]["version"]) < release(__version__):
+            from cluster.jobs.installation import installed
 
+            found = installed(self._api)
+            if record is not None and active:
+                self._notice(f"The jobs save and go on with Colony {__version__}, which is newer.")
+                self._api.stop(MANAGER)
+                self._api.ended(MANAGER, SAVE_SECONDS + 30)
+            self.start_manager(found["executable"], found["colony"])
+            record = self._living_manager()
+        while record["status"] != "RUNNING":  # Ray gives up on a start after 15 minutes.
+            time.sleep(0.1)
+            record = self._living_manager()
+        return record["driver_node_id"]
 
-def last_line(message: str | None) -> str:
-    return ((message or "").strip().splitlines() or ["it gave no reason"])[-1][:300]
+    def _living_manager(self) -> dict[str, Any]:
+        record = self._api.record(MANAGER)
+        if record is None or record["status"] not in ACTIVE:
+            cause = last_line(record["message"] if record else None)
+            raise RunError(f"the job manager on {self._api.url} ended: {cause}; the next command restarts it")
+        return record
 
+    def _send(self, name: str, request: bytes, inbox: str | None) -> None:
+        if inbox is None:
+            self._api.put(f"{REQUEST_PREFIX}{name}.zip", request)
+            return
+        # The manager cannot read the uploads of this Ray, so a short job hands it the request.
+        with zipfile.ZipFile(archive := io.BytesIO(), "w") as files:
+            files.writestr("request", request)
+        target, submission = shlex.quote(f"{inbox}/{name}"), f"colony-request-{name}"
+        command = f"cp request {target}.partial && mv {target}.partial {target}"
+        self._api.submit(submission, command, {"working_dir": self._api.upload(archive.getvalue())}, {})
+        self._api.ended(submission, _REPLY_SECONDS)
+        self._api.forget(submission)
 
-def require_fit(found: Mapping[str, Any]) -> None:
-    """Refuse a head whose Python or libraries are too old for this Colony."""
-    if tuple(found["python"]) < (3, 11):
-        version = ".".join(map(str, found["python"]))
-        raise RunError(f"the cluster runs Python {version}, and Colony needs version 3.11 or later")
-    if missing := [name for name in _NEEDED if name not in found["versions"]]:
-        raise RunError(f"the cluster lacks {', '.join(missing)}; install colony-search on every node")
-    with suppress(metadata.PackageNotFoundError):
-        for requirement in metadata.requires("colony-search") or ():
-            name, _, oldest = requirement.partition(">=")
-            if name in _NEEDED and _release(has := found["versions"][name]) < _release(oldest):
-                raise RunError(f"the cluster has {name} {has}, and Colony needs version {oldest} or later")
-
-
-def _release(version: str) -> list[int]:
-    return [int(part) for part in re.findall(r"\d+", version)[:3]]
+    def _wait_for(self, node: str, name: str) -> None:
+        began = checked = time.monotonic()
+        while not self._api.has_log_file(node, f"{REPLIES}/{name}"):
+            now = time.monotonic()
+            if now - began > _REPLY_SECONDS:
+                raise RunError(f"the job manager on {self._api.url} did not answer in {_REPLY_SECONDS} s")
+            if now - checked > _CHECK_SECONDS:
+                self._living_manager()
+                checked = now
+            time.sleep(min(0.5, 0.02 + (now - began) / 10))

@@ -26,8 +26,19 @@ def checked_id(text: str) -> str:
     return text
 
 
+def checked_reference(text: str) -> str:
+    """An id, its beginning, or a job's name. The head finds the job."""
+    if not text or text.startswith(".") or "/" in text or "\\" in text:
+        raise InputError(f"{quote(text)} is not a job id; `colony jobs` lists them")
+    return text
+
+
 def means_job(run: str, address: str | None) -> bool:
-    """Whether the argument of `status` or `resume` is a job's id, and not a run directory."""
+    """Whether an argument that may be either names a job, and not a run directory."""
     if address is not None and address.startswith(("http://", "https://")):
         return True
-    return is_id(run) and not os.path.isdir(run)
+    if os.path.exists(run) or not run or run.startswith(".") or "/" in run or "\\" in run:
+        return False
+    from cluster.jobs.service_home import running_service
+
+    return is_id(run) or bool(address or os.environ.get("COLONY_ADDRESS") or running_service())

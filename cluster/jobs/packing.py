@@ -22,11 +22,13 @@ from colony.job.settings import Job, Settings, read_job
 from colony.job.toml import read_toml
 from colony.running.start import default_algorithm, initial_solution
 from colony.store import files
-from problems.errors import InputError
+from problems.errors import InputError, quote
 from problems.family import read_options
 from problems.problem import Problem
 
 _FOR_REAL = "The file asks for a simulation, but a job runs on the real cluster."
+
+_LONGEST_NAME = 200
 
 _Checked = tuple[dict[str, Any], list[Problem]]
 
@@ -36,7 +38,9 @@ def pack(
 ) -> tuple[Request, bytes]:
     """The request, and a zip archive of it with its instances."""
     options = {key: value for key, value in options.items() if value is not None and value is not False}
-    run_dir = options.pop("run_dir", None)
+    run_dir, name = options.pop("run_dir", None), options.pop("name", None)
+    if name is not None and not (isinstance(name, str) and 0 < len(name.strip()) <= _LONGEST_NAME):
+        raise InputError(f"a job's name is text of 1 to {_LONGEST_NAME} characters, not {quote(name)}")
     if not isinstance(source, Problem | str | os.PathLike):
         raise InputError(f"expected a problem or the name of one, not {type(source).__name__}")
     for key in options.keys() & {"simulate", "cluster"}:
@@ -46,7 +50,11 @@ def pack(
     else:
         values, problems = _search(source, notice, options)
     submitted = datetime.now(UTC).isoformat(timespec="milliseconds")
-    request = Request(**values, submitted=submitted, run_dir=run_dir and os.fspath(run_dir))
+    request = Request(
+        **values | ({"name": name} if name else {}),
+        submitted=submitted,
+        run_dir=run_dir and os.fspath(run_dir),
+    )
     with tempfile.TemporaryDirectory(prefix="colony-job-") as staging:
         root = Path(staging)
         for number, problem in enumerate(problems):
@@ -77,6 +85,8 @@ def _search(
     else:
         job = read_job(os.fspath(source), **options)
         problem = job.load_problem()
+    if job.workers and job.max_workers and job.workers > job.max_workers:
+        raise InputError(f"{job.workers:,} workers are asked for, and at most {job.max_workers:,} allowed")
     if job.simulate:
         notice(_FOR_REAL)
     if job.run_dir is not None:
@@ -95,7 +105,7 @@ def _search(
         "settings": settings.model_dump(exclude_none=True),
         "initial": None if first is None else first.tolist(),
     }
-    return values | job.model_dump(include={"workers", "oversubscribe"}), [problem]
+    return values | job.model_dump(include={"workers", "max_workers", "oversubscribe"}), [problem]
 
 
 def _study(path: str | os.PathLike[str], notice: Callable[[str], None], options: dict[str, Any]) -> _Checked:

@@ -1,113 +1,174 @@
-"""Short jobs that read the head's disk for a client. Their log carries the answer.
+"""What a client can ask of the job manager."""
 
-`python -m cluster.jobs.queries NAME ARGUMENTS`, with the arguments as a JSON list.
-"""
-
-import base64
-import json
-import os
+import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from typing import IO, Any
 
+from cluster.jobs.api import last_line
 from cluster.jobs.archive import write_archive
-from cluster.jobs.folder import JobFolder, runs_root
-from cluster.jobs.ids import is_id
-from cluster.jobs.protocol import QUERY, REPLY
+from cluster.jobs.folder import Attempt, JobFolder, runs_root, stored_jobs
+from cluster.jobs.ids import checked_id
+from cluster.jobs.scheduler import Scheduler
+from cluster.watch.view import run_view
 from colony.errors import RunError
-from colony.store import files
-from colony.store.status import run_status
-from problems.errors import InputError
+from problems.errors import InputError, quote
 
-_STALE_SECONDS = 900
+Status = dict[str, Any]
 
-
-def status(job: str) -> dict[str, Any] | None:
-    folder = JobFolder(job)
-    return folder.status() if folder.exists else None
+_LISTED = ("id", "state", "status", "reason", "error", "command", "name", "submitted", "cost", "ants")
+_MOST_OUTPUT = 2**24
 
 
-def jobs() -> list[dict[str, Any]]:
-    found = []
-    for path in runs_root().glob("*"):
-        with suppress(InputError):  # One damaged folder must not hide the others.
-            if is_id(path.name) and (each := status(path.name)):
-                listed = ("id", "state", "status", "error", "command", "name", "submitted", "cost", "ants")
-                found.append({key: each.get(key) for key in listed})
-    return found
+@dataclass(frozen=True)
+class Attached:
+    """An answer that is a file, written up to its position."""
+
+    file: IO[bytes]
 
 
-def output(job: str) -> str:
-    path = _folder(job).output
-    return path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
+class Queries:
+    def __init__(self, scheduler: Scheduler) -> None:
+        self._scheduler = scheduler
+        self._ended: dict[str, tuple[int, Status]] = {}
+        """The listings of jobs that have ended, each with the time of its ending."""
 
+    def submit(self, job: str, workers: int | None, archive: bytes) -> None:
+        """`workers` are those that need a core."""
+        folder = JobFolder(checked_id(job))
+        self._scheduler.resources().require_cores(workers or 0)
+        runs_root().mkdir(parents=True, exist_ok=True)
+        folder.store(archive)
+        self._scheduler.take_up(folder)
+        self._scheduler.turn()
 
-def solution(job: str) -> str:
-    """The best solution so far, in the problem's own format."""
-    run = _folder(job).run()
-    if not run.used or not (best := run_status(run.path)["solution"]):
-        raise RunError(f"{job} has no solution to write")
-    return run.problem().format_solution(best)
+    def resume(self, job: str, changes: dict[str, Any]) -> str:
+        folder, attempt = self._folder(job), Attempt(**changes, kind="resume", queued=time.time())
+        if folder.request().study is not None and changes.keys() - {"oversubscribe"}:
+            raise InputError(
+                "a study goes on as it was submitted, so it takes no --time, --ants or --workers"
+            )
+        if not attempt.oversubscribe:
+            self._scheduler.resources().require_cores(attempt.workers or 0)
+        with self._scheduler.lock:
+            self._scheduler.turn()
+            if state := self._scheduler.state(folder.job):
+                raise InputError(f"{folder.job} is still {state['state']}; `colony stop` ends it")
+            attempt.output_from = folder.output.stat().st_size if folder.output.exists() else 0
+            folder.write_attempt(attempt)
+            folder.ending.unlink(missing_ok=True)
+            self._scheduler.take_up(folder)
+            self._scheduler.turn()
+        return folder.job
 
+    def stop(self, jobs: list[str] | None) -> list[str]:
+        """Tell these jobs, or all, to save and end."""
+        ids = self._scheduler.active_jobs() if jobs is None else [self._folder(job).job for job in jobs]
+        with self._scheduler.lock:
+            for job in reversed(ids):  # The last first, so that none starts in the room that another leaves.
+                self._scheduler.stop(job)
+        return ids
 
-def part(job: str, transfer: str, offset: int, length: int) -> dict[str, Any]:
-    """A piece of the run directory's archive, which is made when the first piece is asked for."""
-    folder = _folder(job)
-    spool = folder.path / f".{transfer}.zip"
-    if offset == 0:
-        _sweep(folder.path.glob(".*.zip"))
+    def remove(self, jobs: list[str]) -> list[str]:
+        """All of them, or none if one has a process."""
+        folders = {folder.job: folder for folder in map(self._folder, jobs)}
+        with self._scheduler.lock:
+            for job in folders:
+                if self._scheduler.has_process(job):
+                    raise InputError(f"{job} has started and not ended; `colony stop {job}` ends it")
+            for folder in folders.values():
+                folder.remove()
+            self._scheduler.turn()
+        return list(folders)
+
+    def shut_down(self) -> list[str]:
+        return self._scheduler.shut_down()
+
+    def active(self) -> list[str]:
+        return self._scheduler.active_jobs()
+
+    def status(self, job: str) -> Status:
+        return self._status(self._folder(job))
+
+    def jobs(self) -> list[Status]:
+        found, ended = [], {}
+        for folder in map(JobFolder, stored_jobs()):
+            with suppress(InputError, FileNotFoundError):  # One damaged folder must not hide the others.
+                at = folder.ending.stat().st_mtime_ns if folder.ending.exists() else None
+                if at is None or self._scheduler.state(folder.job):
+                    found.append(_listing(self._status(folder)))
+                else:
+                    known = self._ended.get(folder.job)
+                    ended[folder.job] = known if known and known[0] == at else (at, _listing(folder.status()))
+                    found.append(ended[folder.job][1])
+        self._ended = ended
+        return sorted(found, key=lambda each: each["submitted"])
+
+    def views(self, jobs: list[str]) -> list[Status]:
+        """What the live page shows of each."""
+        found = []
+        for job in jobs:
+            with suppress(InputError):
+                folder = self._folder(job)
+                found.append(run_view(folder.run(), self._status(folder)))
+        return found
+
+    def output(self, job: str, offset: int | None) -> dict[str, Any]:
+        """Whole lines from a byte on, or from the job's latest start."""
+        folder = self._folder(job)
+        state = self._scheduler.state(folder.job)
+        offset, data = folder.attempt().output_from if offset is None else offset, b""
+        with suppress(FileNotFoundError), open(folder.output, "rb") as file:
+            file.seek(offset)
+            data = file.read(_MOST_OUTPUT)
+        more = len(data) == _MOST_OUTPUT
+        if state and not more:
+            data = data[: data.rfind(b"\n") + 1]
+        found = {"text": data.decode(errors="replace"), "offset": offset + len(data), "more": more}
+        return found | {"id": folder.job, "active": bool(state), "reason": state.get("reason")}
+
+    def solution(self, job: str) -> str:
+        """In another process, since restoring a problem may run its author's code."""
+        folder = self._folder(job)
+        command = [sys.executable, "-P", "-m", "cluster.jobs.solution_file", folder.job]
+        done = subprocess.run(command, capture_output=True)
+        if done.returncode:
+            raise RunError(last_line(done.stderr.decode(errors="replace")))
+        return done.stdout.decode()
+
+    def archive(self, job: str, names: list[str] | None) -> Attached:
+        """The run directory, or these files of it."""
+        folder = self._folder(job)
         run = folder.run()
-        if not (stored := run.stored_files()):
-            raise RunError(f"{job} has saved nothing yet")
-        with files.atomic(spool) as file:
-            write_archive(file, run.path, stored)
-    with open(spool, "rb") as file:
-        file.seek(offset)
-        data = file.read(length)
-        last = not file.read(1)
-    if last:
-        spool.unlink()
-    else:
-        spool.touch()
-    return {"data": base64.b64encode(data).decode(), "last": last}
+        stored = [path for path in run.stored_files() if names is None or path.name in names]
+        if not stored:
+            raise RunError(f"{folder.job} has saved nothing yet")
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        write_archive(file, run.path, stored)
+        return Attached(file)
+
+    def _status(self, folder: JobFolder) -> Status:
+        self._scheduler.take_up(folder)
+        # The state first: a job that ends in between must not seem to have ended with an earlier best.
+        state = self._scheduler.state(folder.job)
+        return folder.status() | state
+
+    def _folder(self, text: str) -> JobFolder:
+        """The job with this id, or the only one whose id begins so or that has this name."""
+        jobs = stored_jobs()
+        found = [text] if text in jobs else [job for job in jobs if job.startswith(text)]
+        if len(found) != 1 and (named := [each["id"] for each in self.jobs() if each["name"] == text]):
+            found = named
+        if not found:
+            raise InputError(f"the cluster has no job {quote(text)}; `colony jobs` lists them")
+        if len(found) > 1:
+            some = ", ".join(sorted(found)[:3]) + ", ..." * (len(found) > 3)
+            raise InputError(f"{quote(text)} fits {len(found)} jobs: {some}")
+        return JobFolder(found[0])
 
 
-def most_cores() -> float:
-    from cluster.engine.connection import running_ray
-
-    with running_ray(os.environ["RAY_ADDRESS"]):
-        from cluster.engine.resource_monitor import cluster_limit
-
-        return cluster_limit("CPU")
-
-
-def _folder(job: str) -> JobFolder:
-    folder = JobFolder(job)
-    if not folder.exists:
-        raise InputError(f"no job {job} has started on this cluster; `colony jobs` lists them")
-    return folder
-
-
-def _sweep(paths: Iterable[Path]) -> None:
-    for path in paths:
-        with suppress(OSError):
-            if time.time() - path.stat().st_mtime > _STALE_SECONDS:
-                path.unlink()
-
-
-def main(name: str, arguments: str) -> None:
-    with suppress(OSError):  # Ray never deletes a job's log, and a query's may hold a run directory.
-        _sweep(Path(os.readlink("/proc/self/fd/1")).parent.glob(f"job-driver-{QUERY}*.log"))
-    queries: list[Callable[..., Any]] = [status, jobs, output, solution, part, most_cores]
-    try:
-        reply = {"value": {each.__name__: each for each in queries}[name](*json.loads(arguments))}
-    except (InputError, RunError, OSError) as error:
-        reply = {"error": str(error), "bad_input": isinstance(error, InputError)}
-    print(f"\n{REPLY}{json.dumps(reply)}")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def _listing(status: Status) -> Status:
+    return {key: status[key] for key in _LISTED} | {"coverage": status.get("details", {}).get("coverage")}

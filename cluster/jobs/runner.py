@@ -1,127 +1,147 @@
-"""A job's entry point on the head: `python -m cluster.jobs.runner JOB ATTEMPT`."""
+"""A job's process on the head: `python -m cluster.jobs.runner JOB`.
 
-import json
+It writes the job's ending only if the job finished or failed. After a signal or the loss of the head,
+the job is still meant to run, and the manager starts it again.
+"""
+
 import os
-import shutil
 import signal
 import sys
-from contextlib import redirect_stderr, redirect_stdout, suppress
+import threading
+import time
 from functools import partial
-from pathlib import Path
-from typing import Any, TextIO
 
-from cluster.cli.display import Display
 from cluster.cli.terminal import cost_text, say
-from cluster.jobs.folder import REQUEST, Attempt, JobFolder, Request, instance_store
+from cluster.engine.capacity import WAITING
+from cluster.garbage import collect_seldom
+from cluster.jobs.folder import JobFolder, instance_store
 from cluster.placement import engine_for
+from cluster.studies.runner import run_study
+from cluster.studies.spec import Study
+from cluster.studies.terminal import StudyDisplay
 from colony import api
-from colony.errors import RunError
+from colony.errors import HeadLost, RunError
+from colony.job.settings import Settings
+from colony.result import Progress
+from colony.running.start import Start
 from colony.store import files
 from colony.store.lock import hold
 from problems.errors import InputError
 
-_JOB_CONFIG = "RAY_JOB_CONFIG_JSON_ENV_VAR"
+_STOP_POLL_SECONDS = 0.2
 
 
-class _Tee:
-    """Copies output into the job's folder, since Ray's log is lost with the head's records."""
+class _Reporter(StudyDisplay):
+    """Also tells the manager whether the job is searching."""
 
-    def __init__(self, stream: TextIO, copy: TextIO) -> None:
-        self._stream, self._copy = stream, copy
+    def __init__(self, folder: JobFolder) -> None:
+        super().__init__()
+        self._folder, self._activity = folder, ("pending", "")
 
-    def write(self, text: str) -> int:
-        with suppress(OSError, ValueError):
-            self._copy.write(text)
-        return self._stream.write(text)
+    def notice(self, message: str) -> None:
+        super().notice(message)
+        if message == WAITING:
+            self._note("queued", "it waits for cores to come free, or for nodes to start")
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
+    def progress(self, progress: Progress, seconds_left: float | None) -> None:
+        super().progress(progress, seconds_left)
+        if progress.workers:
+            self.searching()
+        else:
+            self._note("queued", "other jobs use every core, or its nodes are lost")
 
+    def searching(self) -> None:
+        if self._activity[0] != "running":
+            self._folder.write_attempt(self._folder.attempt().model_copy(update={"kind": "continue"}))
+            self._note("running", "")
 
-def _store_files(folder: JobFolder) -> None:
-    """Keep the files that Ray unpacked here. The request goes last, as it marks the folder whole."""
-    with files.writing(folder.path):
-        shutil.copytree(".", folder.path, ignore=lambda at, _: [REQUEST] * (at == "."), dirs_exist_ok=True)
-    files.write_json(folder.path / REQUEST, files.read_json(Path(REQUEST)))
-
-
-def _leave_files_on_the_head() -> None:
-    """The engine sends the instance itself, so no node needs the upload."""
-    config = json.loads(os.environ.get(_JOB_CONFIG, "{}"))
-    if config.get("runtime_env", {}).pop("working_dir", None):
-        os.environ[_JOB_CONFIG] = json.dumps(config)
-
-
-def _study(folder: JobFolder, request: Request, address: str, oversubscribe: bool) -> bool:
-    from cluster.studies.runner import run_study
-    from cluster.studies.spec import Study
-    from cluster.studies.terminal import StudyDisplay
-
-    assert request.study is not None
-    problems = {label: instance_store(folder.path, at).problem() for at, label in enumerate(request.labels)}
-    with StudyDisplay() as display:
-        stop = run_study(Study(request.study, problems), folder.run().path, address, oversubscribe, display)
-    return stop is not None
+    def _note(self, state: str, reason: str) -> None:
+        if self._activity != (state, reason):
+            self._activity = state, reason
+            files.write_json(self._folder.activity, {"state": state, "reason": reason or None})
 
 
-def _search(folder: JobFolder, attempt: Attempt, resuming: bool) -> bool:
+def _search(folder: JobFolder, reporter: _Reporter) -> bool:
     """Whether the search was interrupted."""
-    request, run = folder.request(), folder.run()
-    workers = attempt.workers or request.workers
-    oversubscribe = attempt.oversubscribe or request.oversubscribe
-    address = os.environ["RAY_ADDRESS"]
+    request, attempt, run, address = (
+        folder.request(),
+        folder.attempt(),
+        folder.run(),
+        os.environ["RAY_ADDRESS"],
+    )
     if request.study is not None:
-        return _study(folder, request, address, oversubscribe)
+        problems = {
+            label: instance_store(folder.path, at).problem() for at, label in enumerate(request.labels)
+        }
+        return (
+            run_study(Study(request.study, problems), run.path, address, attempt.oversubscribe, reporter)
+            is not None
+        )
     problem = instance_store(folder.path, 0).problem()
+    engine = engine_for(attempt.workers, address, attempt.oversubscribe, attempt.max_workers)
     budget = attempt.model_dump(include={"time", "ants"}, exclude_none=True)
-    settings = request.settings | budget | {"initial": request.initial}
-    if resuming and run.used:
-        search = partial(api.resume, run.path, problem=problem, parameters=attempt.parameters, **budget)
-    elif request.command == "hunt":
-        search = partial(api.hunt, problem.size, run.path, **settings)
+    if run.used and attempt.kind == "continue":
+        result = Start(engine, reporter, time.monotonic()).again(run, Settings(), problem, renew=False)
+    elif run.used and attempt.kind == "resume":
+        result = api.resume(
+            run.path,
+            problem=problem,
+            parameters=attempt.parameters,
+            engine=engine,
+            observer=reporter,
+            **budget,
+        )
     else:
-        search = partial(api.solve, problem, run_dir=run.path, **settings)
-    engine = engine_for(workers, address, oversubscribe)
-    with Display() as display:
-        result = search(engine=engine, observer=display)
-    say(f"Ended by {result.stop_rule}, with cost {cost_text(result.cost)} after {result.ants:,} ants.")
+        hunt, solve = partial(api.hunt, problem.size), partial(api.solve, problem)
+        settings = request.settings | budget | {"initial": request.initial, "run_dir": run.path}
+        result = (hunt if request.command == "hunt" else solve)(engine=engine, observer=reporter, **settings)
+    found = f"cost {cost_text(result.cost)}" if result.solution else "no array"
+    say(f"Ended by {result.stop_rule}, with {found} after {result.ants:,} ants.")
     return result.status == "interrupted"
 
 
-def _run_and_record(folder: JobFolder, attempt: Attempt, resuming: bool) -> int:
-    """Run the job, and record how it ended."""
+def _stop_when_told(folder: JobFolder, over: threading.Event) -> None:
+    while not over.wait(_STOP_POLL_SECONDS):
+        if folder.ending.exists() or not folder.exists:
+            os.kill(os.getpid(), signal.SIGTERM)
+            return
+
+
+def _run(folder: JobFolder) -> bool:
+    over = threading.Event()
+    threading.Thread(target=_stop_when_told, args=(folder, over), daemon=True).start()
     try:
-        interrupted = _search(folder, attempt, resuming)
-    except KeyboardInterrupt:
-        interrupted = True
-    except (InputError, RunError) as error:
-        say(f"colony: {error}")
-        folder.end("failed", str(error))
-        return 2 if isinstance(error, InputError) else 1
-    except Exception as error:
-        folder.end("failed", f"{type(error).__name__}: {error}")
-        raise
-    folder.end("stopped" if interrupted else "finished")
-    return 128 + signal.SIGTERM if interrupted else 0
+        with _Reporter(folder) as reporter:
+            return _search(folder, reporter)
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        over.set()
 
 
-def main(job: str, attempt: str) -> int:
+def main(job: str) -> int:
+    collect_seldom()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Until the search takes the signal over.
     folder = JobFolder(job)
-    _leave_files_on_the_head()
     with hold(folder.path):
-        if not (resuming := folder.exists):
-            _store_files(folder)
-        os.chdir(folder.path)
-        folder.ending.unlink(missing_ok=True)
-        with open(folder.output, "a", buffering=1, encoding="utf-8", errors="backslashreplace") as copy:
-            tee: Any = _Tee(sys.stderr, copy)
-            with redirect_stdout(tee), redirect_stderr(tee):
-                return _run_and_record(folder, Attempt.checked(json.loads(attempt)), resuming)
+        try:
+            if _run(folder):
+                return 128 + signal.SIGTERM
+        except HeadLost:
+            raise
+        except (InputError, RunError) as error:
+            folder.end("failed", str(error))
+            raise
+        except Exception as error:
+            folder.end("failed", f"{type(error).__name__}: {error}")
+            raise
+        folder.end("finished")
+        return 0
 
 
 if __name__ == "__main__":
     try:
-        sys.exit(main(*sys.argv[1:]))
+        sys.exit(main(sys.argv[1]))
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGTERM)
     except (InputError, RunError) as refusal:
         sys.exit(f"colony: {refusal}")

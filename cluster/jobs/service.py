@@ -16,14 +16,14 @@ import psutil
 
 from cluster.cores import usable_cores
 from cluster.engine.environment import private_environment
-from cluster.jobs.api import JobsApi
-from cluster.jobs.client import JobClient
+from cluster.jobs.api import JobsApi, last_line
 from cluster.jobs.folder import runs_root
-from cluster.jobs.head import last_line
+from cluster.jobs.head import Head
 from cluster.jobs.service_home import Service, record_service, recorded_service, service_home
 from colony.errors import RunError
 from colony.store import files
 from colony.store.lock import hold
+from colony.version import __version__
 from problems.errors import InputError
 
 _START_SECONDS, _EXIT_SECONDS = 180, 5
@@ -61,7 +61,7 @@ def start_service(cores: int | None, port: int | None, runs: str | None) -> Serv
 
 
 def stop_service(warn: Callable[[str], None]) -> list[str] | None:
-    """The ids of the jobs that had to be stopped, or None if no service was running."""
+    """The ids of the jobs that go on at the next start, or None if no service was running."""
     if recorded_service() is None:
         return None
     with hold(service_home()):
@@ -70,7 +70,8 @@ def stop_service(warn: Callable[[str], None]) -> list[str] | None:
         stopped: list[str] | None = None
         if service.running:
             try:
-                stopped = JobClient(service.address, service.token()).stop_all()
+                head = Head(JobsApi(service.address, service.token()), warn)
+                stopped = head.ask("shut_down") if head.has_manager() else []
             except RunError as error:
                 stopped = []
                 warn(f"Warning: {error}; any job keeps its best solution and its last checkpoint.")
@@ -159,6 +160,9 @@ def _launch(service: Service, ports: list[int], log: Path) -> None:
             cause = last_line(log.read_text(errors="replace"))
             raise RunError(f"Ray did not start: {cause} (see {log})")
         time.sleep(0.2)
+    manager = Head(api, lambda message: None)
+    manager.start_manager(sys.executable, __version__)
+    manager.ask("jobs")
     service.pids += [child.pid for child in head.children(recursive=True)]
     record_service(service)
 

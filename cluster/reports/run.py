@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from cluster.cli.terminal import cost_text, duration
 from cluster.enumeration import conclusion, is_enumeration, summary_rows
+from cluster.jobs.copies import local_status
 from cluster.reports.canvas import BLUE, Chart, logarithmic, panels, single
 from cluster.reports.page import Page
 from cluster.reports.solution import solution_parts
@@ -16,19 +17,19 @@ from cluster.studies.format import value_text
 from cluster.table import Table, number, percent
 from colony.framework.parameters import without_old_names
 from colony.store.directory import RunDirectory
-from colony.store.status import run_status
 
 Values = dict[str, Any]
 
 _MOST_FAULTS = 200
 _STATES = {
     "running": "running: this is how far it has come",
+    "copied": "unfinished: this is how far it had come when it was fetched",
     "died": "died without saving; colony resume goes on",
 }
 
 
 def run_page(directory: RunDirectory) -> Page:
-    status, events = run_status(directory.path), directory.events()
+    status, events = local_status(directory.path), directory.events()
     statistics = [event for event in events if event["event"] == "statistics"]
     solution = status["solution"]
     picture, listings = (

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from time import monotonic
-from typing import IO
 
 from cluster.cores import usable_cores
 from cluster.engine.ray_engine import MESSAGE_SECONDS, RayEngine
@@ -21,7 +20,7 @@ from colony.result import Progress, Result
 from colony.running.engine import Engine, InProcessEngine
 from colony.running.observer import Observer
 from colony.running.signals import StartInterrupted, StopRequest
-from colony.store.lock import beat, hold
+from colony.store.lock import Lock, hold
 
 _CSV_SHARE = 0.02
 """Rewriting trials.csv takes at most this share of a study's time."""
@@ -35,6 +34,9 @@ class StudyObserver:
 
     def trial(self, cell: Cell, seed: int, done: int, planned: int, seconds_left: float | None) -> None:
         """A trial is about to start."""
+
+    def searching(self) -> None:
+        """A trial's workers are at work."""
 
 
 def run_study(
@@ -56,9 +58,7 @@ def run_study(
 
 
 class _StudyRun(Observer):
-    def __init__(
-        self, study: Study, directory: StudyDirectory, lock: IO[bytes], observer: StudyObserver
-    ) -> None:
+    def __init__(self, study: Study, directory: StudyDirectory, lock: Lock, observer: StudyObserver) -> None:
         self._problems, self._directory, self._lock, self._observer = (
             study.problems,
             directory,
@@ -75,7 +75,7 @@ class _StudyRun(Observer):
         self._observer.notice(message)
 
     def progress(self, progress: Progress, seconds_left: float | None) -> None:
-        beat(self._lock)
+        self._observer.searching()
 
     def run(self, address: str | None, oversubscribe: bool) -> signal.Signals | None:
         if not self._pending:
@@ -134,6 +134,7 @@ class _StudyRun(Observer):
         )
 
     def _keep(self, trial: Trial) -> None:
+        self._lock.require()
         self._directory.append(trial)
         self._done.append(trial)
         if monotonic() >= self._next_csv:
@@ -150,9 +151,10 @@ def _start_ray(
         stack.enter_context(engine)
     if most is None or address is None:
         return engine, usable_cores()
-    from cluster.engine import resource_monitor
+    from cluster.engine.resource_monitor import look
 
-    return engine, int(resource_monitor.cluster_limit("CPU"))
+    resources = look()
+    return engine, max(resources.cores, min(most, resources.most_cores))
 
 
 @contextmanager

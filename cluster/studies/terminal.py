@@ -1,6 +1,7 @@
 """A study in the terminal: its progress, its dry run and its summary."""
 
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 
@@ -10,6 +11,9 @@ from cluster.studies.directory import StudyDirectory
 from cluster.studies.records import Cell, CellKey
 from cluster.studies.runner import StudyObserver
 from cluster.studies.schedule import Pending, worst_case_seconds
+
+if TYPE_CHECKING:
+    from cluster.studies.analysis import Summary
 
 _LINE_SECONDS = 5.0
 
@@ -47,14 +51,19 @@ def show_dry_run(cells: list[Cell], trials: list[Pending], as_json: bool) -> Non
 
 def show_summary(directory: StudyDirectory, as_json: bool) -> None:
     from cluster.studies.analysis import summarise
-    from cluster.studies.tables import facts, tables
 
     summary = summarise(directory.study(), directory.trials(), directory.running)
     if as_json:
         show_json(summary.as_json() | {"csv": str(directory.path / "trials.csv")})
-        return
+    else:
+        show_tables(summary, str(directory.path / "trials.csv"))
+
+
+def show_tables(summary: "Summary", trials: str) -> None:
+    from cluster.studies.tables import facts, tables
+
     show(summary.title)
-    show_table([*facts(summary), ("Trials", directory.path / "trials.csv")])
+    show_table([*facts(summary), ("Trials", trials)])
     for table in tables(summary):
         show(f"\n{table.title}\n{table.note}")
         show_table([table.head, *table.rows])

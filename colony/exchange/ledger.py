@@ -71,10 +71,6 @@ class Ledger:
     def cost(self) -> Cost:
         return math.inf if self.best is None else self.best.cost
 
-    @property
-    def running(self) -> bool:
-        return self._started is not None
-
     def seconds(self) -> float:
         return self.totals.search_seconds + (0.0 if self._started is None else self._clock() - self._started)
 

@@ -44,6 +44,7 @@ class Queen(Coordinator):
         self.ledger = Ledger(plan.problem, checkpoint, clock)
         super().__init__(plan, search, self.ledger.totals, pacing or Pacing(), clock)
         self.stop_rule: str | None = None
+        self._paused = False
         self._sync, self._goal, self._stream = search.synchronous, plan.goal, checkpoint.generation
         self._reported: Best | None = None
         self._remembered: Best | None = None
@@ -55,8 +56,10 @@ class Queen(Coordinator):
         self._apply_stop_rules()
 
     def expect(self, workers: int) -> None:
-        """Say how many workers the search has or will soon have, for the algorithm to size itself by."""
-        self._search.workers = workers
+        """Say how many workers the search has or will soon have. With none, its clock stands still."""
+        self._search.workers, self._paused = max(1, workers), not workers
+        if self._paused:
+            self.ledger.stop_clock()
 
     def leave(self, member: int) -> None:
         state = self._members.get(member)
@@ -67,7 +70,7 @@ class Queen(Coordinator):
     def deal(self) -> list[Task]:
         if self.stop_rule is not None:
             return []
-        if self._idle:
+        if self._idle and not self._paused:
             self.ledger.start_clock()
         return super().deal()
 
@@ -83,7 +86,7 @@ class Queen(Coordinator):
         faults, self._reported = list(self.ledger.faults), self.ledger.best
         self.ledger.faults.clear()
         progress = self._progress(full or self.stop_rule is not None)
-        started = self.ledger.running or self.stop_rule is not None
+        started = self._began is not None or self.stop_rule is not None
         return QueenStatus(progress, best, faults, started, self.stop_rule)
 
     def checkpoint(self) -> Checkpoint:

@@ -60,6 +60,7 @@ class Job(Settings, ReadOptions):
     output: str | None = None
     run_dir: str | None = None
     workers: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    max_workers: Annotated[int, Field(ge=1, le=100_000)] | None = None
     address: str | None = None
     oversubscribe: bool = False
     simulate: bool | None = None

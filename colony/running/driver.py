@@ -71,7 +71,7 @@ class Run:
 
     def _search(self, session: Session, request: StopRequest, checkpoint_every: float) -> str | None:
         seconds_before = saved_at = self._checkpoint.progress.search_seconds
-        limit, next_full = self._plan.limits.seconds, 0.0
+        limit, next_full, workers = self._plan.limits.seconds, 0.0, 0
         launched = last_save = monotonic()
         while request.signal is None:
             full = monotonic() >= next_full
@@ -95,9 +95,10 @@ class Run:
                 return status.stop_rule
             # What a crash would cost is real time, of which a virtual second can take minutes.
             unsaved = monotonic() - last_save if progress.simulated else progress.search_seconds - saved_at
-            if unsaved >= checkpoint_every:
+            if unsaved >= checkpoint_every or (workers and not progress.workers):  # It may wait for long.
                 self._take_checkpoint(session)
                 saved_at, last_save = progress.search_seconds, monotonic()
+            workers = progress.workers
         return None
 
     def _keep(self, best: Best) -> None:

@@ -1,7 +1,7 @@
 """Gets a job, new or stored, to the point where it runs."""
 
 import os
-from typing import IO, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from colony.running.driver import Run
 from colony.running.engine import Engine, InProcessEngine, simulation_of
 from colony.running.observer import Observer
 from colony.store.directory import RunDirectory, StoredJob
-from colony.store.lock import hold
+from colony.store.lock import Lock, hold
 from colony.store.recorder import DirectoryRecorder, Recorder
 from colony.store.solution import read_solution
 from colony.version import __version__
@@ -88,7 +88,10 @@ class Start:
             job.command, job.checkpoint_every = command, settings.checkpoint_every or job.checkpoint_every
             return self._record(directory, lock, problem, job, checkpoint)
 
-    def again(self, directory: RunDirectory, budget: Settings, problem: Problem | None) -> Result:
+    def again(
+        self, directory: RunDirectory, budget: Settings, problem: Problem | None, renew: bool = True
+    ) -> Result:
+        """With `renew`, a run whose budget is spent gets a new one."""
         directory.require_run()
         with hold(directory.path) as lock:
             job = directory.job()
@@ -101,9 +104,10 @@ class Start:
             job.setup = job.setup.adjusted(problem, budget)
             checkpoint = directory.checkpoint(self._observer.notice, problem)
             done, limits = checkpoint.progress, job.limits
-            if budget.time or budget.ants or (job.command == "hunt" and _spent(limits, done)):
+            spent = renew and _spent(limits, done)
+            if budget.time or budget.ants or (job.command == "hunt" and spent):
                 job.limits = _further(done, budget, limits.target)
-            elif _spent(limits, done):
+            elif spent:
                 job.limits = self._default_budget(done, limits.target)
             return self._record(directory, lock, problem, job, checkpoint)
 
@@ -152,7 +156,7 @@ class Start:
     def _record(
         self,
         directory: RunDirectory,
-        lock: IO[bytes],
+        lock: Lock,
         problem: Problem,
         job: StoredJob,
         checkpoint: Checkpoint,

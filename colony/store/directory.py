@@ -197,10 +197,14 @@ class RunDirectory:
         return Checkpoint(progress, best, header.generation, state or None, chunks, header.revision)
 
     def _read(self, model: type[R], name: str) -> R:
-        return _validated(model, files.read_json(self.path / name), self.path / name)
+        return read_record(model, self.path / name)
 
     def _read_if_there(self, model: type[R], name: str) -> R | None:
         return self._read(model, name) if (self.path / name).exists() else None
+
+
+def read_record(model: type[R], path: Path) -> R:
+    return _validated(model, files.read_json(path), path)
 
 
 def _validated(model: type[R], values: dict[str, Any], path: Path) -> R:

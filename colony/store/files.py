@@ -7,13 +7,13 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from colony.errors import RunError
 from problems.errors import InputError
-from problems.problem import Arrays
+
+if TYPE_CHECKING:
+    from problems.problem import Arrays
 
 FORMAT = 1
 """The version that every stored file carries."""
@@ -55,12 +55,16 @@ def atomic(path: Path) -> Iterator[BinaryIO]:
         finally:
             with suppress(OSError):
                 partial.unlink()
+    sync(path.parent)
+
+
+def sync(path: Path) -> None:
     with suppress(OSError):  # Some network file systems cannot sync a folder.
-        folder = os.open(path.parent, os.O_RDONLY)
+        descriptor = os.open(path, os.O_RDONLY)
         try:
-            os.fsync(folder)
+            os.fsync(descriptor)
         finally:
-            os.close(folder)
+            os.close(descriptor)
 
 
 def _encode(values: Mapping[str, Any]) -> bytes:
@@ -90,14 +94,18 @@ def read_json(path: Path) -> dict[str, Any]:
         raise DamagedFile(path, error.strerror) from None
 
 
-def write_arrays(path: Path, header: Mapping[str, Any], arrays: Arrays) -> None:
+def write_arrays(path: Path, header: Mapping[str, Any], arrays: "Arrays") -> None:
     """A NumPy `.npz`, whose checksums reveal damage."""
+    import numpy as np  # Late, since the quick client commands read only JSON.
+
     members: dict[str, Any] = {"header": np.frombuffer(_encode(header), np.uint8), **arrays}
     with atomic(path) as file:
         np.savez(file, allow_pickle=False, **members)
 
 
-def read_arrays(path: Path) -> tuple[dict[str, Any], Arrays]:
+def read_arrays(path: Path) -> tuple[dict[str, Any], "Arrays"]:
+    import numpy as np
+
     try:
         with open(path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             if (member := archive.zip.testzip()) is not None:  # type: ignore[union-attr]
@@ -112,8 +120,8 @@ def read_arrays(path: Path) -> tuple[dict[str, Any], Arrays]:
 def append_line(path: Path, values: Mapping[str, Any]) -> None:
     with writing(path), open(path, "a+b") as file:
         line = _encode(values)
-        size = file.seek(0, os.SEEK_END)
-        if size and os.pread(file.fileno(), 1, size - 1) != b"\n":
+        file.seek(max(0, file.seek(0, os.SEEK_END) - 1))
+        if file.read(1) not in (b"", b"\n"):
             line = b"\n" + line  # A crash cut the last line short.
         file.write(line)
         file.flush()

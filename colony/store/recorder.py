@@ -1,12 +1,12 @@
 """What is written to a run directory, and when."""
 
 from datetime import UTC, datetime
-from typing import IO, Any
+from typing import Any
 
 from colony.exchange.ledger import Best, Checkpoint
 from colony.result import Fault, Progress, Result
 from colony.store.directory import RunDirectory, StoredBest
-from colony.store.lock import beat
+from colony.store.lock import Lock
 
 _LOGGED = {
     "search_seconds",
@@ -40,12 +40,13 @@ class Recorder:
 
 
 class DirectoryRecorder(Recorder):
-    def __init__(self, directory: RunDirectory, lock: IO[bytes], resumed: Progress) -> None:
+    def __init__(self, directory: RunDirectory, lock: Lock, resumed: Progress) -> None:
         self._directory, self._lock = directory, lock
         self._next_statistics = 0.0
         self._log("start", {"search_seconds": resumed.search_seconds, "ants": resumed.ants})
 
     def improvement(self, best: Best) -> None:
+        self._lock.require()
         stored = StoredBest(
             cost=best.cost, solution=best.solution.tolist(), search_seconds=best.seconds, ants=best.ants
         )
@@ -53,7 +54,7 @@ class DirectoryRecorder(Recorder):
         self._log("improvement", {key: value for key, value in stored.as_json().items() if key != "solution"})
 
     def progress(self, progress: Progress) -> None:
-        beat(self._lock)
+        self._lock.require()
         self._directory.write("progress.json", progress)
         if progress.search_seconds >= self._next_statistics:
             self._log_statistics(progress)
@@ -64,6 +65,7 @@ class DirectoryRecorder(Recorder):
         self._log("fault", fault.as_json())
 
     def checkpoint(self, checkpoint: Checkpoint) -> None:
+        self._lock.require()
         self._directory.write_checkpoint(checkpoint)
 
     def finish(self, result: Result) -> None:
@@ -75,6 +77,7 @@ class DirectoryRecorder(Recorder):
         self._log("statistics", {key: value for key, value in progress.as_json().items() if key in _LOGGED})
 
     def _log(self, event: str, values: dict[str, Any]) -> None:
+        self._lock.require()
         self._directory.append(
             {"event": event, "at": datetime.now(UTC).isoformat(timespec="seconds"), **values}
         )

@@ -1,4 +1,4 @@
-# A standing cluster for `colony submit`. It needs storage.yaml and the secret colony-token.
+# A standing cluster for `colony submit`. It needs KubeRay 1.6, storage.yaml and the secret colony-token.
 apiVersion: ray.io/v1
 kind: RayCluster
 metadata:
@@ -23,6 +23,13 @@ spec:
             resources:
               requests: {cpu: "2", memory: 4Gi}
               limits: {cpu: "2", memory: 4Gi}
+            lifecycle:
+              postStart:  # Any command starts the job manager, so that a new head goes on with the jobs.
+                exec:
+                  command:
+                    - sh
+                    - -c
+                    - (until colony jobs --address http://127.0.0.1:8265; do sleep 5; done) >/dev/null 2>&1 &
             volumeMounts:
               - {name: runs, mountPath: /runs}
         volumes:

@@ -1,4 +1,6 @@
-# One hunt on a cluster of its own. It needs storage.yaml and the secret colony-token.
+# One hunt on a cluster of its own. It needs KubeRay 1.6, storage.yaml and the secret colony-token.
+# KubeRay does not retry a RayJob whose head has been silent for 300 s (JobStatusCheckTimeoutExceeded),
+# whatever backoffLimit says. A hunt that must outlive any loss belongs on raycluster.yaml.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
@@ -25,6 +27,10 @@ spec:
             runAsNonRoot: true
             runAsUser: 1000
             fsGroup: 1000
+          # Kubernetes would wait those same 300 s before it replaced a head whose node is lost.
+          tolerations:
+            - {key: node.kubernetes.io/unreachable, operator: Exists, effect: NoExecute, tolerationSeconds: 30}
+            - {key: node.kubernetes.io/not-ready, operator: Exists, effect: NoExecute, tolerationSeconds: 30}
           containers:
             - name: head
               image: &image colony:0.3.0  # Name the copy in your registry.

@@ -6,6 +6,7 @@ from typing import Any
 from numba.extending import overload
 
 from problems.kernels.jit import Kernel
+from problems.kernels.numba_private import WITHOUT_ALLOCATOR
 
 
 def method(name: str, default: Kernel | None = None) -> Kernel:
@@ -17,7 +18,7 @@ def method(name: str, default: Kernel | None = None) -> Kernel:
     def call(owner: Any, *arguments: Any) -> Any:
         raise TypeError(f"{name} can be called only inside a kernel")
 
-    @overload(call, jit_options={"_nrt": False, "forceinline": True}, strict=False)
+    @overload(call, jit_options={"forceinline": True, **WITHOUT_ALLOCATOR}, strict=False)
     def typed(owner: Any, *arguments: Any) -> Kernel:
         chosen = getattr(sys.modules[owner.instance_class.__module__], name, default)
         if chosen is None:

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import DTypeLike, NDArray
 
 from problems.kernels.bits import ONE, trailing_zeros
 from problems.kernels.jit import as_int, inline
+from problems.kernels.numba_private import WITHOUT_ALLOCATOR
 
 VECTOR_BYTES = 32
 
@@ -59,6 +59,13 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
     vector = context.get_value_type(_vector_for(signature.args[0]))
     return builder.bitcast(builder.gep(array.data, [index]), vector.as_pointer())
+
+
+def call_llvm(builder: Any, name: str, *arguments: Any) -> Any:
+    """Call one of LLVM's intrinsics, whose result has the type of its first argument."""
+    signature = ir.FunctionType(arguments[0].type, [each.type for each in arguments])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, signature, name)
+    return builder.call(function, arguments)
 
 
 def as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
@@ -189,7 +196,7 @@ def _shift(instruction: str) -> Callable[..., Any]:
 
 
 def _overload_operator(function: Any, operation: Any) -> None:
-    @overload(function, jit_options={"forceinline": True, "_nrt": False})
+    @overload(function, jit_options={"forceinline": True, **WITHOUT_ALLOCATOR})
     def on_vectors(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
         return (lambda left, right: operation(left, right)) if isinstance(left, Vector) else None
 
@@ -202,11 +209,11 @@ def _reduction(combine: Callable[..., Any]) -> Any:
             while count > 1:
                 count //= 2
                 halves = (list(range(start, start + count)) for start in (0, count))
-                picks = (ir.Constant(ir.VectorType(cgutils.int32_t, count), half) for half in halves)
+                picks = (ir.Constant(ir.VectorType(ir.IntType(32), count), half) for half in halves)
                 value = combine(
                     builder, vector.dtype, *(builder.shuffle_vector(value, value, p) for p in picks)
                 )
-            return builder.extract_element(value, cgutils.int32_t(0))
+            return builder.extract_element(value, ir.IntType(32)(0))
 
         return vector.dtype(vector), emit
 

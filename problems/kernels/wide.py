@@ -7,10 +7,10 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
-from problems.kernels.simd import Vector, as_vector
+from problems.kernels.numba_private import target_processor
+from problems.kernels.simd import Vector, as_vector, call_llvm
 
 LANES = 16
 
@@ -23,11 +23,6 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(array.data, [index]), _WORDS.as_pointer())
-
-
-def _call(builder: Any, name: str, *arguments: Any) -> Any:
-    signature = ir.FunctionType(arguments[0].type, [each.type for each in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
 
 def _constant(values: Any) -> Any:
@@ -68,7 +63,7 @@ def lane_numbers(typing: Any) -> Any:
 @intrinsic
 def funnel(typing: Any, high: Any, low: Any, count: Any) -> Any:
     """The upper word of the 64 bits of `high` and `low`, shifted left by `count` modulo 32."""
-    return _WIDE(_WIDE, _WIDE, _WIDE), lambda _, builder, __, given: _call(
+    return _WIDE(_WIDE, _WIDE, _WIDE), lambda _, builder, __, given: call_llvm(
         builder, "llvm.fshl.v16i32", *given
     )
 
@@ -90,7 +85,9 @@ def compress(typing: Any, vector: Any, mask: Any) -> Any:
     """The lanes that `mask` selects, moved to the front."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _call(builder, "llvm.experimental.vector.compress.v16i32", *arguments, _constant([0] * LANES))
+        return call_llvm(
+            builder, "llvm.experimental.vector.compress.v16i32", *arguments, _constant([0] * LANES)
+        )
 
     return _WIDE(_WIDE, mask), emit
 
@@ -100,9 +97,9 @@ def permute(typing: Any, vector: Any, lanes: Any) -> Any:
     """In each lane, the lane of `vector` that the lowest four bits of `lanes` name."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        features = context.codegen().magic_tuple()[2].split(",")
+        features = target_processor()[1]
         if "+avx512f" in features:
-            return _call(builder, "llvm.x86.avx512.permvar.si.512", *arguments)
+            return call_llvm(builder, "llvm.x86.avx512.permvar.si.512", *arguments)
         return (_permute_halves if "+avx2" in features else _permute_lanes)(builder, *arguments)
 
     return _WIDE(_WIDE, _WIDE), emit
@@ -114,7 +111,7 @@ def _permute_halves(builder: Any, vector: Any, lanes: Any) -> Any:
 
     picked = []
     for half in halves(lanes):
-        low, high = (_call(builder, "llvm.x86.avx2.permd", source, half) for source in halves(vector))
+        low, high = (call_llvm(builder, "llvm.x86.avx2.permd", source, half) for source in halves(vector))
         is_high = builder.icmp_signed("<", builder.shl(half, _constant([28] * 8)), _constant([0] * 8))
         picked.append(builder.select(is_high, high, low))
     return builder.shuffle_vector(*picked, _constant(range(LANES)))

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -48,6 +49,14 @@ class Host:
         out, errors = process.communicate(timeout=240)
         assert process.returncode == 0, out + errors
         return out, errors
+
+    def processes(self):
+        space = os.readlink(f"/proc/{self.pid}/ns/pid")
+        found = []
+        for process in psutil.process_iter():
+            with suppress(OSError):
+                found += [process] * (os.readlink(f"/proc/{process.pid}/ns/pid") == space)
+        return found
 
     def kill(self):
         if self._holder.poll() is None:

@@ -43,12 +43,12 @@ def test_systemd_accepts_the_unit(tmp_path):
     assert done.returncode == 0 and "colony-hunt" not in done.stderr, done.stderr
 
 
-def test_the_units_command_saves_on_sigterm_and_resumes(tmp_path):
+@pytest.mark.parametrize("options", ["", "--exhaustive --shard 2/8"])
+def test_the_units_command_saves_on_sigterm_and_resumes(options, tmp_path):
     settings = dict(re.findall(r"^(\w+)=(.*)", UNIT, re.MULTILINE))
-    words = [
-        word.replace("%i", "32").replace("%S", str(tmp_path)) for word in shlex.split(settings["ExecStart"])
-    ]
-    run = RunDirectory(words[-1])
+    command = settings["ExecStart"].replace("$OPTIONS", options).replace("%i", "28")
+    words = [word.replace("%S", str(tmp_path)) for word in shlex.split(command)]
+    run = RunDirectory(tmp_path / "colony/hunt-28")
     with start(*words[1:], "--workers", 1) as hunt:
         try:
             wait_for(lambda: (now := run.progress()) and now.ants)
@@ -57,10 +57,10 @@ def test_the_units_command_saves_on_sigterm_and_resumes(tmp_path):
         hunt.communicate()
     assert hunt.returncode == int(settings["SuccessExitStatus"])
     ants = run.result().ants
-    assert colony_json(*words[1:], "--workers", 1, "--time", "0.2s")["ants"] > ants
+    assert colony_json(*words[1:], "--workers", 1, "--ants", 1)["ants"] == ants + 1
 
 
-@pytest.mark.parametrize("name", ["raycluster", "rayjob"])
+@pytest.mark.parametrize("name", ["raycluster", "autoscaling", "rayjob"])
 def test_the_kuberay_files_agree_with_the_image(name):
     spec = yaml.safe_load((DEPLOY / f"kuberay/{name}.yaml").read_text())["spec"]
     spec = spec.get("rayClusterSpec", spec)

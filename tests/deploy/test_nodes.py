@@ -95,10 +95,12 @@ def test_a_job_outlives_a_relay_its_nodes_and_its_head(network, tmp_path):
     head = network.add("head", [desk])
     start_node(head, "head", ["ray"], COLONY_RUNS=str(runs))
     await_nodes(laptop, 1)
-    assert [(each["id"], each["state"], each["cost"]) for each in colony("jobs")["jobs"]] == [
-        (job, "died", best.cost)
-    ]
-    assert "ants/s" in colony("logs", job)["logs"]
+    assert [(each["id"], each["cost"]) for each in colony("jobs")["jobs"]] == [(job, best.cost)]
+    # That one command has made the job go on.
+    wait_for(lambda: sum(event["event"] == "start" for event in run.events()) == 2)
+    wait_for(lambda: run.checkpoint(print).progress.ants > saved)
+    assert colony("stop", job)["state"] == "stopped"
+    assert "Resuming after" in colony("logs", job)["logs"]
 
     resumed = colony("resume", job, "--ants", 1, "--wait")
     assert resumed["state"] == "finished" and resumed["ants"] > saved

@@ -5,7 +5,7 @@ PANEL = "Cluster"
 
 
 def command(as_json: Json = False) -> None:
-    """Stop the service that `colony up` started. Its jobs save first, and can be resumed later."""
+    """Stop the service that `colony up` started. Its jobs save, and go on at the next `up`."""
     from cluster.jobs.service import stop_service
 
     stopped = stop_service(say)
@@ -15,5 +15,5 @@ def command(as_json: Json = False) -> None:
         show("No service was running.")
     else:
         for job in stopped:
-            show(f"Stopped {job}")
+            show(f"Stopped {job} until the next `colony up`")
         show("The service is down.")

@@ -19,6 +19,7 @@ def command(
 
     require_writable(output)
     client = connect(address)
+    job = client.id_of(job)
     folder = client.fetch(job, directory)
     if output is not None:
         write_output(output, client.solution(job))

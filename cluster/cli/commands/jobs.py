@@ -1,7 +1,10 @@
+from typing import Any
+
 from cluster.cli.options import Json
 from cluster.cli.remote import JobsAddress, connect
 from cluster.cli.status_view import best_cost
 from cluster.cli.terminal import plain, show, show_json, show_table
+from cluster.enumeration import coverage_text
 
 PANEL = "Cluster"
 
@@ -18,10 +21,16 @@ def command(address: JobsAddress = None, as_json: Json = False) -> None:
             (
                 each["id"],
                 each["state"],
-                "" if each["command"] == "study" else best_cost(each),
-                each["submitted"],
-                plain(f"{each['command']} {each['name']}"),
+                _best(each),
+                each["submitted"][:16].replace("T", " "),
+                plain(f"{each['command']} {each['name']}" + f": {each['reason']}" * bool(each["reason"])),
             )
             for each in jobs
         ]
-        show_table([("JOB", "STATE", "BEST", "SUBMITTED", "WHAT"), *rows])
+        show_table([("JOB", "STATE", "BEST", "SUBMITTED (UTC)", "WHAT"), *rows])
+
+
+def _best(job: dict[str, Any]) -> str:
+    if job["coverage"] is not None:
+        return f"{coverage_text(job['coverage'])} covered"
+    return "" if job["command"] == "study" else best_cost(job)

@@ -15,6 +15,7 @@ def command(
 ) -> None:
     """Show what a job has printed."""
     client = connect(address)
+    job = client.id_of(job)
     lines = client.follow(job) if follow else client.logs(job).splitlines()
     if as_json:
         show_json({"id": job, "logs": "".join(f"{line}\n" for line in lines)})

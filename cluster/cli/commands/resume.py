@@ -2,11 +2,12 @@ import sys
 from contextlib import redirect_stdout
 from functools import partial
 from time import monotonic
-from typing import Annotated
+from typing import Annotated, Any
 
 from cluster.cli.options import (
     Ants,
     Json,
+    MaxWorkers,
     Output,
     Oversubscribe,
     Time,
@@ -29,6 +30,7 @@ def command(
         list[str] | None, option("KEY=VALUE", "Enlarge a hunt's hall, or change its shard.", None, "--set")
     ] = None,
     workers: Workers = None,
+    max_workers: MaxWorkers = None,
     address: Annotated[
         str | None,
         option("ADDRESS", "A running Ray cluster; for a job, the URL of its Jobs API.", "Where it runs"),
@@ -43,13 +45,12 @@ def command(
     --time and --ants are a further budget. Without them, the run uses what is left of its own.
     """
     changed = assignments("--set", parameters)
+    size = {"workers": workers, "max_workers": max_workers, "oversubscribe": oversubscribe}
     if means_job(run_dir, address):
         require_reachable_output(output, wait)
         client = connect(address)
-        client.resume(
-            run_dir, time=time, ants=ants, parameters=changed, workers=workers, oversubscribe=oversubscribe
-        )
-        report_start(client, run_dir, wait, output, as_json)
+        changes: dict[str, Any] = {"time": time, "ants": ants, "parameters": changed, **size}
+        report_start(client, client.resume(run_dir, **changes), wait, output, as_json)
         return
     began = monotonic()
     from cluster.cli.outcome import exit_if_interrupted, run_search
@@ -58,7 +59,7 @@ def command(
     from colony.job.settings import Job
     from colony.store.directory import RunDirectory
 
-    place = {"run_dir": run_dir, "workers": workers, "address": address, "oversubscribe": oversubscribe}
+    place = {"run_dir": run_dir, "address": address, **size}
     job = Job.checked({"problem": run_dir, "time": time, "ants": ants} | place)
     directory = RunDirectory(run_dir)
     directory.require_run()

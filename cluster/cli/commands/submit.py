@@ -18,6 +18,7 @@ def command(
     run_dir: Annotated[
         str | None, option("DIR", "Keep the run here on the head. Default: in the job's folder.", "Files")
     ] = None,
+    name: Annotated[str | None, option("NAME", "What to call the job. Its id begins with this.")] = None,
     hunt: Annotated[bool, flag("--hunt", "Hunt for costas:ORDER, as `colony hunt` does.")] = False,
     full: Annotated[bool, flag("--full", "Run a study at its full size.")] = False,
     wait: Wait = False,
@@ -40,5 +41,7 @@ def command(
     require_reachable_output(output, wait)
     client = connect(address)
     with redirect_stdout(sys.stderr):
-        sent = client.submit(problem, hunt=hunt, full=full, run_dir=run_dir, **options.kind(), **given)
+        sent = client.submit(
+            problem, name=name, hunt=hunt, full=full, run_dir=run_dir, **options.kind(), **given
+        )
     report_start(client, sent, wait, output, as_json)

@@ -5,7 +5,8 @@ import sys
 from ray.cluster_utils import Cluster
 
 if __name__ == "__main__":
-    size = {"num_cpus": 1, "memory": 2**30}
+    # The head has memory for one worker, so a second shows that the limit follows the nodes.
+    size = {"num_cpus": 1, "memory": 250 * 2**20}
     cluster = Cluster(initialize_head=True, head_node_args=size | {"include_dashboard": False})
     print(cluster.address, cluster.head_node.metrics_export_port, flush=True)
     for line in sys.stdin:

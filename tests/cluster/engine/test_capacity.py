@@ -1,7 +1,9 @@
+import math
+
 import pytest
 
 from cluster.cores import usable_cores, usable_memory
-from cluster.engine.capacity import Resources, new_claim, workers_that_fit
+from cluster.engine.capacity import Claim, Resources, require_memory, workers_that_fit
 from cluster.engine.environment import private_environment
 from cluster.engine.ray_engine import RayEngine
 from cluster.placement import engine_for
@@ -12,16 +14,38 @@ from tests.command import refusal
 
 
 def test_jobs_share_the_cores_that_none_asked_for_by_number():
-    sharers = [new_claim(None) for _ in range(3)]
-    room = Resources(12, 0, [*sharers, new_claim(4), "someone else's actor"])
-    assert sorted(map(room.fair_share, sharers)) == [2, 3, 3]
-    assert Resources(2, 0, [new_claim(2)]).fair_share(sharers[0]) == 1
+    def shares(cores, numbered, *most):
+        sharers = [Claim(f"{age}", None, each) for age, each in enumerate(most)]
+        room = Resources(cores, 0, frozenset([*sharers, Claim.new(numbered)]))
+        return list(map(room.fair_share, sharers))
+
+    assert shares(12, 4, None, None, None) == [3, 3, 2]
+    assert shares(12, 0, None, 1, 6) == [6, 1, 5]
+    assert shares(3, 2, None, None) == [1, 0]
+    assert shares(2, 5, None) == [0]
+
+
+def test_a_claim_is_read_from_its_queens_name():
+    for claim in (Claim("1", None, 8, "hunt-0123abcd"), Claim.new(4), Claim.new(0)):
+        assert Claim.named(claim.new_name()) == claim
+    assert Claim.named("colony-queen/3/00ff") == Claim("00ff", 3)  # As version 0.2.0 names her.
+    assert Claim.named("someone else's actor") is None
+
+
+def test_the_autoscaler_is_asked_for_all_claims_within_its_limit():
+    def wanted(grows_to, *claims):
+        return Resources(4, 0, frozenset(claims), grows_to=grows_to).cores_wanted()
+
+    assert wanted(64) == 0
+    assert wanted(64, Claim.new(5), Claim.new(None, 10)) == 15
+    assert wanted(64, Claim.new(5), Claim.new(None)) == 64
+    assert wanted(math.inf, Claim.new(None)) == 9
 
 
 def test_a_large_instance_leaves_room_for_fewer_workers():
-    assert workers_that_fit(2**30, 0, None) == 9
+    assert workers_that_fit(2**30, 0) == 9
     with pytest.raises(InputError, match="at most 2 fit"):
-        workers_that_fit(2**30, 100 * 2**20, 3)
+        require_memory(2**30, 100 * 2**20, 3)
 
 
 def test_more_workers_than_memory_holds_are_refused(tmp_path):

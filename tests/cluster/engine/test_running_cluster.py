@@ -103,7 +103,7 @@ def test_a_wrong_token_is_one_line(nodes, tmp_path):
 def test_more_workers_than_cores_must_be_asked_for(nodes, tmp_path):
     command = nodes.solve(tmp_path, "--ants", 100, "--workers", 2)
     assert "can never be placed" in refusal(*command, env=nodes.environment)
-    assert colony_json(*command, "--oversubscribe", env=nodes.environment)["workers"] == 2
+    assert "at most 1 fit" in refusal(*command, "--oversubscribe", env=nodes.environment)
 
 
 def test_nodes_and_jobs_come_and_go_until_the_head_is_lost(nodes, tmp_path):
@@ -129,6 +129,9 @@ def test_nodes_and_jobs_come_and_go_until_the_head_is_lost(nodes, tmp_path):
         assert result["cost"] == RunDirectory(tmp_path / "second").problem().cost(result["solution"])
         has_workers("first", 2)
         assert not progress_of(tmp_path / "first").fault_counts
+
+        crowded = nodes.solve(tmp_path, "--ants", 100, "--workers", 3, "--oversubscribe")
+        assert colony_json(*crowded, env=nodes.environment)["workers"] == 3
 
         nodes.order("remove")
         has_workers("first", 1)

@@ -13,8 +13,8 @@ import pytest
 from cluster import JobClient
 from cluster.jobs import api
 from cluster.jobs.copies import require_free, unpack
-from cluster.jobs.head import require_fit
 from cluster.jobs.ids import is_id, new_id
+from cluster.jobs.installation import require_fit
 from colony.errors import RunError
 from problems.errors import InputError
 from tests.command import colony, refusal
@@ -53,6 +53,8 @@ def answering(status, body):
         ("costas:12", {"hunt": True, "starts": "sideways"}, "sideways"),
         ("costas:12", {"wrokers": 2}, "did you mean workers"),
         ("costas:12", {"full": True}, "only to a study"),
+        ("costas:12", {"name": " "}, "1 to 200 characters"),
+        ("costas:12", {"workers": 3, "max_workers": 2}, "at most 2"),
         ("queens:8", {"hunt": True}, "a hunt is for costas"),
         ("study.toml", {"seed": 0}, "--seed does not apply"),
         ("study.toml", {}, "gone.dat"),

@@ -1,6 +1,7 @@
-"""The commands against one real service. The last test takes it down."""
+"""The commands against one real service. The last test takes it down and up again."""
 
 import json
+import os
 import shutil
 import socket
 import stat
@@ -14,8 +15,7 @@ import pytest
 
 import problems
 from cluster import JobClient
-from cluster.jobs import client as client_module
-from cluster.jobs.archive import packed
+from cluster.jobs.api import JobsApi
 from cluster.jobs.service_home import recorded_service
 from colony.errors import RunError
 from colony.store.directory import RunDirectory
@@ -92,9 +92,7 @@ def test_a_solve_travels_with_its_files_whatever_their_names(service, client, tm
     assert f"with cost {sent['cost']}" in colony_json("logs", sent["id"])["logs"]
 
 
-def test_two_jobs_share_the_cores_and_one_is_fetched_stopped_and_resumed(
-    service, client, tmp_path, monkeypatch
-):
+def test_two_jobs_share_the_cores_and_one_is_fetched_stopped_and_resumed(service, client, tmp_path):
     job = colony("submit", QAP, "--time", "1h").stdout.strip()
     wait_for(lambda: working(service, job, 2))
     hunt = colony_json("submit", "costas:32", "--hunt", "--starts", "symmetric")["id"]
@@ -121,8 +119,7 @@ def test_two_jobs_share_the_cores_and_one_is_fetched_stopped_and_resumed(
     assert "Ended by SIGTERM" in (logs := client.logs(job)) and "Ended by ants" in logs
 
     original = RunDirectory(resumed["run_dir"])
-    part = len(packed(original.path, original.stored_files())) * 2 // 3
-    monkeypatch.setattr(client_module, "_PART_BYTES", part)
+    (original.path / "large").write_bytes(os.urandom(2**24))
     client.fetch(job, copy)
     for path in original.stored_files():
         assert (copy / path.relative_to(original.path)).read_bytes() == path.read_bytes()
@@ -137,6 +134,7 @@ def test_a_study_takes_its_instances_and_the_users_module(service, client, tmp_p
     job = client.submit(sent / "study.toml")
     shutil.rmtree(sent)
     status = client.wait(job)
+    assert len(colony_json("resume", job, "--wait")["outcomes"]) == 2
     assert (status["state"], status["trials"], status["planned"]) == ("finished", 4, 4), client.logs(job)
     rows = (client.fetch(job, tmp_path / "home") / "trials.csv").read_text().splitlines()
     assert sorted(row.split(",")[0] for row in rows[1:]) == ["own", "own", "space:problem", "space:problem"]
@@ -149,15 +147,89 @@ def test_a_job_that_fails_on_the_head_says_why(service, tmp_path):
     assert "holds best.json but no job.json" in done.stderr.splitlines()[-1]
 
 
-def test_down_saves_jobs_and_ends_only_the_service(service, client):
-    job = client.submit(problems.load(QAP), time="1h", workers=1)
+def test_a_hunt_gives_way_to_jobs_that_ask_for_cores_in_their_order(service, client, tmp_path):
+    hunt = client.submit("costas:20", exhaustive=True, name="<b>The hunt", time="1h")
+    wait_for(lambda: working(service, hunt, 2))
+    first, second, third = (client.submit(QAP, time="1h", workers=count) for count in (2, 1, 1))
+    wait_for(lambda: working(service, first, 2) and client.status(hunt)["state"] == "queued")
+    listed = {each["id"]: (each["state"], each["reason"]) for each in client.jobs()}
+    assert listed[second] == ("queued", "it needs 1 core, and earlier jobs hold 2 of 2")
+    assert listed[third] == ("queued", f"it is behind {second}")
+    paused = client.status("<b>The hunt")
+    assert "other jobs" in paused["reason"] and paused["details"]["coverage"] > 0
+
+    assert "has started and not ended" in refusal("rm", second, first)
+    assert "fits" in refusal("stop", "uniform40")
+    assert colony_json("rm", third[:-2], second) == {"removed": [third, second]}
+    assert client.status("b-the")["search_seconds"] == paused["search_seconds"]
+    client.stop(first)
+    wait_for(lambda: working(service, hunt, 2) and progress(service, hunt).ants > paused["ants"])
+    assert client.stop(hunt)["fault_counts"] == {}
+
+    assert colony("report", "b-the-hunt", cwd=tmp_path).returncode == 0
+    assert "ruled out" in (tmp_path / f"{hunt}.html").read_text()
+    shutil.rmtree(Path(service["runs"], first))
+    assert not {first, second, third} & {each["id"] for each in client.jobs()}
+
+
+def test_looking_leaves_nothing_behind(service, client):
+    def traces():
+        logs = Path(recorded_service().temp_dir, "session_latest/logs")
+        return set(logs.rglob("*")), len(
+            JobsApi(service["address"], recorded_service().token())._json("GET", "/api/jobs/")
+        )
+
+    job, (files, records) = client.jobs()[0]["id"], traces()
+    for _ in range(5):
+        client.status(job)
+        client.logs(job)
+    wait_for(lambda: traces()[0] <= files, 10)
+    assert traces()[1] == records
+
+
+def test_the_client_commands_need_no_posix(service, tmp_path):
+    def windows(*arguments):
+        command = [sys.executable, Path(__file__).with_name("without_posix.py"), *arguments, "--json"]
+        done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    job = windows("submit", QAP, "--ants", "5", "--wait", "--output", "best.sln")["id"]
+    assert windows("status", windows("fetch", job)["run_dir"])["ants"] == 5
+    assert windows("rm", job) == {"removed": [job]}
+
+
+def test_a_job_outlives_its_process_and_its_manager(service, client):
+    def process(module):
+        return next(each for each in family() if each.cmdline()[2:4] == ["-m", f"cluster.jobs.{module}"])
+
+    def starts():
+        return sum(
+            event["event"] == "start" for event in RunDirectory(Path(service["runs"], job, "run")).events()
+        )
+
+    job = client.submit(QAP, time="1h", workers=1)
     wait_for(lambda: working(service, job, 1))
+    process("runner").kill()
+    wait_for(lambda: starts() == 2 and client.status(job)["state"] == "running")
+    process("manager").kill()
+    api = JobsApi(service["address"], recorded_service().token())
+    wait_for(lambda: api.record("colony-manager")["status"] == "FAILED")
+    assert client.status(job)["state"] == "running"
+    assert (client.stop(job)["state"], starts()) == ("stopped", 2)
+
+
+def test_down_ends_only_the_service_and_its_jobs_go_on_at_the_next_up(service, client):
+    job = client.submit(problems.load(QAP), time="1h", workers=2)
+    queued, stopped = (client.submit("costas:12", workers=1) for _ in range(2))
+    assert client.stop(stopped)["state"] == "stopped"
+    wait_for(lambda: working(service, job, 2))
     record, processes = recorded_service(), family()
     with subprocess.Popen([sys.executable, "-c", "input()", "raylet"], stdin=subprocess.PIPE) as stranger:
         # As if one of the service's processes had died and its id had been given to another.
         path = Path(service["token_file"]).with_name("service.json")
         path.write_text(json.dumps(json.loads(path.read_text()) | {"pids": [*record.pids, stranger.pid]}))
-        assert colony_json("down") == {"was_running": True, "stopped_jobs": [job]}
+        assert colony_json("down") == {"was_running": True, "stopped_jobs": [job, queued]}
         assert stranger.poll() is None
         stranger.communicate(b"\n")
     wait_for(lambda: not any(each.is_running() and each.status() != "zombie" for each in processes), 10)
@@ -166,3 +238,10 @@ def test_down_saves_jobs_and_ends_only_the_service(service, client):
     with socket.socket() as probe:
         assert probe.connect_ex(("127.0.0.1", urlsplit(service["address"]).port))
     assert colony_json("down")["was_running"] is False
+
+    saved = RunDirectory(Path(service["runs"], job, "run")).result().ants
+    colony_json("up", "--cores", 3)
+    wait_for(lambda: progress(service, job).ants > saved)
+    assert JobClient().wait(queued)["status"] == "solved"
+    assert JobClient().status(stopped)["state"] == "stopped"
+    assert RunDirectory(Path(service["runs"], job, "run")).job().limits.seconds == 3600

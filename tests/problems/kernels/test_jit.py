@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -46,3 +50,24 @@ def test_a_change_to_an_imported_module_changes_the_cache_folder(tmp_path, monke
         jit._source.cache_clear()
         digests.add(jit._digest.__wrapped__(str(tmp_path / "problems/outer.py")))
     assert len(digests) == 2
+
+
+PROGRAM = """
+from problems.kernels import jit, rng
+with jit.compiling("test", lambda: print("compiled")):
+    rng.seed_local_search(rng.new_rng(), 1, 2)
+"""
+
+
+def test_a_shared_cache_is_kept_by_processor_and_mends_itself(tmp_path):
+    def compiles(**variables):
+        environment = os.environ | {"COLONY_CACHE": str(tmp_path)} | variables
+        return b"compiled" in subprocess.check_output([sys.executable, "-c", PROGRAM], env=environment)
+
+    assert compiles()
+    for kind in ("nbi", "nbc"):
+        (path,) = tmp_path.rglob(f"*.{kind}")
+        path.write_bytes(path.read_bytes()[:-99])
+        assert compiles()
+    assert compiles(NUMBA_CPU_NAME="generic") and not compiles()
+    assert len(list(tmp_path.glob("*/test.lock"))) == 2

@@ -3,28 +3,28 @@
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
 from numba.extending import intrinsic
 
 from problems.kernels.bits import ONE, bit, nth_set_bit, popcount, trailing_zeros
 from problems.kernels.jit import U64, inline
+from problems.kernels.numba_private import target_processor
+from problems.kernels.simd import call_llvm
 from problems.problem import Array
 
 _SLOW_DEPOSIT = ("bdver4", "znver1", "znver2")
 """Processors that have the instruction only as microcode."""
 
 
-def _can_deposit(context: Any) -> bool:
-    _, processor, features = context.codegen().magic_tuple()
-    return "+bmi2" in features.split(",") and processor not in _SLOW_DEPOSIT
+def _can_deposit() -> bool:
+    processor, features = target_processor()
+    return "+bmi2" in features and processor not in _SLOW_DEPOSIT
 
 
 @intrinsic
 def _has_deposit(typing: Any) -> Any:
     """A constant, so only one side of a branch on it is kept."""
-    return types.boolean(), lambda context, *_: context.get_constant(types.boolean, _can_deposit(context))
+    return types.boolean(), lambda context, *_: context.get_constant(types.boolean, _can_deposit())
 
 
 @intrinsic
@@ -32,10 +32,9 @@ def _deposit_bits(typing: Any, bits: Any, mask: Any) -> Any:
     """x86's PDEP: the lowest of `bits`, moved to where `mask` has ones. Only if `_has_deposit`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if not _can_deposit(context):
+        if not _can_deposit():
             return arguments[0]
-        shape = ir.FunctionType(ir.IntType(64), [ir.IntType(64)] * 2)
-        return builder.call(get_or_insert_function(builder.module, shape, "llvm.x86.bmi.pdep.64"), arguments)
+        return call_llvm(builder, "llvm.x86.bmi.pdep.64", *arguments)
 
     return types.uint64(types.uint64, types.uint64), emit
 
