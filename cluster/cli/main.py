@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns errors into one line and an exit status."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -55,7 +56,8 @@ class _Command(_HelpAsFlag, TyperCommand):
     pass
 
 
-def build_app() -> typer.Typer:
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """With only the `wanted` command, if there is such a one, since building them all takes time."""
     app = typer.Typer(
         cls=_Group,
         callback=_root,
@@ -65,6 +67,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    names = [wanted] if wanted in names else names
     modules = {name: import_module(f"{commands.__name__}.{name}") for name in names}
     for name in sorted(names, key=lambda name: (_PANELS.index(modules[name].PANEL), name != "solve")):
         app.command(name, cls=_Command, rich_help_panel=modules[name].PANEL)(modules[name].command)
@@ -82,7 +85,7 @@ def main() -> None:
     collect_seldom()
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
     try:
-        build_app()(prog_name="colony")
+        build_app(*sys.argv[1:2])(prog_name="colony")
     except InputError as error:
         _fail(error, 2)
     except RunError as error:
@@ -91,3 +94,5 @@ def main() -> None:
         _fail("out of memory", 1)
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()  # The collection at exit would take a tenth of a second, to no end.

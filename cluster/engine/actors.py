@@ -10,13 +10,14 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from time import monotonic, process_time
 from typing import Any
 
 import ray
 
+from cluster.engine.environment import OWN_SESSIONS
 from cluster.engine.failure import Failure
 from cluster.engine.metrics import Metrics
 from cluster.engine.shared_plan import SharedPlan
@@ -80,6 +81,10 @@ class WorkerActor(_Actor):
     def __init__(self, niceness: int = 0) -> None:
         super().__init__()
         os.nice(niceness)
+        if os.environ.get(OWN_SESSIONS):
+            with suppress(OSError):
+                os.setpgid(0, os.getpgid(os.getppid()))  # A group's leader cannot start a session.
+                os.setsid()
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
         self._worker: Worker | None = None
 

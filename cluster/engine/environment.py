@@ -9,6 +9,10 @@ _LOOPBACK = "127.0.0.1,localhost,::1"
 LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 """Despite its name, this puts every listener on loopback on Linux too. Drivers need it as well."""
 
+OWN_SESSIONS = "COLONY_WORKER_SESSIONS"
+"""Gives each worker a session of its own. Linux shares the cores out by session, and one that holds both
+busy workers and Ray's hundreds of restless threads can starve the user's commands for seconds."""
+
 _SETTINGS = LOOPBACK_ONLY | {
     "RAY_AUTH_MODE": "token",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",

@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 
 from cluster.cores import usable_cores
-from cluster.engine.environment import private_environment
+from cluster.engine.environment import OWN_SESSIONS, private_environment
 from cluster.jobs.api import JobsApi, last_line
 from cluster.jobs.folder import runs_root
 from cluster.jobs.head import Head
@@ -139,6 +139,7 @@ def _launch(service: Service, ports: list[int], log: Path) -> None:
     ]
     environment = private_environment(token=service.token()) | {
         "COLONY_RUNS": service.runs,
+        OWN_SESSIONS: "1",
         "DASHBOARD_METRIC_PORT": str(metrics_port),
         "AUTOSCALER_METRIC_PORT": str(autoscaler_port),
     }

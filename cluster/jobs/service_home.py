@@ -2,11 +2,11 @@
 
 import os
 from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 import psutil
 
-from colony.models import Record
 from colony.store import files
 
 
@@ -15,7 +15,8 @@ def service_home() -> Path:
     return Path(os.environ.get("COLONY_HOME") or f"{state}/colony").expanduser().absolute()
 
 
-class Service(Record):
+@dataclass
+class Service:
     address: str
     cores: int
     runs: str
@@ -46,7 +47,13 @@ class Service(Record):
 
 def recorded_service() -> Service | None:
     path = service_home() / "service.json"
-    return Service.model_validate(files.read_json(path)) if path.exists() else None
+    if not path.exists():
+        return None
+    values = files.read_json(path)
+    try:  # Not a pydantic model, whose import would take a third of a quick command's time.
+        return Service(**{field.name: values[field.name] for field in fields(Service)})
+    except KeyError as error:
+        raise files.DamagedFile(path, f"it lacks {error}") from None
 
 
 def record_service(service: Service | None) -> None:
@@ -54,7 +61,7 @@ def record_service(service: Service | None) -> None:
     if service is None:
         path.unlink(missing_ok=True)
     else:
-        files.write_json(path, service.as_json())
+        files.write_json(path, asdict(service))
 
 
 def running_service() -> Service | None:

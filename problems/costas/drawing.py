@@ -1,17 +1,15 @@
-"""A Costas array with its violations, for the report and for a terminal."""
+"""A Costas array with its violations, for the report."""
 
-from collections.abc import Iterator, Sequence
-
-from problems.costas.instance import Costas, violations
+from problems.costas.instance import Costas
+from problems.costas.violations import violations
 from problems.drawing import Arrow, Dots, Drawing, Panel
 from problems.problem import Array
 
 _MOST_ARROWS = 4
-_MOST_LISTED = 20
 
 
 def draw(problem: Costas, rows: Array) -> Drawing:
-    repeats = violations(rows)
+    repeats = violations(rows.tolist())
     dots = Dots(rows, [column for repeat in repeats for column in repeat.columns])
     arrows = [
         Arrow((start, rows[start]), (start + repeat.distance, rows[start + repeat.distance]), group)
@@ -24,20 +22,3 @@ def draw(problem: Costas, rows: Array) -> Drawing:
         note += "are a vector that occurs twice."
         note += f" Only the first {_MOST_ARROWS} violations have arrows." * (len(repeats) > _MOST_ARROWS)
     return Drawing("The array", note, [Panel([dots, *arrows], "Column", "Row", frame="board")])
-
-
-def draw_in_text(rows: Sequence[int]) -> Iterator[str]:
-    repeats = violations(rows)
-    marked = {column for repeat in repeats for column in repeat.columns}
-    for row in reversed(range(len(rows))):
-        yield "  " + " ".join(
-            "." if value != row else "X" if column in marked else "O" for column, value in enumerate(rows)
-        )
-    if repeats:
-        yield "\nX marks a dot in a violation. Columns count from 0."
-    for repeat in repeats[:_MOST_LISTED]:
-        first, first_end, again, again_end = repeat.columns
-        vector = f"({repeat.distance}, {repeat.difference:+})"
-        yield f"  the vector {vector} joins columns {first}-{first_end} and again {again}-{again_end}"
-    if len(repeats) > _MOST_LISTED:
-        yield f"  and {len(repeats) - _MOST_LISTED} more"

@@ -5,5 +5,5 @@ FAMILY = Family(
     restore="problems.costas.formats:restore",
     generators={"costas": Generator("problems.costas.formats:generate", "costas:18")},
     draw="problems.costas.drawing:draw",
-    draw_in_text="problems.costas.drawing:draw_in_text",
+    draw_in_text="problems.costas.violations:draw_in_text",
 )

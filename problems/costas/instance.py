@@ -1,10 +1,9 @@
 """The Costas-array problem and its violations."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from problems.costas.violations import violations
 from problems.errors import InputError
 from problems.permutation import Permutations, as_permutation
 from problems.problem import Arrays
@@ -24,34 +23,10 @@ class Costas(Permutations):
         self.name, self.size = f"costas:{order}", int(order)
 
     def cost(self, solution: ArrayLike) -> int:
-        return len(violations(as_permutation(solution, self.size)))
+        return len(violations(as_permutation(solution, self.size).tolist()))
 
     def to_arrays(self) -> Arrays:
         return {"order": np.array(self.size)}
-
-
-class Violation(NamedTuple):
-    """The vector (distance, difference) leaves the dot in column `first`, and again the one in `again`."""
-
-    distance: int
-    difference: int
-    first: int
-    again: int
-
-    @property
-    def columns(self) -> tuple[int, int, int, int]:
-        return self.first, self.first + self.distance, self.again, self.again + self.distance
-
-
-def violations(solution: ArrayLike) -> list[Violation]:
-    rows, repeats = np.asarray(solution).tolist(), []
-    for distance in range(1, len(rows)):
-        seen: dict[int, int] = {}
-        for column in range(len(rows) - distance):
-            difference = rows[column + distance] - rows[column]
-            if (first := seen.setdefault(difference, column)) != column:
-                repeats.append(Violation(distance, difference, first, column))
-    return repeats
 
 
 def images(solution: ArrayLike) -> set[tuple[int, ...]]:

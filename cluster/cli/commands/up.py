@@ -19,7 +19,7 @@ def command(
 
     service = start_service(cores, port, runs)
     if as_json:
-        show_json(service.model_dump(include={"address", "cores", "runs", "token_file"}))
+        show_json({key: getattr(service, key) for key in ("address", "cores", "runs", "token_file")})
     else:
         rows = [("Address", service.address), ("Cores", service.cores), ("Runs", service.runs)]
         show_table([*rows, ("Token", f"in {service.token_file}")])

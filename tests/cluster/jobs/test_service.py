@@ -19,6 +19,8 @@ from cluster.jobs.api import JobsApi
 from cluster.jobs.service_home import recorded_service
 from colony.errors import RunError
 from colony.store.directory import RunDirectory
+from tests.browser import browser
+from tests.cluster.watch.test_watch import watching
 from tests.command import colony, colony_json, refusal, wait_for
 
 pytestmark = [pytest.mark.ray, pytest.mark.timeout(600)]
@@ -170,6 +172,18 @@ def test_a_hunt_gives_way_to_jobs_that_ask_for_cores_in_their_order(service, cli
     assert "ruled out" in (tmp_path / f"{hunt}.html").read_text()
     shutil.rmtree(Path(service["runs"], first))
     assert not {first, second, third} & {each["id"] for each in client.jobs()}
+
+
+def test_the_live_page_shows_the_queue_and_the_jobs(service, client, tmp_path):
+    jobs = client.jobs()
+    with watching() as (url, _), browser(tmp_path) as tab:
+        tab.call("Page.navigate", url=f"{url}#{jobs[0]['id']}")
+        wait_for(lambda: tab.value("document.images[0]?.naturalWidth"))
+        rows = tab.value("[...document.querySelectorAll('tbody a')].map(link => link.textContent)")
+        assert rows == [each["id"] for each in reversed(jobs)]
+        assert tab.value("document.querySelector('.name').textContent") == jobs[0]["name"]
+        text = tab.value("document.body.innerText")
+        assert "<b>The hunt" in text and "Coverage" in text and not tab.value("document.querySelector('b')")
 
 
 def test_looking_leaves_nothing_behind(service, client):

@@ -5,8 +5,9 @@ import pytest
 
 from problems import Costas
 from problems.costas import algebraic, tabu_search
-from problems.costas.instance import canonical, violations
+from problems.costas.instance import canonical
 from problems.costas.recount import count_violations, new_scratch
+from problems.costas.violations import violations
 from problems.kernels.rng import new_rng
 from tests.naive import costas_cost
 
