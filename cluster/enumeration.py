@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cluster.cli.terminal import duration
 from cluster.table import number
+from colony.formatting import duration
 
 Values = Mapping[str, Any]
 

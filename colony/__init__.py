@@ -1,30 +1,57 @@
-"""How ants search: the algorithms, the queen and her workers, and runs that last."""
+"""Ant-colony search: the problems, the functions that solve them, and their results."""
 
+# ruff: noqa: E402
 from typing import TYPE_CHECKING
+
+from colony.own_packages import require_own
+
+require_own("problems")
 
 from colony.errors import RunError
 from colony.version import __version__
-from problems.errors import InputError
+from problems.errors import InputError, InputWarning
 from problems.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from colony.api import hunt, resume, solve
+    from colony.api import hunt, report, resume, solve
     from colony.result import Progress, Result
     from colony.running.merge import merge
     from colony.running.observer import Observer
     from colony.running.verify import verify
-    from problems.loader import load
+    from colony.scipy_style import quadratic_assignment
+    from problems import (
+        BinaryCsp,
+        Colouring,
+        Costas,
+        PermutationProblem,
+        Problem,
+        Qap,
+        SequenceProblem,
+        Tsp,
+        load,
+    )
 
 __all__ = [
+    "BinaryCsp",
+    "Colouring",
+    "Costas",
     "InputError",
+    "InputWarning",
     "Observer",
+    "PermutationProblem",
+    "Problem",
     "Progress",
+    "Qap",
     "Result",
     "RunError",
+    "SequenceProblem",
+    "Tsp",
     "__version__",
     "hunt",
     "load",
     "merge",
+    "quadratic_assignment",
+    "report",
     "resume",
     "solve",
     "verify",
@@ -32,15 +59,17 @@ __all__ = [
 
 __getattr__ = lazy_exports(
     __name__,
-    {
+    dict.fromkeys(__all__, "problems")
+    | dict.fromkeys(("hunt", "report", "resume", "solve"), "colony.api")
+    | dict.fromkeys(("Progress", "Result"), "colony.result")
+    | {
         "Observer": "colony.running.observer",
-        "Progress": "colony.result",
-        "Result": "colony.result",
-        "hunt": "colony.api",
-        "load": "problems.loader",
         "merge": "colony.running.merge",
+        "quadratic_assignment": "colony.scipy_style",
         "verify": "colony.running.verify",
-        "resume": "colony.api",
-        "solve": "colony.api",
     },
 )
+
+
+def __dir__() -> list[str]:
+    return __all__

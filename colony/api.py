@@ -1,5 +1,6 @@
-"""The three ways to start a search: `solve`, `hunt` and `resume`."""
+"""The front door: `solve`, `hunt`, `resume` and `report`. It reaches up to `cluster` only when asked to."""
 
+import pathlib
 from collections.abc import Mapping
 from time import monotonic
 from typing import Any
@@ -8,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from colony.job.hunt import HuntKind
-from colony.job.settings import Settings
+from colony.job.settings import Job, Settings
 from colony.models import Mode
+from colony.own_packages import require_own
 from colony.result import Result
+from colony.running.driver import Callback
 from colony.running.engine import Engine
 from colony.running.observer import Observer
 from colony.running.start import Path, Start
@@ -35,13 +38,18 @@ def solve(
     checkpoint_every: float | str | None = None,
     isolated: bool | None = None,
     workers_per_relay: int | None = None,
+    workers: int | None = None,
+    address: str | None = None,
     engine: Engine | None = None,
     observer: Observer | None = None,
+    callback: Callback | None = None,
 ) -> Result:
     """Search for a good solution of `problem`: an instance, or anything that `load` takes.
 
     With no `algorithm`, the strongest set-up for the problem runs. With no stop rule, it runs for 10 s.
-    SIGINT and SIGTERM end the search, and the result has the status "interrupted".
+    It runs on one core, unless `workers` asks for more or `address` names a Ray cluster.
+    `callback(progress)` is called as it runs, and ends it by returning True or raising StopIteration.
+    That, or a signal such as Ctrl-C, gives a result with the status "interrupted".
     Repeating the call on a `run_dir` finishes what is left of the budget.
     """
     began = monotonic()
@@ -62,7 +70,9 @@ def solve(
     )
     if str(settings.parameters.get("starts")).lower() == "algebraic":
         raise InputError("solve always searches; for algebraic starts, use `colony hunt`")
-    return Start(engine, observer, began).new("solve", problem, settings, initial, run_dir)
+    return Start(_engine(engine, workers, address), observer, began, callback).new(
+        "solve", problem, settings, initial, run_dir
+    )
 
 
 def hunt(
@@ -75,8 +85,11 @@ def hunt(
     first: bool = False,
     rich_first: bool = False,
     initial: ArrayLike | Path | None = None,
+    workers: int | None = None,
+    address: str | None = None,
     engine: Engine | None = None,
     observer: Observer | None = None,
+    callback: Callback | None = None,
     **settings: Any,
 ) -> Result:
     """Hunt for a Costas array until one is found or the hunt is stopped. `settings` are `solve`'s.
@@ -94,7 +107,9 @@ def hunt(
         "rich_first": rich_first,
     }
     checked = HuntKind.checked(kind).applied_to(Settings.checked(settings))
-    return Start(engine, observer, began).new("hunt", f"costas:{order}", checked, initial, run_dir)
+    return Start(_engine(engine, workers, address), observer, began, callback).new(
+        "hunt", f"costas:{order}", checked, initial, run_dir
+    )
 
 
 def resume(
@@ -104,14 +119,41 @@ def resume(
     ants: int | None = None,
     parameters: Mapping[str, Any] | None = None,
     problem: Problem | None = None,
+    workers: int | None = None,
+    address: str | None = None,
     engine: Engine | None = None,
     observer: Observer | None = None,
+    callback: Callback | None = None,
 ) -> Result:
     """Go on with the run in `run_dir`, for a further `time` or `ants`, or else for what is left.
 
     `parameters` may enlarge a hunt's hall, or change an exhaustive hunt's shard.
     Only a problem of your own that was not loaded from a module has to be given again.
     """
-    start = Start(engine, observer, monotonic())
+    began = monotonic()
+    start = Start(_engine(engine, workers, address), observer, began, callback)
     settings = Settings.checked({"time": time, "ants": ants, "parameters": parameters or {}})
     return start.again(RunDirectory(run_dir), settings, problem)
+
+
+def report(run: Result | Path, output: Path | None = None) -> pathlib.Path:
+    """Write one self-contained HTML page about a result, a run directory or a study, and return its path.
+
+    The default is report.html, in the run's directory if it has one.
+    """
+    require_own("cluster")
+    from cluster.reports.report import write_report
+
+    return write_report(run, output)
+
+
+def _engine(engine: Engine | None, workers: int | None, address: str | None) -> Engine | None:
+    if workers is None and address is None:
+        return engine
+    if engine is not None:
+        raise InputError("give either engine=, or workers= and address=")
+    place = Job.checked({"problem": "", "workers": workers, "address": address})
+    require_own("cluster")
+    from cluster.placement import engine_for
+
+    return engine_for(place.workers, place.address)

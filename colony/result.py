@@ -1,14 +1,21 @@
 """What a run tells of itself, while it lasts and at its end."""
 
 import math
-from typing import Any, Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
+from colony import summary
 from colony.models import Mode, Record, RecordedCost
+from colony.own_packages import require_own
 from problems.problem import Problem
 
 Status = Literal["solved", "complete", "target", "budget", "interrupted"]
+
+_LONGEST_HISTORY = 200
 
 
 class WorkerLoad(Record):
@@ -55,6 +62,31 @@ class Progress(Record):
     details: dict[str, Any] = Field(default_factory=dict)
 
 
+class ProgressWithSolution(Progress):
+    """What a callback gets."""
+
+    solution: list[int] | None = None
+
+
+class Improvement(NamedTuple):
+    search_seconds: float
+    cost: int | float
+    ants: int
+
+
+def thinned(history: Sequence[Improvement]) -> list[Improvement]:
+    """Evenly, keeping the first and the last."""
+    return [*history[: -1 : len(history) // _LONGEST_HISTORY + 1], *history[-1:]]
+
+
+@dataclass
+class Origin:
+    """What a result came from, where this process knows it. It plays no part in comparing results."""
+
+    problem: Problem | None = field(default=None, compare=False)
+    run_dir: Path | None = field(default=None, compare=False)
+
+
 class ProblemSummary(Record):
     name: str
     kind: str
@@ -78,3 +110,22 @@ class Result(Progress):
     mode: Mode
     isolated: bool = False
     problem: ProblemSummary
+    by_name: list[Any] | dict[str, Any] | None = None
+    colors: int | None = None
+    history: list[Improvement] = Field(default_factory=list)
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the solution and of its cost over time."""
+        require_own("cluster")
+        from cluster.reports.result import result_figure
+
+        return result_figure(self)
+
+    def __repr__(self) -> str:
+        return summary.as_text(self)
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)

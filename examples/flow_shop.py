@@ -1,4 +1,4 @@
-"""Flow-space scheduling: order 20 jobs, which all pass through 5 machines, to finish soonest."""
+"""Flow-shop scheduling: order 20 jobs, which all pass through 5 machines, to finish soonest."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def makespan(order: np.ndarray, times: np.ndarray) -> int:
 
 
 times = np.random.default_rng(1).integers(1, 100, size=(20, 5))
-problem = PermutationProblem(len(times), makespan, times, name="flow space")
+problem = PermutationProblem(len(times), makespan, times, name="flow shop")
 
 if __name__ == "__main__":
     result = colony.solve(problem, ants=200, seed=1)

@@ -8,6 +8,7 @@ from problems.lazy import lazy_exports
 if TYPE_CHECKING:
     from problems.costas.instance import Costas
     from problems.csp.binary import BinaryCsp
+    from problems.csp.colouring import Colouring
     from problems.custom.permutation import PermutationProblem
     from problems.custom.sequence import SequenceProblem
     from problems.loader import load
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BinaryCsp",
+    "Colouring",
     "Costas",
     "InputError",
     "InputWarning",
@@ -32,6 +34,7 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "BinaryCsp": "problems.csp.binary",
+        "Colouring": "problems.csp.colouring",
         "Costas": "problems.costas.instance",
         "PermutationProblem": "problems.custom.permutation",
         "Problem": "problems.problem",

@@ -46,7 +46,24 @@ class Heatmap:
     values: Array
 
 
-Mark = Dots | Arrow | Route | Labels | Bars | Heatmap
+@dataclass(frozen=True)
+class Nodes:
+    points: Array
+    groups: Array | None = None
+    """Nodes of one group have one colour."""
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Links:
+    """Straight lines between [link, 2, 2] ends. Their widths follow the `weights`."""
+
+    ends: Array
+    weights: Array | None = None
+    marked: bool = False
+
+
+Mark = Dots | Arrow | Route | Labels | Bars | Heatmap | Nodes | Links
 
 
 @dataclass(frozen=True)
@@ -55,8 +72,8 @@ class Panel:
     x_label: str = ""
     y_label: str = ""
     title: str = ""
-    frame: Literal["wide", "square", "board", "map"] = "wide"
-    """A board is a square with a line between its cells. On a map, lengths are true to scale."""
+    frame: Literal["wide", "square", "board", "map", "graph"] = "wide"
+    """A board has a line between its cells. A map is true to scale, and a graph has no axes."""
     stretch: float = 1.0
     """On a map, the length of a unit of y in units of x."""
 

@@ -1,5 +1,7 @@
 """How bad input is reported."""
 
+import warnings
+
 
 class InputError(ValueError):
     """The user's input is wrong. The message is one line that names the place and the cause."""
@@ -13,3 +15,7 @@ def quote(text: object, limit: int = 40) -> str:
     """A piece of input, short and printable enough to stand in a message."""
     text = str(text)
     return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def warn(remark: str) -> None:
+    warnings.warn(remark, InputWarning, stacklevel=3)

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import problems
 from problems.errors import InputError, quote
@@ -22,9 +22,13 @@ class ReadOption:
 
     name: str
     annotation: Any
-    """The type that a file's value is checked against. `bool` makes a flag that takes no value."""
+    """The type of its value. `bool` makes a flag, and `list[str]` a repeatable option."""
     help: str
     metavar: str = ""
+    is_file: bool = False
+    """Whether it names an input, which a job file gives from its own folder."""
+    decides: bool = False
+    """Whether it makes a table this family's."""
 
 
 @dataclass(frozen=True)
@@ -82,3 +86,16 @@ def read_options() -> dict[str, ReadOption]:
         if found.setdefault(option.name, option) != option:
             raise TypeError(f"two families declare the option {option.name!r} differently")
     return found
+
+
+def file_options() -> list[str]:
+    return [name for name, option in read_options().items() if option.is_file]
+
+
+TABLE = ReadOption(
+    "table",
+    Literal["xy", "latlon", "matrix", "long"],
+    "What a table holds: xy, latlon, matrix or long.",
+    "KIND",
+)
+NO_ROAD = ReadOption("no_road", float, "The distance that stands for no road, such as 0.", "VALUE")

@@ -9,8 +9,9 @@ from problems.errors import InputError
 from problems.family import families, family_of, generators
 from problems.lazy import resolve
 from problems.problem import Arrays, Problem
+from problems.reading.containers import read_source, split_part
+from problems.reading.match import Match
 from problems.reading.options import Options
-from problems.reading.text import read_text
 
 
 def load(source: str | os.PathLike[str], **options: Any) -> Problem:
@@ -20,7 +21,7 @@ def load(source: str | os.PathLike[str], **options: Any) -> Problem:
     """
     source, given = os.fspath(source), Options(**options)
     named = re.fullmatch(r"(.+?):([^/\\]*)", source)
-    if named and not os.path.exists(source):
+    if named and not os.path.exists(split_part(source)[0]):
         problem = _named(named[1], named[2], given)
     elif source.lower() in generators() and not os.path.exists(source):
         problem = _named(source, "", given)  # Refused, with an example of its argument.
@@ -29,6 +30,14 @@ def load(source: str | os.PathLike[str], **options: Any) -> Problem:
     for name in given.unused:
         raise InputError(f"{source}: the option {name!r} does not apply to this problem")
     return problem
+
+
+def source_file(source: str) -> str:
+    """The file that a PROBLEM or a table is read from, if there is one."""
+    module, colon, _ = source.rpartition(":")
+    if os.path.exists(path := split_part(source)[0]) or not colon:
+        return path
+    return os.path.expanduser(module) if module.endswith(".py") else module.replace(".", "/") + ".py"
 
 
 def restore(kind: str, name: str, arrays: Arrays) -> Problem:
@@ -56,9 +65,15 @@ def _named(head: str, argument: str, options: Options) -> Problem:
 
 
 def _read(path: str, options: Options) -> Problem:
-    text = read_text(path)
-    readers = [import_module(family.reader) for family in families() if family.reader]
-    match, reader = max(((reader.recognise(text), reader) for reader in readers), key=lambda pair: pair[0])
+    text = read_source(path)
+    readers = [(import_module(family.reader), family) for family in families() if family.reader]
+    match, reader = max(((reader.recognise(text), reader) for reader, _ in readers), key=lambda pair: pair[0])
+    if match <= Match.TABLE:
+        for other, family in readers:
+            if any(
+                each.decides and options.unused.get(each.name, False) is not False for each in family.options
+            ):
+                return other.read(text, options)
     if not match:
         formats = ", ".join(name for family in families() for name in family.formats)
         raise text.error(text.first_line, f"not a format that Colony reads ({formats})")

@@ -1,7 +1,9 @@
 """What every problem offers to the search, the run directory and the command line."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeAlias
 
@@ -15,6 +17,9 @@ Array: TypeAlias = NDArray[Any]
 Arrays: TypeAlias = dict[str, Array]
 Cost: TypeAlias = int | float
 
+BASE = "base"
+"""The stored array that says how a file numbers its items. It is no part of a fingerprint."""
+
 
 @dataclass(frozen=True)
 class SolutionFile:
@@ -23,15 +28,37 @@ class SolutionFile:
     solution: Array
     stated_cost: Cost | None = None
     notes: tuple[str, ...] = ()
+    false_claims: tuple[str, ...] = ()
+    """Other than the stated cost."""
+
+
+class Reduction:
+    """A problem as it is searched: always minimised, and perhaps smaller. By default it is as it stands."""
+
+    def __init__(self, searched: "Problem") -> None:
+        self.searched = searched
+
+    def inward(self, solution: Array) -> Array:
+        """The searched problem's solution for one of the user's."""
+        return solution
+
+    def outward(self, solution: Array) -> Array:
+        return solution
 
 
 class Problem(ABC):
-    """An instance to minimise. A solution is a vector of `size` integers."""
+    """An instance. A solution is a vector of `size` integers."""
 
     kind: ClassVar[str]
     """Selects the algorithms that apply."""
     satisfaction: bool = False
     """Whether the cost counts violations, so that 0 means solved."""
+    maximize: bool = False
+    """If so, the searched problem's cost is the negative of this one's."""
+    lower_bound: Cost = -math.inf
+    """No solution costs less, so reaching it ends a run."""
+    if_infeasible: ClassVar[str] = "search for longer"
+    """What to tell a user whose run found nothing of finite cost."""
     name: str
     size: int
 
@@ -59,14 +86,27 @@ class Problem(ABC):
         """JSON values that describe the instance, beyond its name and size."""
         return {}
 
-    def names_in(self, solution: ArrayLike) -> list[str] | None:
-        """A solution's entries in the user's own words, if the instance has any."""
+    def by_name(self, solution: ArrayLike) -> list[Any] | dict[str, Any] | None:
+        """A solution in the user's own words, if the instance has any: an order, or an assignment."""
         return None
+
+    def figures(self, solution: ArrayLike) -> dict[str, Any]:
+        """Fields of the result that only this kind of problem has."""
+        return {}
+
+    def violated(self, solution: ArrayLike) -> Iterator[str]:
+        """Each constraint that a solution breaks, in words."""
+        return iter(())
+
+    def reduction(self) -> Reduction:
+        return Reduction(self)
 
     def fingerprint(self) -> str:
         """Equal for equal instances, whatever file they came from."""
         digest = hashlib.sha256(self.kind.encode())
         for key, array in sorted(self.to_arrays().items()):
+            if key == BASE:
+                continue
             digest.update(f"{key}{array.dtype.str}{array.shape}".encode())
             digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
         return digest.hexdigest()

@@ -6,6 +6,7 @@ import numpy as np
 
 from problems.csp.binary import BinaryCsp
 from problems.csp.colouring import Colouring
+from problems.csp.graph import Graph
 from problems.csp.queens import Queens
 from problems.csp.sat import Sat
 
@@ -31,7 +32,7 @@ def _sat():
 
 SMALL_CSPS = {
     "binary": _binary(),
-    "colouring": Colouring(9, [pair for pair in combinations(range(9), 2) if sum(pair) % 5], 3),
+    "colouring": Colouring(Graph(9, [pair for pair in combinations(range(9), 2) if sum(pair) % 5]), 3),
     "queens": Queens(10),
     "sat": _sat(),
 }
@@ -66,4 +67,4 @@ def violated_by(problem, values, variable, value):
 
 def random_colouring(vertices, density, colours):
     edges = np.argwhere(np.triu(np.random.default_rng(0).random((vertices, vertices)) < density, 1))
-    return Colouring(vertices, edges, colours)
+    return Colouring(Graph(vertices, edges), colours)

@@ -3,14 +3,16 @@
 import math
 import sys
 from collections import deque
+from contextlib import suppress
 from typing import Any, Self
 
 from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from cluster.cli.terminal import cost_text, duration, plain, say
+from cluster.cli.terminal import plain, say
 from cluster.enumeration import coverage_text, found_text, is_enumeration
+from colony.formatting import cost_text, duration
 from colony.result import Progress
 from colony.running.observer import Observer
 
@@ -34,11 +36,13 @@ class Display(Observer):
 
     def __exit__(self, *_: object) -> None:
         if self._live:
-            self._live.stop()
+            with suppress(OSError):  # A closed terminal must not end a run.
+                self._live.stop()
 
     def notice(self, message: str) -> None:
         if self._live:
-            self._live.console.print(Text(plain(message)))
+            with suppress(OSError):
+                self._live.console.print(Text(plain(message)))
         else:
             say(message)
 
@@ -46,10 +50,11 @@ class Display(Observer):
         self._details = progress.details or self._details
         now, line = progress.search_seconds, self._line(progress, seconds_left)
         if self._live:
-            self._live.update(Text(line), refresh=True)
+            with suppress(OSError):
+                self._live.update(Text(line), refresh=True)
             return
         # Lines thin out as a run ages, so that a week's log stays short.
-        gap = max(1.0, now / 100) if progress.cost < self._shown_cost else max(5.0, now / 20)
+        gap = max(1.0, now / 100) if progress.cost != self._shown_cost else max(5.0, now / 20)
         if now - self._shown_at >= gap and (math.isfinite(progress.cost) or is_enumeration(self._details)):
             say(line)
             self._shown_cost, self._shown_at = progress.cost, now

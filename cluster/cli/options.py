@@ -81,7 +81,7 @@ def _read_field(declared: ReadOption) -> tuple[str, Any, Any]:
             Annotated[bool, flag(f"--{declared.name.replace('_', '-')}", declared.help, _READ)],
             False,
         )
-    kind = declared.annotation if declared.annotation in (int, float) else str
+    kind = declared.annotation if declared.annotation in (int, float, list[str]) else str
     return declared.name, Annotated[kind | None, option(declared.metavar, declared.help, _READ)], None
 
 
@@ -118,7 +118,7 @@ class JobOptions(ReadOptions):
     isolated: Isolated = False
     time: Time = None
     ants: Ants = None
-    target: Annotated[str | None, option("COST", "Stop at this cost or below.", _STOP)] = None
+    target: Annotated[str | None, option("COST", "Stop at this cost or a better one.", _STOP)] = None
     workers: Workers = None
     max_workers: MaxWorkers = None
     address: Address = None

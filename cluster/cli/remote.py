@@ -1,6 +1,7 @@
 """What the commands that talk to a cluster's Jobs API share."""
 
 import tempfile
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -31,12 +32,12 @@ def connect(address: str | None) -> "JobClient":
     return JobClient(address, notice=say)
 
 
-def require_reachable_output(output: str | None, wait: bool) -> None:
-    from cluster.cli.outcome import require_writable
+def require_reachable_output(output: str | None, wait: bool, inputs: Sequence[str] = ()) -> None:
+    from cluster.outputs import require_writable
 
     if output is not None and not wait:
         raise InputError("--output needs --wait; or write it later, by `colony fetch JOB --output FILE`")
-    require_writable(output)
+    require_writable(output, inputs)
 
 
 def report_start(client: "JobClient", job: str, wait: bool, output: str | None, as_json: bool) -> None:
@@ -50,7 +51,7 @@ def report_start(client: "JobClient", job: str, wait: bool, output: str | None, 
 
 
 def _report_end(client: "JobClient", job: str, output: str | None, as_json: bool) -> None:
-    from cluster.cli.outcome import write_output
+    from cluster.outputs import write_output
 
     if as_json:
         say(f"Following {job}")

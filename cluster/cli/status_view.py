@@ -3,9 +3,10 @@
 from typing import Any
 
 from cluster.cli.solution_view import brief_solution
-from cluster.cli.terminal import cost_text, duration, show, wrapped_rows
+from cluster.cli.terminal import show, wrapped_rows
 from cluster.enumeration import coverage_text, found_text, is_enumeration, summary_rows
 from cluster.simulation.marks import simulation_facts
+from colony.formatting import cost_text, duration
 
 Status = dict[str, Any]
 

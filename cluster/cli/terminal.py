@@ -1,7 +1,8 @@
 """Printing. Results go to standard output, and all else to standard error."""
 
+import errno
 import json
-import math
+import os
 import re
 import sys
 import textwrap
@@ -23,11 +24,22 @@ def say(message: object) -> None:
 
 def show(text: object) -> None:
     encoding = sys.stdout.encoding or "utf-8"
-    print(plain(text).encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    _print(plain(text).encode(encoding, "backslashreplace").decode(encoding))
 
 
 def show_json(values: object) -> None:
-    print(json.dumps(values, allow_nan=False), flush=True)
+    _print(json.dumps(values, allow_nan=False))
+
+
+def _print(line: str) -> None:
+    try:
+        print(line, flush=True)
+    except OSError as error:
+        if error.errno != errno.EIO:
+            raise
+        # The terminal has hung up. What is still buffered would fail again at exit, and change the status.
+        for stream in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
 
 
 def show_table(rows: Iterable[Sequence[object]]) -> None:
@@ -51,20 +63,3 @@ def wrapped_rows(rows: Sequence[tuple[str, object]]) -> list[str]:
             break_on_hyphens=False,
         )
     ]
-
-
-def duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{seconds:.2f} s" if seconds < 10 else f"{seconds:.1f} s"
-    minutes, seconds = divmod(round(seconds), 60)
-    hours, minutes = divmod(minutes, 60)
-    days, hours = divmod(hours, 24)
-    if days:
-        return f"{days} d {hours} h"
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min {seconds} s"
-
-
-def cost_text(cost: float) -> str:
-    if isinstance(cost, int):
-        return str(cost)
-    return f"{cost:.12g}" if math.isfinite(cost) else "none feasible"

@@ -11,7 +11,7 @@ import threading
 import time
 from functools import partial
 
-from cluster.cli.terminal import cost_text, say
+from cluster.cli.terminal import say
 from cluster.engine.capacity import WAITING
 from cluster.garbage import collect_seldom
 from cluster.jobs.folder import JobFolder, instance_store
@@ -21,6 +21,7 @@ from cluster.studies.spec import Study
 from cluster.studies.terminal import StudyDisplay
 from colony import api
 from colony.errors import HeadLost, RunError
+from colony.formatting import cost_text
 from colony.job.settings import Settings
 from colony.result import Progress
 from colony.running.start import Start

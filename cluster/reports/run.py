@@ -6,17 +6,20 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from cluster.cli.terminal import cost_text, duration
 from cluster.enumeration import conclusion, is_enumeration, summary_rows
 from cluster.jobs.copies import local_status
-from cluster.reports.canvas import BLUE, Chart, logarithmic, panels, single
+from cluster.reports.canvas import BLUE, Chart, panels, single
 from cluster.reports.page import Page
-from cluster.reports.solution import solution_parts
+from cluster.reports.result import draw_history
+from cluster.reports.solution import drawn_problem, solution_parts
 from cluster.simulation.marks import simulation_facts
 from cluster.studies.format import value_text
 from cluster.table import Table, number, percent
+from colony.formatting import cost_text, duration
 from colony.framework.parameters import without_old_names
-from colony.store.directory import RunDirectory
+from colony.result import Improvement, Result
+from colony.store.directory import RunDirectory, improvements
+from problems.problem import Problem
 
 Values = dict[str, Any]
 
@@ -30,18 +33,26 @@ _STATES = {
 
 def run_page(directory: RunDirectory) -> Page:
     status, events = local_status(directory.path), directory.events()
+    problem = drawn_problem(directory, status["problem"]["kind"]) if status["solution"] else None
+    return _page(problem, status, events, improvements(events))
+
+
+def result_page(result: Result) -> Page:
+    """Of a run that kept no directory, and so no log."""
+    status = result.as_json() | {"state": "finished", "command": "solve"}
+    return _page(result._origin.problem, status, [], result.history)
+
+
+def _page(problem: Problem | None, status: Values, events: list[Values], history: list[Improvement]) -> Page:
     statistics = [event for event in events if event["event"] == "statistics"]
-    solution = status["solution"]
-    picture, listings = (
-        solution_parts(directory, status["problem"]["kind"], solution) if solution else (None, [])
-    )
+    picture, listings = solution_parts(problem, status["solution"]) if status["solution"] else (None, [])
     details = status["details"]
     exhaustive = is_enumeration(details)
     counts = {key: value for key, value in details.items() if key not in ("hall", "solutions")}
     parts = [
         picture,
         _hall(details.get("hall")),
-        None if exhaustive else _convergence(events, status),
+        None if exhaustive else _convergence(history, status["search_seconds"]),
         _entropy(statistics),
         None if exhaustive else _throughput(statistics, status["worker_loads"]),
         _phases(status),
@@ -85,23 +96,12 @@ def _text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else value_text(value)
 
 
-def _convergence(events: list[Values], status: Values) -> Chart | None:
-    found = [event for event in events if event["event"] == "improvement" and event["cost"] is not None]
-    if not found:
+def _convergence(history: list[Improvement], end: float) -> Chart | None:
+    if not history:
         return None
-    # A run that died goes on from its checkpoint, so the log's clock can step back.
-    seconds = np.maximum.accumulate([event["search_seconds"] for event in found] + [status["search_seconds"]])
-    costs = [event["cost"] for event in found] + [found[-1]["cost"]]
     figure, axes = single()
-    axes.step(seconds, costs, where="post", color=BLUE)
-    axes.plot(seconds[:-1], costs[:-1], "o", color=BLUE, markersize=4)
-    axes.set(xlabel="Search time (s)", ylabel="Best cost")
-    axes.yaxis.set_major_locator(MaxNLocator(integer=isinstance(costs[0], int), min_n_ticks=1))
-    if seconds[-1] > 30 * seconds[0] > 0:
-        logarithmic(axes.xaxis)
-    else:
-        axes.set_xlim(left=0)
-    return Chart("Convergence", "The best cost so far. Each dot is an improvement that was saved.", figure)
+    draw_history(axes, history, end)
+    return Chart("Convergence", "The best cost so far. Each dot is an improvement.", figure)
 
 
 def _entropy(statistics: list[Values]) -> Chart | None:

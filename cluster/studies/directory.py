@@ -13,7 +13,7 @@ from cluster.studies.records import Cell, CellKey, StoredStudy, Trial
 from cluster.studies.repeating import continued, difference
 from cluster.studies.trials import error_percent, is_censored, time_to_target
 from colony.store import files
-from colony.store.lock import is_held
+from colony.store.lock import LOCK, is_held
 from problems.errors import InputError, quote
 from problems.problem import Problem
 
@@ -35,9 +35,8 @@ class StudyDirectory:
         return is_held(self.path)
 
     def require_unused_or_study(self) -> None:
-        for name in () if self.used else ("job.json", "trials.jsonl", "trials.csv"):
-            if os.path.exists(self.path / name):
-                raise InputError(f"{self.path} holds {name} but no study.json; choose another directory")
+        if os.path.isdir(self.path) and (found := files.other_file(self.path, LOCK)) and not self.used:
+            raise InputError(f"{self.path} holds {found} but no study.json; choose a new or empty directory")
 
     def study(self) -> StoredStudy:
         if not self.used:

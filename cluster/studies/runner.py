@@ -19,7 +19,7 @@ from colony.api import solve
 from colony.result import Progress, Result
 from colony.running.engine import Engine, InProcessEngine
 from colony.running.observer import Observer
-from colony.running.signals import StartInterrupted, StopRequest
+from colony.running.signals import STOP_SIGNALS, StartInterrupted, StopRequest
 from colony.store.lock import Lock, hold
 
 _CSV_SHARE = 0.02
@@ -165,7 +165,7 @@ def _signals_heard() -> Iterator[Callable[[], signal.Signals | None]]:
     def heard() -> signal.Signals | None:
         with suppress(BlockingIOError):
             numbers = os.read(source, 4096)
-            return next((stop for stop in (signal.SIGINT, signal.SIGTERM) if stop in numbers), None)
+            return next((stop for stop in STOP_SIGNALS if stop in numbers), None)
         return None
 
     with ExitStack() as stack:

@@ -30,7 +30,7 @@ from colony.job.settings import Job, Settings, problem_beside
 from colony.job.toml import read_toml
 from colony.models import Model
 from problems.errors import InputError, quote
-from problems.family import read_options
+from problems.family import file_options, read_options
 from problems.problem import Problem
 
 _DEFAULTS: dict[str, Any] = {"seeds": [1, 2, 3, 4, 5], "workers": [1]}
@@ -95,9 +95,13 @@ def read_study(
         if not fitting:
             continue
         try:
-            source = problem_beside(Path(name).parent, re.sub(r"\$\{(\w+)\}", _variable, entry.problem))
-            job = Job.checked({"problem": source, **entry.model_dump(include=set(read_options()))})
-            problem = problems[entry.label] = job.load_problem()
+            source = problem_beside(Path(name).parent, _with_variables(entry.problem))
+            options = entry.model_dump(include=set(read_options()), exclude_none=True)
+            for key in options.keys() & file_options():
+                options[key] = str(Path(name).parent / _with_variables(options[key]))
+            problem = problems[entry.label] = Job.checked({"problem": source, **options}).load_problem()
+            if problem.maximize:
+                raise InputError("a study ranks the least cost first; to maximise, negate the flows")
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
         fingerprint = problem.fingerprint()
@@ -136,6 +140,10 @@ def _cluster(file: StudyFile, choice: Choice, stored: dict[str, Any] | None) -> 
     if choice.cluster:
         raise InputError(NOT_SIMULATED)
     return None
+
+
+def _with_variables(text: str) -> str:
+    return os.path.expanduser(re.sub(r"\$\{(\w+)\}", _variable, text))
 
 
 def _variable(found: re.Match[str]) -> str:

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from cluster.cli.terminal import duration
 from cluster.simulation.marks import SIMULATED, simulation_facts
 from cluster.studies.analysis import Summary
 from cluster.studies.outcomes import Outcome
 from cluster.studies.scaling import Scaling
 from cluster.studies.statistics import Interval
 from cluster.table import Table, number, percent
+from colony.formatting import duration
 
 UNKNOWN = "censored"
 PHASES = {

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from cluster.cli.display import Display
-from cluster.cli.terminal import cost_text, duration, plain, show, show_json, show_table
+from cluster.cli.terminal import plain, show, show_json, show_table
 from cluster.studies.directory import StudyDirectory
 from cluster.studies.records import Cell, CellKey
 from cluster.studies.runner import StudyObserver
 from cluster.studies.schedule import Pending, worst_case_seconds
+from colony.formatting import cost_text, duration
 
 if TYPE_CHECKING:
     from cluster.studies.analysis import Summary

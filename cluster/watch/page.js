@@ -47,14 +47,15 @@ function showQueue(queue) {
 // Most gains come early, so time is on a logarithmic axis.
 function drawConvergence(svg, points) {
   const [left, right, top, bottom] = [8, 352, 22, 192];
-  const [high, [end, low]] = [points[0][1], points.at(-1)];
+  const [first, [end, last]] = [points[0][1], points.at(-1)];
+  const [low, high] = [Math.min(first, last), Math.max(first, last)];
   const start = Math.max(points[0][0], end / 1e5, 1e-6);
   const x = (time) => left + (right - left) * (Math.log(Math.max(time, start) / start) / Math.log(end / start) || 0);
   const y = (cost) => bottom - (bottom - top) * ((cost - low) / (high - low) || 0);
   const steps = points.map(([time, cost]) => `H${x(time)}V${y(cost)}`).join("");
   svg.replaceChildren(
     shape("path", { class: "axes", d: `M${left},${top}V${bottom + 16}H${right}` }),
-    shape("path", { class: "curve", d: `M${left},${y(high)}${steps}H${right}` }),
+    shape("path", { class: "curve", d: `M${left},${y(first)}${steps}H${right}` }),
     shape("text", { x: left, y: top - 7 }, high === low ? "" : figure(high)),
     shape("text", { x: right, y: bottom - 7, "text-anchor": "end" }, figure(low)),
     shape("text", { x: left, y: bottom + 32 }, duration(start)),

@@ -52,13 +52,14 @@ class WatchServer(ThreadingHTTPServer):
 
     def picture(self, job: str) -> bytes:
         from cluster.reports.canvas import house_style
-        from cluster.reports.solution import solution_parts
+        from cluster.reports.solution import drawn_problem, solution_parts
 
         with self._drawing, house_style():  # Matplotlib is not safe in threads.
             directory, status = self.source.best(job)
             if not status.get("solution"):
                 raise InputError("there is no solution yet")
-            return solution_parts(directory, status["problem"]["kind"], status["solution"])[0].render("svg")
+            problem = drawn_problem(directory, status["problem"]["kind"])
+            return solution_parts(problem, status["solution"])[0].render("svg")
 
 
 class _Handler(BaseHTTPRequestHandler):

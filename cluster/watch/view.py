@@ -2,15 +2,16 @@
 
 from typing import Any
 
-from cluster.cli.terminal import cost_text, duration
 from cluster.enumeration import is_enumeration, summary_rows
 from cluster.simulation.marks import simulation_facts
 from cluster.table import number
-from colony.store.directory import RunDirectory
+from colony.formatting import cost_text, duration
+from colony.result import thinned
+from colony.store.directory import RunDirectory, improvements
 
 Values = dict[str, Any]
 
-_MOST_POINTS, _MOST_FAULTS = 300, 10
+_MOST_FAULTS = 10
 _RATE_SECONDS = 5.0
 
 
@@ -65,12 +66,5 @@ def _rate(status: Values, events: list[Values]) -> float:
 
 
 def _convergence(status: Values, events: list[Values]) -> list[tuple[float, float]]:
-    points: list[tuple[float, float]] = []
-    for each in events:
-        if each["event"] == "improvement" and each["cost"] is not None:
-            # A run that died goes on from its checkpoint, so the log's clock can step back.
-            points.append((max(each["search_seconds"], points[-1][0] if points else 0), each["cost"]))
-    if not points:
-        return []
-    thinned = points[: -1 : len(points) // _MOST_POINTS + 1]
-    return [*thinned, points[-1], (max(points[-1][0], status["search_seconds"]), points[-1][1])]
+    points = [(each.search_seconds, each.cost) for each in thinned(improvements(events))]
+    return points and [*points, (max(points[-1][0], status["search_seconds"]), points[-1][1])]

@@ -1,4 +1,4 @@
-"""A user's own problem over permutations, with a swap search after each ant."""
+"""A user's own problem over permutations, with a descent after each ant."""
 
 from typing import Any, Literal
 
@@ -12,7 +12,9 @@ from problems.custom.permutation import PermutationProblem
 
 class PermutationAdapter(PipelineAdapter):
     class Parameters(Model):
-        local_search: Literal["swap", "none"] = Field("swap", description="Runs after each ant.")
+        local_search: Literal["auto", "swap", "insertion", "reversal", "none"] = Field(
+            "auto", description="The moves after each ant; auto favours those that pay."
+        )
 
     def new_landscape(self, problem: PermutationProblem, parameters: Any) -> CustomLandscape:
         return CustomLandscape(problem, parameters.local_search)

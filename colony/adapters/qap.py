@@ -32,7 +32,7 @@ class QapAdapter(PipelineAdapter):
         )
 
     def places_by_flow(self, problem: Qap) -> Array:
-        return np.argsort(-problem.a.sum(axis=1, dtype=np.float64), kind="stable")
+        return np.argsort(-np.abs(problem.a.sum(axis=1, dtype=np.float64)), kind="stable")
 
     def defaults(self, algorithm: str, given: Mapping[str, Any]) -> dict[str, Any]:
         defaults = super().defaults(algorithm, given) | {"steps": per_size(4)}
@@ -54,7 +54,7 @@ class QapAdapter(PipelineAdapter):
 def _is_uniform(qap: Qap) -> bool:
     """Whether the flow dominance, the larger coefficient of variation of the two matrices, is low."""
     off_diagonal = (side[~np.eye(qap.size, dtype=bool)].astype(np.float64) for side in (qap.a, qap.b))
-    return qap.size > 1 and all(entries.std() <= 0.75 * entries.mean() for entries in off_diagonal)
+    return qap.size > 1 and all(entries.std() <= 0.75 * abs(entries.mean()) for entries in off_diagonal)
 
 
 def _steps(qap: Qap) -> int:

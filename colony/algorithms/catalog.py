@@ -51,6 +51,7 @@ ALGORITHMS = {
     "edge-assembly-ants": Algorithm("defaults.tours.edge_assembly_ants:EdgeAssemblyAnts", "tsp"),
     "chained-lk": Algorithm("defaults.chained_lk:ChainedLk", "tsp"),
     "repair-ants": Algorithm("defaults.repair_ants:RepairAnts", "csp"),
+    "fewest-colours": Algorithm("defaults.fewest_colours:FewestColourAnts", "colouring"),
 }
 
 
@@ -66,5 +67,6 @@ def choose(kind: str, algorithm: str | None) -> tuple[str, type[Search]]:
     name = adapter_for(kind).default if algorithm is None else known(algorithm)
     if not ALGORITHMS[name].runs_on(kind):
         fitting = ", ".join(other for other, each in ALGORITHMS.items() if each.runs_on(kind))
+        fitting += adapter_for(kind).for_other_algorithms
         raise InputError(f"the algorithm {name} does not run on {kind} problems; choose from {fitting}")
     return name, ALGORITHMS[name].search()

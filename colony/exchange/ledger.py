@@ -21,6 +21,19 @@ class Best:
     seconds: float = 0.0
     ants: int = 0
 
+    def outward(self, problem: Problem) -> "Best":
+        """From the terms of the problem that is searched to those of the user's `problem`."""
+        reduction = problem.reduction()
+        solution = reduction.outward(self.solution)
+        cost = self.cost if reduction.searched is problem else problem.cost(solution)
+        return replace(self, cost=cost, solution=solution)
+
+    def inward(self, problem: Problem) -> "Best":
+        reduction = problem.reduction()
+        solution = reduction.inward(self.solution)
+        cost = self.cost if reduction.searched is problem else reduction.searched.cost(solution)
+        return replace(self, cost=cost, solution=solution)
+
 
 @dataclass(frozen=True)
 class Checkpoint:

@@ -226,6 +226,8 @@ class Queen(Coordinator):
             budget = "time"
         # A synchronous run ends between generations, so that any number of workers ends it alike.
         if budget or not self._sync or not (self._generation.chunks or self._assigned):
+            if ledger.cost <= self._plan.problem.lower_bound:
+                return "bound"
             if ledger.cost <= self._goal:
                 return "solved" if self._plan.problem.satisfaction and ledger.cost == 0 else "target"
             return budget or self._search.stop_rule(ledger.totals.counters)

@@ -22,6 +22,8 @@ from problems.problem import Array, Cost
 class Adapter:
     default: ClassVar[str]
     """The strongest algorithm for this kind of problem."""
+    for_other_algorithms: ClassVar[str] = ""
+    """The end of the message that refuses one."""
 
     def defaults(self, algorithm: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """The defaults that suit this kind better than the algorithm's own. They may be `Derived`."""

@@ -35,7 +35,9 @@ class Setup(Record):
         if search.exhaustive and (settings.mode == "sync" or settings.isolated):
             what = "isolated workers" if settings.isolated else "synchronous mode"
             raise InputError(f"the queen deals out the units of an exhaustive hunt, so it has no {what}")
-        parameters = search.resolve_parameters(problem, settings.given_parameters(), name)
+        parameters = search.resolve_parameters(
+            problem.reduction().searched, settings.given_parameters(), name
+        )
         return cls(
             algorithm=name,
             parameters=with_old_names(parameters.model_dump(mode="json")),
@@ -98,12 +100,28 @@ class Plan:
     initial: Array | None = None
     workers_per_relay: int | None = None
 
+    @classmethod
+    def of(
+        cls,
+        problem: Problem,
+        setup: Setup,
+        limits: Limits,
+        initial: Array | None,
+        workers_per_relay: int | None,
+    ) -> "Plan":
+        """The plan for a user's problem, in the terms of the problem that is searched."""
+        reduction = problem.reduction()
+        if problem.maximize and limits.target is not None:
+            limits = limits.model_copy(update={"target": -limits.target})
+        initial = None if initial is None else reduction.inward(initial)
+        return cls(reduction.searched, setup, limits, initial, workers_per_relay)
+
     @property
     def goal(self) -> Cost:
         """A cost at or below this ends the run."""
         target = -math.inf if self.limits.target is None else self.limits.target
         stops = self.setup.search(self.problem).stops_at_solution(self.setup.parameters)
-        return max(target, 0) if self.problem.satisfaction and stops else target
+        return max(target, 0 if self.problem.satisfaction and stops else self.problem.lower_bound)
 
     @property
     def kernels(self) -> str:

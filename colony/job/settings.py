@@ -9,8 +9,8 @@ from pydantic import Field, create_model
 from colony.job.toml import read_toml
 from colony.models import Mode, Model, Seconds
 from problems.errors import InputError
-from problems.family import read_options
-from problems.loader import load
+from problems.family import file_options, read_options
+from problems.loader import load, source_file
 from problems.problem import Problem
 
 Count = Annotated[int, Field(ge=1, lt=2**62)]
@@ -69,6 +69,11 @@ class Job(Settings, ReadOptions):
     def load_problem(self) -> Problem:
         return load(self.problem, **self.model_dump(include=set(read_options())))
 
+    def inputs(self) -> list[str]:
+        """The files that it reads."""
+        named = (getattr(self, key) for key in ("initial", *file_options()))
+        return [source_file(each) for each in (self.problem, *named) if each is not None]
+
     def settings(self) -> dict[str, Any]:
         """The keyword arguments for `solve` that are settings."""
         return self.model_dump(include=set(Settings.model_fields), exclude_none=True)
@@ -93,7 +98,7 @@ def read_job(problem: str, **overrides: Any) -> Job:
         raise InputError(f"{problem} lists problems, so it is a study; run it with `colony study`")
     job, folder = Job.checked(written, where=problem), Path(problem).parent
     values = job.model_dump(exclude_none=True) | {"problem": problem_beside(folder, job.problem)}
-    for key in values.keys() & {"initial", "output", "run_dir"}:
+    for key in values.keys() & {"initial", "output", "run_dir", *file_options()}:
         values[key] = str(folder / os.path.expanduser(values[key]))
     merged = {key: values[key] | overrides.get(key, {}) for key in ("parameters", "cluster")}
     return Job.checked(values | overrides | merged)

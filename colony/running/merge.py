@@ -47,7 +47,7 @@ def merge(out: Path, run_dirs: Iterable[Path]) -> Result:
         if target.used:
             merged = _joined(parts, _read(target))
         job, plan, checkpoint, stop_rule = merged
-        result = result_of(plan, checkpoint, stop_rule, 0.0)
+        result = result_of(plan.problem, plan, checkpoint, stop_rule, 0.0)
         target.write_problem(plan.problem)
         target.write("job.json", job)
         target.reopen()

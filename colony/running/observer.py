@@ -14,3 +14,6 @@ class Observer:
 
     def progress(self, progress: "Progress", seconds_left: float | None) -> None:
         """Called several times a second. With a run directory, `progress.cost` is on disk already."""
+
+    def finish(self, result: "Progress") -> None:
+        """Called once, with the result."""

@@ -1,11 +1,11 @@
-"""SIGINT and SIGTERM as requests to save and stop."""
+"""SIGINT, SIGTERM and SIGHUP as requests to save and stop."""
 
 import signal
 import threading
 from types import FrameType
 from typing import Any, Self
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGHUP", "SIGINT", "SIGTERM")]
 
 
 class StartInterrupted(KeyboardInterrupt):
@@ -23,7 +23,7 @@ class StopRequest:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            self._before = {number: signal.getsignal(number) for number in _SIGNALS}
+            self._before = {each: signal.getsignal(each) for each in STOP_SIGNALS if not _under_nohup(each)}
         self.listen()
         return self
 
@@ -41,3 +41,7 @@ class StopRequest:
         if self.starting:
             self.starting = False
             raise StartInterrupted
+
+
+def _under_nohup(number: signal.Signals) -> bool:
+    return number.name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN

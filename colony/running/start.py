@@ -1,6 +1,7 @@
 """Gets a job, new or stored, to the point where it runs."""
 
 import os
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -12,8 +13,9 @@ from colony.job.hunt import HUNT_ALGORITHM
 from colony.job.plan import Limits, Plan, Setup
 from colony.job.settings import DEFAULT_SECONDS, Settings
 from colony.result import ProblemSummary, Progress, Result
-from colony.running.driver import Run
+from colony.running.driver import Callback, Run
 from colony.running.engine import Engine, InProcessEngine, simulation_of
+from colony.running.notebook import default_observer
 from colony.running.observer import Observer
 from colony.store.directory import RunDirectory, StoredJob
 from colony.store.lock import Lock, hold
@@ -38,15 +40,21 @@ def initial_solution(problem: Problem, initial: ArrayLike | Path | None) -> Arra
     if initial is None:
         return None
     if isinstance(initial, str | os.PathLike):
-        return read_solution(problem, initial).solution
+        initial = read_solution(problem, initial).solution
     problem.cost(initial)
-    return np.array(initial, np.int64)
+    solution = np.array(initial, np.int64)
+    problem.reduction().inward(solution)
+    return solution
 
 
 class Start:
-    def __init__(self, engine: Engine | None, observer: Observer | None, began: float) -> None:
-        self._engine, self._observer = engine or InProcessEngine(), observer or Observer()
-        self._began = began
+    def __init__(
+        self, engine: Engine | None, observer: Observer | None, began: float, callback: Callback | None = None
+    ) -> None:
+        if not (callback is None or callable(callback)):
+            raise InputError(f"a callback is a function, not {type(callback).__name__}")
+        self._engine, self._observer = engine or InProcessEngine(), observer or default_observer()
+        self._began, self._callback = began, callback
 
     def new(
         self,
@@ -84,7 +92,7 @@ class Start:
             if settings.workers_per_relay is not None:
                 job.workers_per_relay = settings.workers_per_relay
             checkpoint = directory.checkpoint(self._observer.notice, problem)
-            job.limits = self._repeated_limits(job, command, settings, checkpoint)
+            job.limits = self._repeated_limits(problem, job, command, settings, checkpoint)
             job.command, job.checkpoint_every = command, settings.checkpoint_every or job.checkpoint_every
             return self._record(directory, lock, problem, job, checkpoint)
 
@@ -133,14 +141,14 @@ class Start:
         )
 
     def _repeated_limits(
-        self, job: StoredJob, command: Command, settings: Settings, checkpoint: Checkpoint
+        self, problem: Problem, job: StoredJob, command: Command, settings: Settings, checkpoint: Checkpoint
     ) -> Limits:
         """The stop rules of a repeated command. A stored target stays until it is met."""
-        target, stored = settings.target, job.limits
+        target, stored, sign = settings.target, job.limits, -1 if problem.maximize else 1
         if (
             target is None
             and stored.target is not None
-            and (checkpoint.best is None or checkpoint.best.cost > stored.target)
+            and (checkpoint.best is None or checkpoint.best.cost > sign * stored.target)
         ):
             target = stored.target
         if command == "hunt":
@@ -175,18 +183,16 @@ class Start:
         directory.write("job.json", job)
         recorder = DirectoryRecorder(directory, lock, checkpoint.progress)
         directory.reopen()
-        return self._run(problem, job, checkpoint, recorder)
+        result = self._run(problem, job, checkpoint, recorder)
+        result._origin.run_dir = directory.path.absolute()
+        return result
 
     def _run(self, problem: Problem, job: StoredJob, checkpoint: Checkpoint, recorder: Recorder) -> Result:
-        initial = None if job.initial is None else np.array(job.initial)
+        initial = None if job.initial is None else np.array(job.initial, np.int64)
+        plan = Plan.of(problem, job.setup, job.limits, initial, job.workers_per_relay)
         if checkpoint.state is None and checkpoint.best is not None:
-            initial = checkpoint.best.solution
-        run = Run(
-            Plan(problem, job.setup, job.limits, initial, job.workers_per_relay),
-            checkpoint,
-            recorder,
-            self._observer,
-        )
+            plan = replace(plan, initial=checkpoint.best.solution)
+        run = Run(problem, plan, checkpoint, recorder, self._observer, self._callback)
         return run.on(self._engine, job.checkpoint_every, self._began)
 
 

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from colony.exchange.ledger import Best, Checkpoint, same_cost
 from colony.job.plan import Limits, Setup
 from colony.models import Record, RecordedCost
-from colony.result import ProblemSummary, Progress, Result
+from colony.result import Improvement, ProblemSummary, Progress, Result
 from colony.store import files
 from colony.store.lock import LOCK, is_held
 from problems.errors import InputError
@@ -71,9 +71,12 @@ class RunDirectory:
         """Refuse a folder of other files, one of which might be overwritten."""
         if self.used or not os.path.isdir(self.path):
             return
-        ours = {"best.json", "log.jsonl", "progress.json", "result.json", "checkpoints", "study.json"}
-        if found := sorted(ours.intersection(os.listdir(self.path))):
-            raise InputError(f"{self.path} holds {found[0]} but no job.json; choose another run directory")
+        # A start that died, or one under way, has its lock and perhaps its instance there.
+        begun = ["instance.npz"] if os.path.exists(self.path / LOCK) else []
+        if (found := files.other_file(self.path, LOCK, *begun)) and not self.used:
+            raise InputError(
+                f"{self.path} holds {found} but no job.json; choose a new or empty run directory"
+            )
 
     def state(self) -> State:
         if is_held(self.path):
@@ -103,6 +106,9 @@ class RunDirectory:
     def events(self) -> list[dict[str, Any]]:
         return files.read_lines(self.path / "log.jsonl")
 
+    def history(self) -> list[Improvement]:
+        return improvements(self.events())
+
     def checkpoint(self, warn: Callable[[str], None], problem: Problem | None = None) -> Checkpoint:
         """The newest checkpoint that is whole, with the best solution on disk, which `problem` recounts."""
         checkpoint, paths = Checkpoint(), self._checkpoint_paths()
@@ -119,6 +125,7 @@ class RunDirectory:
             best = self.best()
             if best is not None and problem is not None:
                 self._recount(best, problem)
+                best = best.inward(problem)
             return checkpoint.with_best(best)
         except files.DamagedFile as error:
             warn(f"Warning: {error}; using the checkpoint's best solution.")
@@ -201,6 +208,16 @@ class RunDirectory:
 
     def _read_if_there(self, model: type[R], name: str) -> R | None:
         return self._read(model, name) if (self.path / name).exists() else None
+
+
+def improvements(events: list[dict[str, Any]]) -> list[Improvement]:
+    found: list[Improvement] = []
+    for each in events:
+        if each["event"] == "improvement" and each["cost"] is not None:
+            # A run that died goes on from its checkpoint, so the log's clock can step back.
+            seconds = max(each["search_seconds"], found[-1].search_seconds if found else 0.0)
+            found.append(Improvement(seconds, each["cost"], each["ants"]))
+    return found
 
 
 def read_record(model: type[R], path: Path) -> R:

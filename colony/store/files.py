@@ -58,6 +58,15 @@ def atomic(path: Path) -> Iterator[BinaryIO]:
     sync(path.parent)
 
 
+def other_file(folder: Path, *own: str) -> str | None:
+    """The first name in a folder that is not one of our `own`, a partial file, or the system's."""
+    try:
+        names = set(os.listdir(folder)) - {*own, "lost+found", ".DS_Store", ".gitkeep", ".gitignore"}
+    except OSError as error:
+        raise InputError(f"cannot read {folder}: {error.strerror}") from None
+    return min((name for name in names if not name.endswith(PARTIAL)), default=None)
+
+
 def sync(path: Path) -> None:
     with suppress(OSError):  # Some network file systems cannot sync a folder.
         descriptor = os.open(path, os.O_RDONLY)
@@ -99,8 +108,9 @@ def write_arrays(path: Path, header: Mapping[str, Any], arrays: "Arrays") -> Non
     import numpy as np  # Late, since the quick client commands read only JSON.
 
     members: dict[str, Any] = {"header": np.frombuffer(_encode(header), np.uint8), **arrays}
+    assert not any(np.asarray(member).dtype.hasobject for member in members.values())
     with atomic(path) as file:
-        np.savez(file, allow_pickle=False, **members)
+        np.savez(file, **members)
 
 
 def read_arrays(path: Path) -> tuple[dict[str, Any], "Arrays"]:
@@ -110,7 +120,8 @@ def read_arrays(path: Path) -> tuple[dict[str, Any], "Arrays"]:
         with open(path, "rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             if (member := archive.zip.testzip()) is not None:  # type: ignore[union-attr]
                 raise ValueError(f"wrong checksum on {member}")
-            arrays = {name: archive[name] for name in archive.files}
+            # Before NumPy 2.2, the keyword with which 0.2.0 saved became a member.
+            arrays = {name: archive[name] for name in archive.files if name != "allow_pickle"}
         header = arrays.pop("header").tobytes()
     except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
         raise DamagedFile(path, error) from None

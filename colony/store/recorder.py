@@ -1,10 +1,11 @@
 """What is written to a run directory, and when."""
 
+import math
 from datetime import UTC, datetime
 from typing import Any
 
 from colony.exchange.ledger import Best, Checkpoint
-from colony.result import Fault, Progress, Result
+from colony.result import Fault, Improvement, Progress, Result
 from colony.store.directory import RunDirectory, StoredBest
 from colony.store.lock import Lock
 
@@ -21,10 +22,15 @@ _LOGGED = {
 
 
 class Recorder:
-    """Keeps nothing: the recorder of a run without a directory."""
+    """The recorder of a run without a directory, which keeps only the history."""
+
+    def __init__(self) -> None:
+        self.history: list[Improvement] = []
 
     def improvement(self, best: Best) -> None:
-        pass
+        if math.isfinite(best.cost):
+            seconds = max(best.seconds, self.history[-1].search_seconds if self.history else 0.0)
+            self.history.append(Improvement(seconds, best.cost, best.ants))
 
     def progress(self, progress: Progress) -> None:
         pass
@@ -42,11 +48,12 @@ class Recorder:
 class DirectoryRecorder(Recorder):
     def __init__(self, directory: RunDirectory, lock: Lock, resumed: Progress) -> None:
         self._directory, self._lock = directory, lock
-        self._next_statistics = 0.0
+        self._next_statistics, self.history = 0.0, directory.history()
         self._log("start", {"search_seconds": resumed.search_seconds, "ants": resumed.ants})
 
     def improvement(self, best: Best) -> None:
         self._lock.require()
+        super().improvement(best)
         stored = StoredBest(
             cost=best.cost, solution=best.solution.tolist(), search_seconds=best.seconds, ants=best.ants
         )

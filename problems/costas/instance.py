@@ -1,5 +1,7 @@
 """The Costas-array problem and its violations."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -24,6 +26,9 @@ class Costas(Permutations):
 
     def cost(self, solution: ArrayLike) -> int:
         return len(violations(as_permutation(solution, self.size).tolist()))
+
+    def violated(self, solution: ArrayLike) -> Iterator[str]:
+        return map(str, violations(as_permutation(solution, self.size).tolist()))
 
     def to_arrays(self) -> Arrays:
         return {"order": np.array(self.size)}

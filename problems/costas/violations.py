@@ -18,6 +18,11 @@ class Violation(NamedTuple):
     def columns(self) -> tuple[int, int, int, int]:
         return self.first, self.first + self.distance, self.again, self.again + self.distance
 
+    def __str__(self) -> str:
+        first, first_end, again, again_end = self.columns
+        vector = f"({self.distance}, {self.difference:+})"
+        return f"the vector {vector} joins columns {first}-{first_end} and again {again}-{again_end}"
+
 
 def violations(rows: Sequence[int]) -> list[Violation]:
     repeats = []
@@ -39,9 +44,6 @@ def draw_in_text(rows: Sequence[int]) -> Iterator[str]:
         )
     if repeats:
         yield "\nX marks a dot in a violation. Columns count from 0."
-    for repeat in repeats[:_MOST_LISTED]:
-        first, first_end, again, again_end = repeat.columns
-        vector = f"({repeat.distance}, {repeat.difference:+})"
-        yield f"  the vector {vector} joins columns {first}-{first_end} and again {again}-{again_end}"
+    yield from (f"  {repeat}" for repeat in repeats[:_MOST_LISTED])
     if len(repeats) > _MOST_LISTED:
         yield f"  and {len(repeats) - _MOST_LISTED} more"

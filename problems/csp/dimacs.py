@@ -6,19 +6,23 @@ from array import array
 import numpy as np
 
 from problems.csp.colouring import Colouring
+from problems.csp.graph import Graph
 from problems.csp.instance import MAX_CONSTRAINTS, MAX_VARIABLES, check_count
 from problems.csp.sat import Sat
-from problems.errors import InputError, quote
+from problems.errors import quote
+from problems.problem import Problem
 from problems.reading.options import Options
 from problems.reading.text import Text
 
 SIGNATURE = r"p[ \t]+(?:edges?|col|[a-z]?cnf|sat[ex]*|sp|max|min)[ \t]+[-+]?[0-9]"
 
 
-def read_dimacs(text: Text, options: Options) -> Colouring | Sat:
+def read_dimacs(text: Text, options: Options) -> Problem:
     text = text.without_lines("[c#]")
     line, header = next(text.lines(), (1, ""))
     words = header.lower().split(maxsplit=4)
+    if words[:1] == ["e"]:
+        return Colouring.from_graph(_read_graph(text, None, None), options.take("colors"), name=text.stem)
     if len(words) > 1 and words[0] == "p" and words[1] not in ("edge", "edges", "col", "cnf"):
         raise text.error(line, f"the DIMACS format {quote(words[1])} is not supported; use edge or cnf")
     if len(words) != 4 or words[0] != "p":
@@ -27,34 +31,38 @@ def read_dimacs(text: Text, options: Options) -> Colouring | Sat:
     body = text.part(text.content.index(header) + len(header))
     with text.blame(line):
         if words[1] == "cnf":
-            variables = check_count("variables", size, MAX_VARIABLES)
+            variables = check_count("variables", size, MAX_VARIABLES, least=0)
             return _read_formula(body, variables, check_count("clauses", count, MAX_CONSTRAINTS, least=0))
         check_count("vertices", size, MAX_VARIABLES)
         check_count("listed edges", count, 2 * MAX_CONSTRAINTS, least=0)
-        if (colors := options.take("colors")) is None:
-            raise InputError("a graph needs a number of colours: give --colors")
-        return _read_graph(body, size, count, colors)
+        return Colouring.from_graph(_read_graph(body, size, count), options.take("colors"), name=text.stem)
 
 
-def _read_graph(text: Text, vertices: int, stated: int, colors: int) -> Colouring:
-    ends, first_loop = array("i"), 0
+def _read_graph(text: Text, vertices: int | None, stated: int | None) -> Graph:
+    """Without a header, the highest vertex gives their number."""
+    text = text.without_lines(r"[dvx][ \t]")  # How a geometric graph was made.
+    ends, first_loop, most = array("i"), 0, vertices or MAX_VARIABLES
     for line, content in text.lines():
         words = content.split(maxsplit=3)
         if len(words) != 3 or words[0] not in ("e", "E"):
             weighted = "; weights are not supported" if words[0].lower() in ("e", "n") else ""
             raise text.error(line, f"expected e VERTEX VERTEX, found {quote(content)}{weighted}")
         for word in words[1:]:
-            if not 1 <= (vertex := text.integer(line, word)) <= vertices:
-                raise text.error(line, f"the vertex {vertex} is outside 1..{vertices}")
-            ends.append(vertex - 1)
+            if not 0 <= (vertex := text.integer(line, word)) <= most:
+                raise text.error(line, f"the vertex {vertex} is outside 1..{most}")
+            ends.append(vertex)
         if ends[-1] == ends[-2]:
             first_loop = first_loop or line
-    edges = np.array(ends).reshape(-1, 2)
+    base = int(0 not in ends)
+    if not base and most in ends:
+        line = text.token_line(3 * (ends.index(0) // 2))
+        raise text.error(line, f"the vertex 0 is outside 1..{most}, and the vertex {most} occurs too")
+    edges = np.array(ends).reshape(-1, 2) - base
     looped = edges[:, 0] == edges[:, 1]
-    graph = Colouring(vertices, edges[~looped], colors, text.stem)
+    graph = Graph(vertices or int(edges.max()) + 1, edges[~looped], base=base)
     # Files count an edge once or twice, and list it once or twice.
-    distinct, loop_count = len(graph.scopes), len(np.unique(edges[looped, 0]))
-    if stated not in (len(edges), 2 * len(edges), distinct, distinct + loop_count):
+    distinct, loop_count = len(graph.edges), len(np.unique(edges[looped, 0]))
+    if stated not in (None, len(edges), 2 * len(edges), distinct, distinct + loop_count):
         raise text.error(text.last_line, f"the header states {stated} edges, and the file lists {len(edges)}")
     if first_loop:
         text.warn(first_loop, f"dropped self loops, which no colouring can satisfy (vertices: {loop_count})")

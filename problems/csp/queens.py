@@ -1,8 +1,10 @@
 """The N-queens problem."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from problems.csp.instance import Csp, check_count
 from problems.problem import Array, Arrays, SolutionFile
@@ -22,6 +24,16 @@ class Queens(Csp):
         columns = np.arange(self.size)
         lines = (np.bincount(line) for line in (indices, indices + columns, indices + columns[::-1]))
         return sum(int((queens * (queens - 1) // 2).sum()) for queens in lines)
+
+    def violated(self, solution: ArrayLike) -> Iterator[str]:
+        lines: dict[tuple[int, int], list[int]] = {}
+        for column, row in enumerate(self.encode(solution).tolist()):
+            for slope in (-1, 0, 1):
+                earlier = lines.setdefault((slope, row + slope * column), [])
+                yield from (
+                    f"the queens of columns {other} and {column} attack each other" for other in earlier
+                )
+                earlier.append(column)
 
     def facts(self) -> dict[str, Any]:
         return {}

@@ -14,9 +14,10 @@ import pickle
 import sys
 from collections import namedtuple
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -41,23 +42,26 @@ class Capture:
     value: Tagged = field(default_factory=list)
     functions: list[dict[str, Any]] = field(default_factory=list)
     arrays: Arrays = field(default_factory=dict)
+    plain: bool = False
+    """Whether it runs as plain Python. It may then use any installed library, and hold lists and dicts."""
     # These two go to workers, and never to a file.
     bytecode: list[bytes] = field(default_factory=list)
     pickles: list[bytes] = field(default_factory=list)
 
     @classmethod
-    def of(cls, value: object) -> "Capture":
-        capture = cls()
+    def of(cls, value: object, plain: bool = False) -> "Capture":
+        capture = cls(plain=plain)
         capture.value = _Packer(capture).pack(value, ())
         return capture
 
     def rebuild(self) -> Any:
-        """The value again, with every function ready for Numba to compile."""
+        """The value again, with every function ready for Numba to compile, unless it is plain."""
         return _Unpacker(self).unpack(self.value)
 
     def to_arrays(self) -> Arrays:
         whole = not self.pickles and all(function["source"] for function in self.functions)
-        text = json.dumps({"value": self.value, "functions": self.functions, "whole": whole})
+        stored = {"value": self.value, "functions": self.functions, "whole": whole}
+        text = json.dumps(stored | ({"plain": True} if self.plain else {}))
         return {"source": np.frombuffer(text.encode(), np.uint8), **self.arrays}
 
     @classmethod
@@ -69,11 +73,30 @@ class Capture:
                 "again, as in colony.resume(run_dir, problem=...), or repeat the command that began the run"
             )
         data = {key: array for key, array in arrays.items() if key.startswith("array")}
-        return cls(stored["value"], stored["functions"], data)
+        return cls(stored["value"], stored["functions"], data, stored.get("plain", False))
 
 
-def _from_library(module: str | None) -> bool:
-    return (module or "").partition(".")[0] in _LIBRARIES
+def _from_library(module: str | None, plain: bool) -> bool:
+    top = (module or "").partition(".")[0]
+    folders = Path(getattr(sys.modules.get(top), "__file__", None) or "").parts
+    installed = top in ("colony", "problems") or bool({"site-packages", "dist-packages"} & set(folders))
+    return top in _LIBRARIES or (plain and installed and top != "__main__")
+
+
+def _pickled(value: Any) -> bytes:
+    """Workers have none of the user's modules, so classes from those go with their code."""
+    known = cloudpickle.list_registry_pickle_by_value()
+    own = [
+        module
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType) and module.__name__ == name and name not in known
+        if vars(module).get("__file__") and not _from_library(name, plain=True)
+    ]
+    with ExitStack() as stack:
+        for module in own:
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return cloudpickle.dumps(value)
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:
@@ -92,6 +115,7 @@ def _source(function: FunctionType) -> str | None:
         node = node.body[0] if indented else node
         if isinstance(node, ast.FunctionDef) and node.name == function.__code__.co_name:
             node.decorator_list, node.returns, node.args.defaults = [], None, []
+            node.args.kw_defaults = [None] * len(node.args.kwonlyargs)
             for argument in ast.walk(node.args):
                 if isinstance(argument, ast.arg):
                     argument.annotation = None
@@ -123,9 +147,14 @@ class _Packer:
             return ["literal", value]
         if isinstance(value, tuple):
             return ["tuple", getattr(value, "_fields", None), [self.pack(item, attributes) for item in value]]
+        plain = self._capture.plain
+        if plain and type(value) in (list, dict):
+            items = tuple(value.items() if type(value) is dict else value)
+            return [type(value).__name__, self.pack(items, attributes)]
         if isinstance(value, ModuleType):
-            if _from_library(value.__name__):
-                return ["library", value.__name__, None]
+            if _from_library(value.__name__, plain):
+                inner = [f"{value.__name__}.{name}" for name in attributes * plain]
+                return ["library", value.__name__, None, *(name for name in inner if name in sys.modules)]
             members = {}
             for name in attributes:
                 if name in vars(value):
@@ -133,13 +162,17 @@ class _Packer:
                     members[name] = self.pack(vars(value)[name], others)
             return ["module", members]
         module, name = getattr(value, "__module__", None), getattr(value, "__name__", "")
-        if _from_library(module) and getattr(sys.modules.get(module or ""), name, None) is value:
+        if (
+            _from_library(module, plain)
+            and isinstance(name, str)
+            and getattr(sys.modules.get(module or ""), name, None) is value
+        ):
             return ["library", module, name]
         if isinstance(value, FunctionType) or is_jitted(value):
             if id(value) not in self._numbers:
                 self._pack_function(value)
             return ["function", self._numbers[id(value)]]
-        self._capture.pickles.append(cloudpickle.dumps(value))
+        self._capture.pickles.append(_pickled(value))
         return ["pickle", len(self._capture.pickles) - 1]
 
     def _pack_function(self, given: Any) -> None:
@@ -154,6 +187,8 @@ class _Packer:
             "digest": None if source else _digest(code),
             "options": json.loads(json.dumps(options, default=sorted)),
         }
+        if self._capture.plain:
+            record["compiled"] = is_jitted(given)
         self._numbers[id(given)] = len(self._capture.functions)
         self._capture.functions.append(record)
         self._capture.bytecode.append(marshal.dumps(code))
@@ -165,6 +200,8 @@ class _Packer:
         attributes = tuple(sorted({name for part in _nested(code) for name in part.co_names}))
         record["names"] = {name: self.pack(named[name], attributes) for name in sorted(named)}
         record["defaults"] = self.pack(function.__defaults__, attributes)
+        if self._capture.plain:
+            record["keywords"] = self.pack(function.__kwdefaults__, attributes)
 
 
 class _Unpacker:
@@ -179,13 +216,19 @@ class _Unpacker:
             case ["scalar", key]:
                 return self._capture.arrays[key][()]
             case ["array", key]:
+                if self._capture.plain:
+                    return self._capture.arrays[key].copy()
                 array = np.require(self._capture.arrays[key], requirements=["C", "A"]).view()
                 array.flags.writeable = False
                 return array
             case ["tuple", fields, items]:
                 values = tuple(map(self.unpack, items))
                 return namedtuple("Data", fields)(*values) if fields else values
-            case ["library", module, name]:
+            case ["list" | "dict" as container, items]:
+                return (list if container == "list" else dict)(self.unpack(items))
+            case ["library", module, name, *inner]:
+                for each in inner:
+                    import_module(each)
                 return getattr(import_module(module), name) if name else import_module(module)
             case ["module", members]:
                 module = ModuleType("helpers")
@@ -210,7 +253,10 @@ class _Unpacker:
             key: set(item) if isinstance(item, list) else item for key, item in record["options"].items()
         }
         # Known before its names are, since it may be among them.
-        self._functions[number] = numba.njit(function, **options)
+        self._functions[number] = (
+            numba.njit(function, **options) if record.get("compiled", True) else function
+        )
+        function.__kwdefaults__ = self.unpack(record.get("keywords", ["literal", None]))
         names.update({name: self.unpack(value) for name, value in record["names"].items()})
         for name, cell in cells.items():
             cell.cell_contents = names[name]

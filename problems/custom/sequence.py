@@ -56,7 +56,7 @@ class SequenceProblem(CustomProblem):
 
         NaN marks a fault, which `cost` then explains.
         """
-        function, data = self._bound
+        function, data = self._in_kernels(2)
 
         def call(path: Array, position: int, value: int) -> float:
             try:

@@ -1,90 +1,173 @@
-"""A QAP instance, its cost, and QAPLIB's solution files."""
+"""A QAP instance and its cost."""
 
+import json
 import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.errors import InputError
-from problems.permutation import Permutations, as_permutation, format_permutation, listed_permutation
-from problems.problem import Array, Arrays, Cost, SolutionFile
+from problems.errors import InputError, quote
+from problems.permutation import as_permutation
+from problems.problem import Array, Arrays, Cost, Problem, Reduction, SolutionFile, as_integers
+from problems.qap.reduction import FreePart
+from problems.qap.solutions import format_layout, format_qaplib, read_solution
+from problems.qap.tables import MAX_SIZE, Tables, as_tables, placements
 from problems.reading.text import Text
 
-MAX_SIZE = 2048
+__all__ = ["MAX_SIZE", "Qap"]
 
 
-class Qap(Permutations):
-    """Minimise the sum of `a[i, j] * b[p[i], p[j]]` over the permutations `p`."""
+class Qap(Problem):
+    """Put each facility i in its own location p[i], for the least sum of `a[i, j] * b[p[i], p[j]]`.
+
+    `a` holds the flows and `b` the distances, of which there may be more. Each is an array, a sparse matrix,
+    a DataFrame or a graph, whose labels name the facilities and the locations. `b` may instead be a DataFrame
+    of coordinates, or None beside `points`; `metric` is then euclidean or manhattan.
+
+    `linear[i, l]` is added if facility i is in location l. `pins` maps facilities to their locations, and
+    `forbidden` lists pairs of a facility and a location. Both take names or positions.
+    """
 
     kind = "qap"
 
-    def __init__(self, a: ArrayLike, b: ArrayLike, name: str = "qap") -> None:
-        first, second = _square_matrix(a, "a"), _square_matrix(b, "b")
-        if first.shape != second.shape:
-            raise InputError(f"the matrices differ in size: {len(first)} and {len(second)}")
-        self.name, self.size = name, len(first)
-        self.integral = all(_whole(matrix) for matrix in (first, second))
-        with np.errstate(over="ignore"):
-            ascending = (np.sort(np.abs(matrix.astype(np.float64)), axis=None) for matrix in (first, second))
-            self.cost_bound = float(np.dot(*ascending))
+    def __init__(
+        self,
+        a: Any,
+        b: Any,
+        name: str = "qap",
+        *,
+        linear: Any = None,
+        pins: Mapping[Any, Any] | Sequence[Any] = (),
+        forbidden: Mapping[Any, Any] | Sequence[Any] = (),
+        maximize: bool = False,
+        facilities: Sequence[str] | None = None,
+        locations: Sequence[str] | None = None,
+        points: Any = None,
+        metric: str | None = None,
+        weight: str = "weight",
+        delimiter: str | None = None,
+    ) -> None:
+        """`weight` is the attribute of a graph's edges. With a `delimiter`, solutions are written as CSV."""
+        if not isinstance(name, str):
+            raise InputError("the third argument of Qap is its name; give a linear term as linear=")
+        tables = as_tables(
+            Tables(a, b, linear, points, facilities, locations), metric, weight, bool(maximize)
+        )
+        self.name, self.size, self.maximize, self.delimiter = name, len(tables.a), bool(maximize), delimiter
+        self.points, self.facilities, self.locations = tables.points, tables.facilities, tables.locations
+        self.integral = all(_whole(part) for part in (tables.a, tables.b, tables.linear) if part is not None)
+        self.cost_bound = _cost_bound(tables)
         """No cost is larger in magnitude."""
         # A move's change of cost can be twice a cost, and must fit too.
         if not self.cost_bound < (2.0**62 * (1 - 1e-9) if self.integral else 1e300):
             raise InputError(
                 f"costs could reach {self.cost_bound:.3g}, too much for 64 bits; scale a matrix down"
             )
-        self.a, self.b = (
-            matrix.astype(np.int64 if self.integral else np.float64) for matrix in (first, second)
-        )
+        dtype = np.int64 if self.integral else np.float64
+        self.a, self.b = tables.a.astype(dtype), tables.b.astype(dtype)
+        self.linear = None if tables.linear is None else tables.linear.astype(dtype)
+        self.pins, self.forbidden = placements(pins, tables), placements(forbidden, tables)
+        for side, words in enumerate((self.facility, self.location)):
+            for twice in np.flatnonzero(np.bincount(self.pins[:, side]) > 1):
+                raise InputError(f"{words(twice)} is in two pins")
+        self.reduction()
 
     def cost(self, solution: ArrayLike) -> Cost:
-        items = as_permutation(solution, self.size)
-        return (self.a * self.b[np.ix_(items, items)]).sum().item()
+        """It is infinite if a pin or a forbidden placement is broken, also when maximising."""
+        items = self.checked(solution)
+        if next(self.violated(items), None):
+            return math.inf
+        cost = (self.a * self.b[np.ix_(items, items)]).sum()
+        return (cost if self.linear is None else cost + self.linear[np.arange(self.size), items].sum()).item()
+
+    def checked(self, solution: ArrayLike, base: int = 0) -> Array:
+        """The locations, counted from 0, that `solution` lists counting from `base`."""
+        if len(self.b) == self.size:
+            return as_permutation(solution, self.size, base)
+        items = as_integers(solution, self.size)
+        for outside in items[(items < base) | (items >= len(self.b) + base)]:
+            raise InputError(f"the location {outside} is outside {base}..{len(self.b) + base - 1}")
+        for twice in np.flatnonzero(np.bincount(items - base) > 1):
+            raise InputError(f"{self.location(twice)} holds more than one facility")
+        return items - base
+
+    def violated(self, solution: ArrayLike) -> Iterator[str]:
+        items = self.checked(solution)
+        for facility, location in self.pins[items[self.pins[:, 0]] != self.pins[:, 1]]:
+            yield f"{self.facility(facility)} is pinned to {self.location(location)}"
+        for facility, location in self.forbidden[items[self.forbidden[:, 0]] == self.forbidden[:, 1]]:
+            yield f"{self.facility(facility)} may not be in {self.location(location)}"
+
+    def reduction(self) -> Reduction:
+        plain = len(self.b) == self.size and not (len(self.pins) or len(self.forbidden) or self.maximize)
+        return Reduction(self) if plain else self._free_part
+
+    @cached_property
+    def _free_part(self) -> FreePart:
+        return FreePart(self)
+
+    def any_solution(self) -> Array:
+        reduction = self.reduction()
+        return reduction.feasible() if isinstance(reduction, FreePart) else np.arange(self.size)
+
+    def facility(self, index: Any) -> str:
+        return quote(self.facilities[index]) if self.facilities else f"facility {index + 1} of {self.size}"
+
+    def location(self, index: Any) -> str:
+        return quote(self.locations[index]) if self.locations else f"location {index + 1} of {len(self.b)}"
+
+    def labels(self) -> tuple[list[str], list[str]]:
+        """Of the facilities and the locations. Those without names are numbered from 1."""
+        return (
+            self.facilities or [str(number + 1) for number in range(self.size)],
+            self.locations or [str(number + 1) for number in range(len(self.b))],
+        )
+
+    def by_name(self, solution: ArrayLike) -> dict[str, Any] | None:
+        """A side without names has its positions."""
+        if not (self.facilities or self.locations):
+            return None
+        facilities, locations = (
+            self.facilities or map(str, range(self.size)),
+            self.locations or range(len(self.b)),
+        )
+        return {name: locations[item] for name, item in zip(facilities, self.checked(solution), strict=True)}
+
+    def facts(self) -> dict[str, Any]:
+        facts = {"locations": len(self.b) * (len(self.b) > self.size), "maximize": self.maximize}
+        facts |= {"pins": len(self.pins), "forbidden": len(self.forbidden)}
+        return {key: value for key, value in facts.items() if value}
 
     def read_solution(self, text: Text) -> SolutionFile:
-        """QAPLIB's `.sln` (size, cost, permutation), or a bare permutation."""
-        text = text.without_comments("#")
-        values = text.numbers(separators=",;[]()")
-        if len(values) == self.size:
-            return SolutionFile(listed_permutation(text, values, self.size))
-        if len(values) != self.size + 2 or values[0] != self.size:
-            expected = f"the size {self.size}, a cost and {self.size} places"
-            raise text.error(text.first_line, f"expected {expected}, found {len(values)} numbers")
-        items, stated = listed_permutation(text, values[2:], self.size), values[1].item()
-        notes = []
-        if not self._agrees(items, stated) and self._agrees(np.argsort(items), stated):
-            notes.append(f"The stated cost {stated} is that of the inverse permutation.")
-        return SolutionFile(items, stated, tuple(notes))
+        return read_solution(self, text)
 
     def format_solution(self, solution: ArrayLike) -> str:
-        return f"{self.size} {self.cost(solution)}\n{format_permutation(solution)}"
+        by_name = self.delimiter and (self.facilities or self.locations)
+        return (format_layout if by_name else format_qaplib)(self, self.checked(solution))
 
     def format_instance(self) -> str:
         """The text of a QAPLIB instance file."""
+        if self.facts() or self.linear is not None:
+            raise InputError("QAPLIB's format holds only two matrices of one size, to be minimised")
         matrices = ("\n".join(" ".join(map(str, row)) for row in side.tolist()) for side in (self.a, self.b))
         return "\n\n".join([str(self.size), *matrices]) + "\n"
 
     def to_arrays(self) -> Arrays:
-        return {"a": self.a, "b": self.b}
+        arrays = {key: getattr(self, key) for key in ("a", "b", "linear", "points", "pins", "forbidden")}
+        plain = {key: getattr(self, key) for key in ("maximize", "facilities", "locations", "delimiter")}
+        if any(plain.values()):
+            arrays["keywords"] = np.frombuffer(json.dumps(plain).encode(), np.uint8)
+        return {key: array for key, array in arrays.items() if array is not None and array.size}
 
-    def _agrees(self, items: Array, stated: Cost) -> bool:
-        return self.cost(items) == stated if self.integral else math.isclose(self.cost(items), stated)
 
-
-def _square_matrix(values: ArrayLike, name: str) -> Array:
-    try:
-        matrix = np.asarray(values)
-    except ValueError:
-        raise InputError(f"the matrix {name} has rows of different lengths") from None
-    if matrix.dtype.kind not in "biuf":
-        raise InputError(f"the matrix {name} must hold numbers that fit in 64 bits")
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not 1 <= len(matrix) <= MAX_SIZE:
-        raise InputError(f"the matrix {name} must be square with 1 to {MAX_SIZE} rows, not {matrix.shape}")
-    if not np.isfinite(matrix).all():
-        raise InputError(f"the matrix {name} holds NaN or infinity")
-    if matrix.dtype.kind == "u" and matrix.max() >= 2**63:
-        raise InputError(f"the matrix {name} holds {matrix.max()}, too much for 64 bits")
-    return matrix
+def _cost_bound(tables: Tables) -> float:
+    with np.errstate(over="ignore", invalid="ignore"):
+        flows, ways = (np.sort(np.abs(side.astype(np.float64)), axis=None) for side in (tables.a, tables.b))
+        linear = 0 if tables.linear is None else np.abs(tables.linear.astype(np.float64)).max(axis=1).sum()
+        return float(np.dot(flows, ways[-len(flows) :]) + linear)
 
 
 def _whole(matrix: Array) -> bool:

@@ -34,7 +34,7 @@ class QapLandscape(Landscape):
         forced_after = min(_ENDLESS, max(1, round(aspiration * size * size)))
         self.rules = Rules(local_search == "2-opt", float(tenure * size), forced_after, noise)
         if self.improves:
-            self.table = new_swap_table(self.terms, qap.a, qap.b)
+            self.table = new_swap_table(self.terms, qap.a, qap.b, qap.linear)
         self.crossover = new_crossover(size)
         self._costs = np.zeros(2, self.cost_dtype)
 

@@ -63,7 +63,7 @@ class SwapTable(NamedTuple):
 _OWN, _PLACE_TWIN, _ITEM_TWIN, _DELTAS, _RELEASE, _HELD, _LINES = 0, 1, 2, 3, 4, 5, 9
 
 
-def new_swap_table(terms: Terms, a: Array, b: Array) -> SwapTable:
+def new_swap_table(terms: Terms, a: Array, b: Array, linear: Array | None = None) -> SwapTable:
     (_, size, width), dtype = terms.left.shape, terms.left.dtype
     step = lanes_of(dtype)
     block, lane = np.divmod(np.arange(size), step)
@@ -74,7 +74,7 @@ def new_swap_table(terms: Terms, a: Array, b: Array) -> SwapTable:
         aligned_zeros(triangle, dtype),
         aligned_zeros(triangle, dtype),
         (step * step * block * (block + 1) // 2 + lane).astype(U),
-        _twins(a, b),
+        _twins(a, b, linear),
         aligned_zeros((_LINES, width), dtype),
         np.zeros(2, dtype),
         np.zeros((2, 2), np.int64),
@@ -83,8 +83,12 @@ def new_swap_table(terms: Terms, a: Array, b: Array) -> SwapTable:
 
 
 @shared
-def _twins(a: Array, b: Array) -> Array:
-    return np.array([_twin_classes(np.ascontiguousarray(matrix)) for matrix in (a, b)])
+def _twins(a: Array, b: Array, linear: Array | None) -> Array:
+    twins = np.array([_twin_classes(np.ascontiguousarray(matrix)) for matrix in (a, b)])
+    for classes, costs in zip(twins, () if linear is None else (linear, linear.T), strict=False):
+        alike = np.unique(costs, axis=0, return_inverse=True)[1].ravel()
+        classes[:] = np.unique(alike * len(classes) + classes, return_inverse=True)[1]
+    return twins
 
 
 @setup_kernel

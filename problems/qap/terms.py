@@ -22,7 +22,7 @@ class Terms(NamedTuple):
     right: Array
     """[term, item, item]"""
     linear: Array
-    """[item, place]: the product of the diagonals, padded both ways."""
+    """[item, place]: the linear term and the product of the diagonals, padded both ways."""
     zero: Array
     """One zero of the type that costs are summed in."""
 
@@ -30,7 +30,7 @@ class Terms(NamedTuple):
 @shared
 def terms_of(qap: Qap) -> Terms:
     a, b = (matrix - np.diag(np.diag(matrix)) for matrix in (qap.a, qap.b))
-    linear = np.outer(np.diag(qap.b), np.diag(qap.a))
+    linear = np.outer(np.diag(qap.b), np.diag(qap.a)) + (0 if qap.linear is None else qap.linear.T)
     left: list[Array]
     right: list[Array]
     if np.array_equal(a, a.T):
@@ -58,7 +58,7 @@ def _element_type(qap: Qap, left: Array, right: Array, linear: Array) -> type:
     # Cauchy-Schwarz bounds what one item can cost in one place, and a swap moves two.
     norms = (np.linalg.norm(side.astype(np.float64), axis=1).max(axis=1) for side in (left, right))
     placement = np.dot(*norms) + np.abs(linear).max()
-    signed = qap.a.min() < 0 or qap.b.min() < 0
+    signed = qap.a.min() < 0 or qap.b.min() < 0 or linear.min() < 0
     entry = max(np.abs(side.astype(np.float64)).max() for side in (qap.a, qap.b))
     if (4 if signed else 2) * placement < 2**31 - 2**10 and entry < 2**30:
         return np.int32

@@ -8,5 +8,7 @@ class Match(IntEnum):
 
     NONE = 0
     POSSIBLE = 1
-    EXTENSION = 2
-    CONTENT = 3
+    TABLE = 2
+    """It looks like a table, which another format's extension overrules."""
+    EXTENSION = 3
+    CONTENT = 4

@@ -38,6 +38,8 @@ class Text:
     """How many lines of the file come before `content`."""
     guessed: bool = False
     """Whether the file is not Unicode and declares no encoding, so that accented letters may be wrong."""
+    array: Any = None
+    """The numbers of a file that is not text."""
 
     @property
     def _unpacked_path(self) -> Path:
@@ -87,6 +89,10 @@ class Text:
     def without_comments(self, mark: str) -> "Text":
         return replace(self, content=re.sub(re.escape(mark) + r"[^\n]*", "", self.content))
 
+    def without_colours(self) -> "Text":
+        """Without the codes that colour a program's output on a terminal."""
+        return replace(self, content=re.sub(r"\x1b\[[0-9;]*+m", "", self.content))
+
     def without_lines(self, start: str) -> "Text":
         """Blank the lines that begin with a match of the pattern `start`, in either case."""
         return replace(self, content=re.sub(rf"(?im)^[^\S\n]*+(?:{start}).*", "", self.content))
@@ -107,7 +113,7 @@ class Text:
         try:
             yield
         except InputError as error:
-            if str(error).startswith(f"{self.path}, line "):
+            if re.match(r".*?, line [0-9]+: ", str(error)):
                 raise
             raise self.error(line, str(error)) from None
 

@@ -1,19 +1,16 @@
-from typing import Literal
-
-from problems.family import Family, ReadOption
+from problems.family import NO_ROAD, TABLE, Family, ReadOption
 
 FAMILY = Family(
     kinds=("tsp",),
     restore="problems.tsp.formats:restore",
-    formats=("TSPLIB", "CSV"),
+    formats=("TSPLIB", "tables"),
     reader="problems.tsp.formats",
     options=(
         ReadOption("open", bool, "TSP: find a path that does not return."),
         ReadOption("start", str | int, "TSP: start an open path at this name or number.", "CITY"),
-        ReadOption("end", str | int, "TSP: end an open path here.", "CITY"),
-        ReadOption(
-            "table", Literal["xy", "latlon", "matrix"], "What a CSV holds: xy, latlon or matrix.", "KIND"
-        ),
+        ReadOption("end", str | int, "TSP: end here. At the start, it makes a round trip.", "CITY"),
+        TABLE,
+        NO_ROAD,
     ),
     draw="problems.tsp.drawing:draw",
 )

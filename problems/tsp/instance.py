@@ -2,20 +2,21 @@
 
 import json
 import math
-import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.errors import InputError, quote
+from problems.errors import InputError, quote, warn
+from problems.metrics import REAL_METRICS, TSPLIB_DIMENSIONS, distances
 from problems.permutation import Permutations, as_permutation
-from problems.problem import Array, Arrays, Cost, SolutionFile
+from problems.problem import BASE, Array, Arrays, Cost, Reduction, SolutionFile
 from problems.reading.text import Text
+from problems.tables.arrays import as_matrix, as_points
+from problems.tables.matrix import Matrix, distances_of
+from problems.tables.names import index_of
 from problems.tsp.fixed_edges import as_edges, order_keeping, unused_edges
-from problems.tsp.metrics import REAL_METRICS, TSPLIB_DIMENSIONS, distances
 from problems.tsp.tours import format_csv, format_tsplib, read_tour
 
 MAX_CITIES = 1_000_000
@@ -37,11 +38,13 @@ class Tsp(Permutations):
     Build one with `from_points` or `from_matrix`. Both take these keywords:
 
     - `open`: the path does not return. `start` and `end` (an index or a name) pin its ends and imply it.
+    - `depot`: a round trip is listed from this city. So it is if `start` and `end` are the same.
     - `fixed_edges`: pairs of cities that must be neighbours; in that order, if the matrix is asymmetric.
     - `names`: one for each city. `name`: the instance's.
     """
 
     kind = "tsp"
+    if_infeasible = "each tour that was tried lacks a road; give the shortest way between every two places"
 
     def __init__(
         self,
@@ -55,11 +58,15 @@ class Tsp(Permutations):
         open: bool = False,
         start: int | str | None = None,
         end: int | str | None = None,
+        depot: int | str | None = None,
         directed: bool = False,
         csv_marks: str | None = None,
+        base: int = 1,
     ) -> None:
-        """`directed` keeps a symmetric matrix asymmetric. `csv_marks` are a CSV's delimiter and point."""
-        self.name, self.metric, self.csv_marks = name, metric, csv_marks
+        """`directed` keeps a symmetric matrix asymmetric. `csv_marks` are a CSV's delimiter and point, and
+        `base` is the first city's number in a TSPLIB file.
+        """
+        self.name, self.metric, self.csv_marks, self.base = name, metric, csv_marks, base
         self.matrix = _as_matrix(matrix) if metric == "matrix" else None
         self.points = None if points is None and metric == "matrix" else _as_points(points, metric)
         self.size = next(len(part) for part in (self.matrix, self.points) if part is not None)
@@ -68,21 +75,54 @@ class Tsp(Permutations):
         if any(part is not None and len(part) != self.size for part in (self.names, self.points)):
             raise InputError(f"there must be one name and one point for each of the {self.size} cities")
         self.start, self.end = (city_index(city, self.size, self.names) for city in (start, end))
+        self.depot = city_index(depot, self.size, self.names)
         if self.start is not None and self.start == self.end and self.size > 1:
-            raise InputError("the start and the end are one city; for a round trip, give neither")
-        self.open = bool(open) or start is not None or end is not None
+            self.depot, self.start, self.end = self.start, None, None
+        self.open = bool(open) or self.start is not None or self.end is not None
+        if self.open and self.depot is not None:
+            raise InputError("an open path cannot start and end at one city")
         self.fixed_edges = as_edges(fixed_edges, self.size, self.symmetric)
         self.any_solution()
 
     @staticmethod
-    def from_points(points: ArrayLike, metric: str = "euclidean", **keywords: Any) -> "Tsp":
-        """`metric` is `euclidean`, `haversine` (latitude and longitude in degrees; km) or one of TSPLIB's."""
-        return Tsp(metric, points, **keywords)
+    def from_points(points: Any, metric: str | None = None, **keywords: Any) -> "Tsp":
+        """`metric` is `euclidean`, `haversine` (latitude and longitude in degrees; km) or one of TSPLIB's.
+
+        A DataFrame's coordinates are found by their names, which also choose the default metric.
+        """
+        found = as_points(points, metric and ("latlon" if metric in ("haversine", "GEO") else "xy"))
+        metric = metric or ("haversine" if found.geographic else "euclidean")
+        tsp = Tsp(metric, found.values, **{"names": found.names} | keywords)
+        if remark := tsp.rounding_remark():
+            warn(f'{remark}; scale the points up, or give metric="euclidean"')
+        return tsp
 
     @staticmethod
-    def from_matrix(matrix: ArrayLike, **keywords: Any) -> "Tsp":
-        """`matrix[a, b]` is the way from a to b, or `inf` if there is none. The diagonal is not used."""
-        return Tsp("matrix", matrix=matrix, **keywords)
+    def from_matrix(
+        matrix: Any, *, no_road: float | None = None, weight: str = "weight", **keywords: Any
+    ) -> "Tsp":
+        """`matrix[a, b]` is the way from a to b. The diagonal is not used.
+
+        There is no way where it is inf, None, masked, `no_road`, or absent from a sparse matrix or a graph.
+        `weight` is the attribute of a graph's edges.
+        """
+        found = as_matrix(matrix, "a distance matrix", square=True, weight=weight)
+        return Tsp(
+            "matrix", matrix=with_roads(found, no_road, "no_road={}"), **{"names": found.names} | keywords
+        )
+
+    def rounding_remark(self) -> str | None:
+        """Whether a metric of whole numbers makes many neighbours 0 apart that are not."""
+        if self.points is None or self.metric not in TSPLIB_DIMENSIONS or self.metric == "GEO":
+            return None
+        some = np.unique(self.points[:: 1 + self.size // 300], axis=0)
+        lengths = distances(self.metric, some[:, None], some[None])
+        rounded_up = self.metric in ("CEIL_2D", "ATT")
+        erased = ((lengths <= rounded_up).sum(axis=1) > 1).mean() if not rounded_up or np.ptp(some) < 3 else 0
+        return f"{self.metric} rounds the distances between neighbours away" if erased > 0.25 else None
+
+    def reduction(self) -> Reduction:
+        return Reduction(self) if self.depot is None else _FromDepot(self, self.depot)
 
     def lengths(self, a: ArrayLike, b: ArrayLike) -> Array:
         """The distances from the cities `a` to the cities `b`: int64, or float64 where they are real."""
@@ -113,20 +153,28 @@ class Tsp(Permutations):
         return read_tour(text, self.size, self.open)
 
     def format_solution(self, solution: ArrayLike) -> str:
-        order = as_permutation(solution, self.size)
+        order = self.reduction().outward(as_permutation(solution, self.size))
         if not self.csv_marks:
-            return format_tsplib(self.name, order, self.cost(order), self.open)
+            return format_tsplib(self.name, order + self.base, self.cost(order), self.open)
         axes = ("latitude", "longitude") if self.metric == "haversine" else "xyz"
         coordinates = {} if self.points is None else dict(zip(axes, self.points.T, strict=False))
         return format_csv(order, self.legs(order), self.names, coordinates, self.csv_marks)
 
-    def names_in(self, solution: ArrayLike) -> list[str] | None:
+    def violated(self, solution: ArrayLike) -> Iterator[str]:
+        order = as_permutation(solution, self.size)
+        for leg in np.flatnonzero(self.legs(order) == np.inf):
+            start, goal = map(self._city, order.take([leg, leg + 1], mode="wrap"))
+            yield f"there is no road from {start} to {goal}"
+
+    def by_name(self, solution: ArrayLike) -> list[str] | None:
         return self.names and [self.names[city] for city in as_permutation(solution, self.size)]
 
     def facts(self) -> dict[str, Any]:
         facts: dict[str, Any] = {"metric": self.metric, "symmetric": self.symmetric}
         if self.open:
             facts |= {"open": True, "start": self.start, "end": self.end}
+        if self.depot is not None:
+            facts["depot"] = self.depot
         if len(self.fixed_edges):
             length = _total(self.lengths(*self.fixed_edges.T))
             facts["fixed_edges"] = len(self.fixed_edges)
@@ -135,32 +183,37 @@ class Tsp(Permutations):
 
     def to_arrays(self) -> Arrays:
         plain = {key: getattr(self, key) for key in ("metric", "names", "open", "start", "end", "csv_marks")}
+        plain |= {} if self.depot is None else {"depot": self.depot}
         keywords = np.frombuffer(json.dumps(plain | {"directed": not self.symmetric}).encode(), np.uint8)
         arrays = {"points": self.points, "matrix": self.matrix, "fixed_edges": self.fixed_edges}
+        arrays[BASE] = None if self.base == 1 else np.array(self.base)
         return {"keywords": keywords} | {key: array for key, array in arrays.items() if array is not None}
 
     def _city(self, city: int) -> str:
-        return quote(self.names[city]) if self.names else f"city {city + 1} of {self.size}"
+        return quote(self.names[city]) if self.names else f"city {city + self.base} of {self.size}"
 
 
 def city_index(city: int | str | None, size: int, names: Sequence[str] | None, base: int = 0) -> int | None:
     """The city with this name or, failing that, with this number counted from `base`."""
-    if isinstance(city, str):
-        wanted = unicodedata.normalize("NFC", city.strip())
-        found = [index for index, name in enumerate(names or ()) if name == wanted] or [
-            index for index, name in enumerate(names or ()) if name.casefold() == wanted.casefold()
-        ]
-        if len(found) > 1:
-            raise InputError(f"{len(found)} cities are called {quote(city)}; give the number of one")
-        if found:
-            return found[0]
-        city = int(wanted) if re.fullmatch(r"[0-9]{1,18}", wanted) else city
-    if city is None:
-        return None
-    if not isinstance(city, int | np.integer) or not base <= city < size + base:
-        by_name = "a name or " if names else ""
-        raise InputError(f"no city {quote(city)}: give {by_name}a number from {base} to {size + base - 1}")
-    return int(city) - base
+    return None if city is None else index_of(city, size, names, base, "city")
+
+
+def with_roads(matrix: Matrix, no_road: float | None, remedy: str) -> Array:
+    """A user's distances, with inf where there is no road."""
+    check_size(len(matrix.values), matrix=True)
+    matrix = distances_of(matrix, no_road, remedy)
+    if no_road is None and not matrix.gaps_are_meant and matrix.missing.any():
+        warn(f"{matrix.cell(matrix.missing.argmax())} is empty, which means no road; write inf to say so")
+    return matrix.filled(np.inf)
+
+
+class _FromDepot(Reduction):
+    def __init__(self, tsp: Tsp, depot: int) -> None:
+        super().__init__(tsp)
+        self._depot = depot
+
+    def outward(self, solution: Array) -> Array:
+        return np.roll(solution, -int(np.argmax(solution == self._depot)))
 
 
 def _total(lengths: Array) -> Cost:

@@ -1,7 +1,5 @@
 """Tours in files: TSPLIB's, an itinerary for a spreadsheet, and plain lists."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -11,8 +9,9 @@ import numpy as np
 from problems.permutation import listed_permutation
 from problems.problem import Array, Cost, SolutionFile
 from problems.reading.text import Text
+from problems.tables.names import as_cell, format_columns, one_line
+from problems.tables.sheet import Sheet
 from problems.tsp.sections import Sections, is_tsplib
-from problems.tsp.sheet import Sheet
 
 _LENGTH = re.compile(r"(?im)^[^\S\n]*COMMENT\W+Length ?= ?(-?[0-9]+(?:\.[0-9]+)?(?:e[+-]?[0-9]+)?)[^\S\n]*$")
 _HEADER_REACH = 4000
@@ -20,16 +19,12 @@ _CELL = r'(?=(?:[^\n]*[,;\t|])?[^\S\n]*+"?{}"?[^\S\n]*?(?:[,;\t|]|$))'
 _ITINERARY = re.compile("(?im)^\ufeff?" + _CELL.format("stop") + _CELL.format("city"))
 
 
-def _one_line(text: str) -> str:
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
-
-
-def format_tsplib(name: str, order: Array, cost: Cost, is_open: bool) -> str:
+def format_tsplib(name: str, numbers: Array, cost: Cost, is_open: bool) -> str:
     remark = f"Length = {cost}" if math.isfinite(cost) else "Uses a forbidden edge"
-    head = [f"NAME : {_one_line(name)}.tour", f"COMMENT : {remark}"]
+    head = [f"NAME : {one_line(name)}.tour", f"COMMENT : {remark}"]
     head += ["COMMENT : An open path, from the first city to the last"] * is_open
-    head += ["TYPE : TOUR", f"DIMENSION : {len(order)}", "TOUR_SECTION"]
-    return "\n".join([*head, *map(str, (order + 1).tolist()), "-1", "EOF", ""])
+    head += ["TYPE : TOUR", f"DIMENSION : {len(numbers)}", "TOUR_SECTION"]
+    return "\n".join([*head, *map(str, numbers.tolist()), "-1", "EOF", ""])
 
 
 def format_csv(
@@ -43,19 +38,10 @@ def format_csv(
 
     columns = {"stop": cells(np.arange(1, len(order) + 1)), "city": cells(order + 1)}
     if names:
-        # The apostrophe keeps a spreadsheet from running a name as a formula.
-        columns["name"] = [re.sub(r"^(?=[=+\-@])", "'", _one_line(names[city])) for city in order]
+        columns["name"] = [as_cell(names[city]) for city in order]
     columns |= {axis: cells(values[order]) for axis, values in coordinates.items()}
     columns["distance_to_next"] = cells(legs) + [""] * (len(order) - len(legs))
-    out = io.StringIO()
-    # A spreadsheet that splits at another delimiter must not find a formula inside a name either.
-    risky = any(re.search(r"[,;|] *[=+\-@]", name) for name in columns.get("name", ()))
-    writer = csv.writer(
-        out, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
-    )
-    writer.writerows([list(columns), *zip(*columns.values(), strict=True)])
-    # Without the mark, Excel reads UTF-8 as a code page.
-    return out.getvalue() if out.getvalue().isascii() else "\ufeff" + out.getvalue()
+    return format_columns(columns, delimiter)
 
 
 def read_tour(text: Text, size: int, is_open: bool) -> SolutionFile:

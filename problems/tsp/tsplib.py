@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from problems.errors import quote
+from problems.metrics import TSPLIB_DIMENSIONS
 from problems.permutation import as_permutation
 from problems.problem import Array
 from problems.reading.text import Text
 from problems.tsp.instance import Tsp, check_size, city_index
-from problems.tsp.metrics import TSPLIB_DIMENSIONS
 from problems.tsp.sections import Sections
 
 _KEYWORDS = {
     *("NAME", "TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE"),
     *("DISPLAY_DATA_TYPE", "NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"),
-    "FIXED_EDGES_SECTION",
+    *("FIXED_EDGES_SECTION", "TOUR_SECTION"),
 }
 # (whether row by row it fills the lower triangle, whether it has the diagonal)
 _TRIANGLES = {
@@ -53,14 +53,22 @@ def read_tsplib(text: Text, open: bool, start: Any, end: Any) -> Tsp:
     with text.blame(file.line("FIXED_EDGES_SECTION" if len(fixed) else data)):
         directed = file.word("TYPE") == "ATSP" and len(fixed) > 0
         route = {"fixed_edges": fixed, "open": open, "start": start, "end": end, "directed": directed}
-        tsp = Tsp(metric, points, matrix, name=text.stem, **route)
+        tsp = Tsp(metric, points, matrix, name=text.stem, base=base, **route)
+    if remark := tsp.rounding_remark():
+        text.warn(file.line("EDGE_WEIGHT_TYPE"), f"{remark}; scale the coordinates up, or give them as a CSV")
+    if "TOUR_SECTION" in file.parts:
+        text.warn(
+            file.line("TOUR_SECTION"), "the tour is not used; to start from it, give the file as --initial"
+        )
     if file.word("TYPE") == "TSP" and not tsp.symmetric:
         text.warn(file.line("TYPE"), "the TYPE is TSP, but the matrix is asymmetric; it is used as given")
     return tsp
 
 
 def _check_keywords(file: Sections) -> None:
-    kind = file.word("TYPE") or ("TOUR" if "TOUR_SECTION" in file.parts else "TSP")
+    kind = file.word("TYPE") or (
+        "TOUR" if "TOUR_SECTION" in file.parts and not file.word("EDGE_WEIGHT_TYPE") else "TSP"
+    )
     if kind not in ("TSP", "ATSP"):
         cause = "this is a tour, not an instance" if kind == "TOUR" else "Colony reads TSP and ATSP"
         raise file.text.error(file.line("TYPE"), f"the TSPLIB type {quote(kind)} is not supported: {cause}")

@@ -1,12 +1,18 @@
 import math
 import sys
 from contextlib import redirect_stdout
-from typing import Annotated
+from itertools import islice
+from typing import Annotated, Any
 
-from cluster.cli.options import Json, ProblemArgument, ReadOptions, argument, with_options
-from cluster.cli.terminal import cost_text, show, show_json
+import typer
+
+from cluster.cli.options import Json, ProblemArgument, ReadOptions, argument, flag, with_options
+from cluster.cli.terminal import show, show_json
+from colony.formatting import cost_text
 
 PANEL = "Search"
+
+_MOST_NAMED = 100
 
 
 @with_options(ReadOptions)
@@ -16,9 +22,10 @@ def command(
     solution_file: Annotated[
         str | None, argument("SOLUTION_FILE", "A solution in the problem's own format, or a run directory.")
     ] = None,
+    strict: Annotated[bool, flag("--strict", "Exit with 1 on a false claim or a violation.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Recount the cost of a solution, and compare it with what the file states.
+    """Recount a solution, compare it with what the file states, and name what it violates.
 
     A run directory can stand for the problem, for the solution, or alone for both.
     """
@@ -37,16 +44,34 @@ def command(
         cost = instance.cost(found.solution)
     except InputError as error:
         raise InputError(f"{solution_file}: {error}") from None
-    notes, stated = list(found.notes), found.stated_cost
-    exact = isinstance(cost, int)
-    matches = None if stated is None else stated == cost or (not exact and math.isclose(stated, cost))
-    if stated is not None and not matches:
-        notes.append(f"The file states the cost {cost_text(stated)}, which is not this solution's.")
+    stated, exact = found.stated_cost, isinstance(cost, int)
+    false_claims = list(found.false_claims)
+    if stated is not None and stated != cost and (exact or not math.isclose(stated, cost)):
+        false_claims.append(f"The file states the cost {cost_text(stated)}, which is not this solution's.")
+    matches = False if false_claims else None if stated is None else True
+    notes, violated = (
+        [*found.notes, *false_claims],
+        list(islice(instance.violated(found.solution), _MOST_NAMED)),
+    )
     if as_json:
-        values = {"cost": cost if math.isfinite(cost) else None, "stated_cost": stated, "matches": matches}
-        show_json(values | {"notes": notes, "solution": found.solution.tolist()})
-        return
-    verdict = ": no violations" if instance.satisfaction and cost == 0 else ", as stated" if matches else ""
-    show(f"Cost {cost_text(cost)}{verdict}")
-    for note in notes:
-        show(note)
+        values: dict[str, Any] = {
+            "cost": cost if math.isfinite(cost) else None,
+            "stated_cost": stated,
+            "matches": matches,
+        }
+        values |= {"notes": notes, "violated": violated, "solution": found.solution.tolist()}
+        show_json(values | instance.figures(found.solution))
+    else:
+        verdict = (
+            ": no violations" if instance.satisfaction and cost == 0 else ", as stated" if matches else ""
+        )
+        more = [f"Only the first {_MOST_NAMED} are named."] * (len(violated) == _MOST_NAMED)
+        for line in (
+            f"Cost {cost_text(cost)}{verdict}",
+            *notes,
+            *(f"Violated: {each}" for each in violated),
+            *more,
+        ):
+            show(line)
+    if strict and (false_claims or cost == math.inf or (instance.satisfaction and cost > 0)):
+        raise typer.Exit(1)

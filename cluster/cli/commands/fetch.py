@@ -15,7 +15,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Bring a job's run directory here, during the run or after. Repeat it to update the copy."""
-    from cluster.cli.outcome import require_writable, write_output
+    from cluster.outputs import require_writable, write_output
 
     require_writable(output)
     client = connect(address)

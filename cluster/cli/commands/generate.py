@@ -14,10 +14,10 @@ def command(
     ] = None,
 ) -> None:
     """Write a generated constraint problem to a file that Colony and other solvers read."""
-    from cluster.cli.outcome import require_writable, write_output
-    from problems.loader import format_instance, load
+    from cluster.outputs import require_writable, write_output
+    from problems.loader import format_instance, load, source_file
 
-    require_writable(output)
+    require_writable(output, [source_file(generator)])
     problem = load(generator)
     text = format_instance(problem, output)
     if output is None:

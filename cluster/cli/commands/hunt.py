@@ -28,12 +28,14 @@ def command(
     """
     began = monotonic()
     from cluster.cli.outcome import exit_if_interrupted, run_search
+    from cluster.outputs import require_writable
     from cluster.placement import engine_of
     from colony.api import hunt
 
     job = options.job(f"costas:{order}")
     if job.run_dir is None:
         raise InputError("a hunt needs --run-dir, the directory that keeps it")
+    require_writable(job.output, job.inputs(), job.run_dir)
     settings = options.kind() | job.settings()
     search = partial(hunt, order, job.run_dir, initial=job.initial, engine=engine_of(job), **settings)
     result = run_search(search, job.load_problem(), job.output, as_json, began)

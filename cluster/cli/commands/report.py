@@ -25,8 +25,8 @@ def command(
     address: JobsAddress = None,
 ) -> None:
     """Write one self-contained HTML page about a run, a hunt or a study."""
-    from cluster.cli.outcome import require_writable, write_output
-    from cluster.reports.report import report_on
+    from cluster.outputs import write_output
+    from cluster.reports.report import report_on, require_html
 
     if kind not in (None, "svg", "pdf"):
         raise InputError(f"--format takes svg or pdf, not {quote(kind)}")
@@ -41,7 +41,7 @@ def command(
     else:
         page = report_on(directory)
     output = output or str(Path(directory, "report.html"))
-    require_writable(output)
+    require_html(output)
     if figures:
         say(f"Saved {len(page.save_figures(Path(figures), kind or 'svg'))} figures in {figures}")
     write_output(output, page.html())

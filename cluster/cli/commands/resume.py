@@ -54,6 +54,7 @@ def command(
         return
     began = monotonic()
     from cluster.cli.outcome import exit_if_interrupted, run_search
+    from cluster.outputs import require_writable
     from cluster.placement import engine_of
     from colony.api import resume
     from colony.job.settings import Job
@@ -63,6 +64,7 @@ def command(
     job = Job.checked({"problem": run_dir, "time": time, "ants": ants} | place)
     directory = RunDirectory(run_dir)
     directory.require_run()
+    require_writable(output)
     with redirect_stdout(sys.stderr):
         problem = directory.problem()
     engine = engine_of(job)

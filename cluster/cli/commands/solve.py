@@ -16,10 +16,12 @@ def command(problem: ProblemArgument, options: JobOptions, as_json: Json = False
     """
     began = monotonic()
     from cluster.cli.outcome import exit_if_interrupted, run_search
+    from cluster.outputs import require_writable
     from cluster.placement import engine_of
     from colony.api import solve
 
     job = options.job(problem)
+    require_writable(job.output, [problem, *job.inputs()], job.run_dir)
     with redirect_stdout(sys.stderr):
         instance = job.load_problem()
     engine = engine_of(job)

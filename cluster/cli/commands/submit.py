@@ -29,8 +29,10 @@ def command(
 
     given = options.given()
     output = given.pop("output", None)
+    inputs = [problem]
     if not is_study(problem):
         job = options.job(problem)
+        inputs += job.inputs()
         address = address or job.address
         if output is None and job.output is not None and not wait:
             say(f"Without --wait, {job.output} is not written; `colony fetch --output` writes it.")
@@ -38,7 +40,7 @@ def command(
             output = job.output
     elif output is not None:
         raise InputError("--output does not apply to a study")
-    require_reachable_output(output, wait)
+    require_reachable_output(output, wait, inputs)
     client = connect(address)
     with redirect_stdout(sys.stderr):
         sent = client.submit(

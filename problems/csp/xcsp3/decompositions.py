@@ -25,7 +25,11 @@ def _matched(node: Node, terms: Terms, tag: str, count: int) -> list[Expression]
 
 def _indexed(node: Node, terms: Terms) -> list[tuple[int, Expression]]:
     node.allow(attributes="startIndex", text=True)
-    return list(enumerate(terms.of(node), integer(node.attributes.get("startIndex", "0"))))
+    items = terms.of(node)
+    if terms.hole:
+        missing = terms.variables.first_undefined(terms.hole)
+        raise InputError(f"{missing} does not exist, so the positions in {quote(terms.hole)} are unclear")
+    return list(enumerate(items, integer(node.attributes.get("startIndex", "0"))))
 
 
 def _within(term: Expression, indexed: list[tuple[int, Expression]]) -> Expression:
@@ -120,16 +124,38 @@ def channel(node: Node, terms: Terms) -> Parts:
 
 
 def element(node: Node, terms: Terms) -> Parts:
-    node.allow("list index value condition" if not node.all("value") else "list index value")
-    items, index = _indexed(node.one("list", "startIndex"), terms), terms.single(node.one("index"))
+    holder = "matrix" if node.all("matrix") else "list"
+    node.allow(f"{holder} index {'value' if node.all('value') else 'condition'}")
     value = terms.single(node.one("value")) if node.all("value") else None
-    yield _within(index, items)
-    for i, item in items:
-        yield (
-            "imp",
-            ("eq", index, i),
-            _condition(node, terms, item) if value is None else ("eq", item, value),
-        )
+
+    def fits(item: Expression) -> Expression:
+        return _condition(node, terms, item) if value is None else ("eq", item, value)
+
+    if holder == "matrix":
+        yield from _matrix_element(node, terms, fits)
+    elif (where := node.optional("index", "rank")) is None:
+        listed = terms.of(node.one("list", "startIndex"))
+        yield call("or", *map(fits, listed)) if value is None else call("in", value, *listed)
+    else:
+        items, index = _indexed(node.one("list", "startIndex"), terms), terms.single(where)
+        if (rank := where.attributes.get("rank", "any")) not in ("any", "first", "last"):
+            raise InputError(f"a rank is any, first or last, not {quote(rank)}")
+        yield _within(index, items)
+        for i, item in items:
+            yield ("imp", ("eq", index, i), fits(item))
+            if rank != "any":
+                yield ("imp", ("gt" if rank == "first" else "lt", index, i), ("not", fits(item)))
+
+
+def _matrix_element(node: Node, terms: Terms, fits: Callable[[Expression], Expression]) -> Parts:
+    matrix = node.one("matrix", "startRowIndex startColIndex")
+    rows, (row, column) = terms.rows(matrix), _matched(node, terms, "index", 2)
+    top, left = (integer(matrix.attributes.get(f"start{side}Index", "0")) for side in ("Row", "Col"))
+    yield ("le", top, row, top + len(rows) - 1)
+    yield ("le", left, column, left + len(rows[0]) - 1)
+    for i, items in enumerate(rows, top):
+        for j, item in enumerate(items, left):
+            yield ("imp", ("and", ("eq", row, i), ("eq", column, j)), fits(item))
 
 
 def no_overlap(node: Node, terms: Terms) -> Parts:

@@ -52,7 +52,7 @@ _ARITHMETIC: dict[str, tuple[int, int, Callable[..., Array]]] = {
     "dist": (2, 2, lambda a, b: np.abs(a - b)),
     "div": (2, 2, _divide),
     "mod": (2, 2, lambda a, b: a - b * _divide(a, b)),
-    "pow": (2, 2, lambda a, b: a ** np.abs(b)),
+    "pow": (2, 2, lambda a, b: np.where((b < 0) & (np.abs(a) > 1), 0, a ** np.abs(b))),
     "if": (3, 3, np.where),
 }
 _RELATIONS: dict[str, tuple[int, int, Callable[..., Array]]] = {
@@ -141,7 +141,7 @@ def evaluate(expression: Expression, axes: Sequence[Array]) -> tuple[Array, Arra
     if name in ("div", "mod"):
         defined = defined & (operands[1] != 0)
     elif name == "pow":
-        defined = defined & ((operands[1] >= 0) | (np.abs(operands[0]) == 1))
+        defined = defined & ((operands[1] >= 0) | (operands[0] != 0))
     elif name == "if":
         defined = known[0] & np.where(operands[0], known[1], known[2])
     return np.asarray(function(*operands)), defined

@@ -1,7 +1,10 @@
 """A problem read from XCSP3, whose solutions are <instantiation> elements."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +12,7 @@ from numpy.typing import ArrayLike
 from problems.csp.binary import BinaryCsp
 from problems.csp.network import Network
 from problems.csp.xcsp3.document import Node, parse
+from problems.csp.xcsp3.origins import Origins
 from problems.csp.xcsp3.terms import repeated
 from problems.csp.xcsp3.variables import UNDEFINED, Variables, integer
 from problems.errors import InputError
@@ -17,13 +21,48 @@ from problems.reading.text import Text
 
 
 class NamedCsp(BinaryCsp):
-    def __init__(self, network: Network, name: str, variables: Variables) -> None:
+    def __init__(
+        self, network: Network, name: str, variables: Variables, origins: Origins | None = None
+    ) -> None:
         super().__init__(network, name)
-        self.variables = variables
+        self.variables, self._origins = variables, origins
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Workers need no words."""
+        return {key: value for key, value in vars(self).items() if key != "_words"} | {"_origins": None}
+
+    @cached_property
+    def _words(self) -> list[tuple[str, list[str] | None]]:
+        """Each variable's name, and the symbols if its values are such."""
+        declared, symbols = self.variables, list(self.variables.symbols)
+        return [
+            (name, symbols if declared.symbolic[identifier] else None)
+            for identifier in declared.cells
+            for name in declared.names(identifier)
+        ]
 
     def variable_name(self, variable: int) -> str:
-        identifier, cells = next(item for item in self.variables.cells.items() if (item[1] == variable).any())
-        return self.variables.names(identifier)[variable - cells[cells != UNDEFINED][0]]
+        return self._words[variable][0]
+
+    def value_name(self, variable: int, values: Array) -> Any:
+        symbols = self._words[variable][1]
+        return symbols[values[variable]] if symbols else int(values[variable])
+
+    def by_name(self, solution: ArrayLike) -> dict[str, Any]:
+        values = np.asarray(solution)
+        return {name: self.value_name(variable, values) for variable, (name, _) in enumerate(self._words)}
+
+    def violated(self, solution: ArrayLike) -> Iterator[str]:
+        if self._origins is None:
+            yield from super().violated(solution)
+            return
+        indices = self.encode(solution)
+        values = self.decode(indices)
+        for scope, forbidden, origin in self._origins.unary:
+            if forbidden[tuple(indices[scope])]:
+                yield f"{origin}, by {self.assignment(scope, values)}" if scope else origin
+        for row in np.flatnonzero(self.broken(indices)).tolist():
+            yield f"{self._origins.of_binary(row)}, by {self.assignment(self.scopes[row], values)}"
 
     def format_solution(self, solution: ArrayLike) -> str:
         cost, values = self.cost(solution), self.decode(self.encode(solution))
@@ -43,9 +82,15 @@ class NamedCsp(BinaryCsp):
         """An <instantiation>, alone or on the `v` lines of a solver's output, or a plain list of values."""
         if "<" not in text.content:
             return super().read_solution(text)
+        text = text.without_colours()
         if text.find_line(r"v\s"):
             text = text.without_lines(r"[^v\s]|v\S")
             text = replace(text, content=re.sub(r"(?im)^[^\S\n]*+v", "", text.content))
+        # A solver may print each solution that it finds, amid other lines.
+        if found := list(re.finditer(r"<instantiation\b", text.content)):
+            end = text.content.find(closing := "</instantiation>", found[-1].start())
+            if len(found) > 1 or not text.content.lstrip().startswith("<"):
+                text = text.part(found[-1].start(), None if end < 0 else end + len(closing))
         root = parse(text)
         with text.blame(root.line):
             if root.tag != "instantiation":
@@ -70,12 +115,18 @@ class NamedCsp(BinaryCsp):
         if count != len(listed):
             raise InputError(f"there are {count} values for {len(listed)} variables")
         values, given = self.any_solution(), np.zeros(self.size, np.int64)
+        constrained = self.unary.max(axis=1) > 0
+        constrained[self.scopes] = True
         for variable, word in zip(listed, (word for word, times in runs for _ in range(times)), strict=True):
             if variable != UNDEFINED:
                 given[variable] += 1
-                if word != "*":  # Any value will do, says the file.
+                if word != "*":
                     values[variable] = self.variables.value(word)
-        for variable in np.flatnonzero(given != 1).tolist():
+                elif constrained[variable]:
+                    raise InputError(
+                        f"{self.variable_name(variable)} is constrained, so it needs a value, not *"
+                    )
+        for variable in np.flatnonzero((given > 1) | (constrained & (given == 0))).tolist():
             raise InputError(f"{self.variable_name(variable)} is given {given[variable]} values, not one")
         return values
 

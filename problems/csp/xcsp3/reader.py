@@ -28,7 +28,7 @@ def read_xcsp3(text: Text) -> NamedCsp:
         for node in root.all("constraints"):
             constraints.read(node)
         constraints.finish()
-    return NamedCsp(terms.tabulator.builder.build(), text.stem, declared.variables)
+    return NamedCsp(terms.tabulator.builder.build(), text.stem, declared.variables, terms.tabulator.origins)
 
 
 def _check_root(text: Text, root: Node) -> None:
@@ -66,6 +66,7 @@ class _Constraints:
             with self._text.blame(node.line):
                 if (parts := as_pairs(expression[1:], self._terms.tabulator)) is None:
                     raise TooWide(width, f"<{node.tag}>")
+                self._terms.tabulator.origins.current = _origin(node, node.line)
                 for part in parts:
                     self._terms.tabulator.require(part)
 
@@ -78,7 +79,7 @@ class _Constraints:
             elif node.tag in ("group", "slide"):
                 self._repeat(node)
             else:
-                self._post(node, self._terms)
+                self._post(node, node.line, self._terms)
 
     def _repeat(self, node: Node) -> None:
         node.allow("*", "circular" if node.tag == "slide" else "")
@@ -94,7 +95,8 @@ class _Constraints:
             with self._text.blame(line):
                 if len(arguments) < numbered or (len(arguments) > numbered and not takes_rest):
                     raise InputError(f"<{template.tag}> takes {numbered} arguments, not {len(arguments)}")
-                self._post(template, Terms(plain.variables, plain.tabulator, arguments, numbered))
+                terms = Terms(plain.variables, plain.tabulator, arguments, numbered, plain.hole)
+                self._post(template, line, terms)
 
     def _arguments(self, group: Node) -> Iterator[tuple[int, list[Expression]]]:
         for node in group.all("args"):
@@ -127,8 +129,9 @@ class _Constraints:
             self._terms.tabulator.spend(100 * len(window))
             yield slide.line, window
 
-    def _post(self, node: Node, terms: Terms) -> None:
+    def _post(self, node: Node, line: int, terms: Terms) -> None:
         _check_supported(node)
+        terms.tabulator.origins.current = _origin(node, line)
         try:
             if node.tag == "extension":
                 self._post_table(node, terms)
@@ -142,9 +145,14 @@ class _Constraints:
         try:
             self._terms.tabulator.require(expression)
         except TooWide as wide:
-            if not (isinstance(expression, tuple) and is_membership(expression)):
+            assert isinstance(expression, tuple)
+            if expression[0] == "and":
+                for part in expression[1:]:
+                    self._require(node, part)
+            elif is_membership(expression):
+                self._memberships.append((node, expression, wide.variables))
+            else:
                 raise
-            self._memberships.append((node, expression, wide.variables))
 
     def _post_table(self, node: Node, terms: Terms) -> None:
         kind = "supports" if node.all("supports") else "conflicts"
@@ -163,6 +171,11 @@ class _Constraints:
             return listed(self._tuples[1], shapes, domains) ^ (kind == "supports")
 
         terms.tabulator.add(scope, (kind, table.text, shapes), forbidden)
+
+
+def _origin(node: Node, line: int) -> str:
+    name = f" {quote(node.attributes['id'])}" if "id" in node.attributes else ""
+    return f"<{node.tag}>{name} of line {line}"
 
 
 def _check_supported(node: Node) -> None:

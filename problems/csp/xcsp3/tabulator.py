@@ -7,6 +7,7 @@ import numpy as np
 
 from problems.csp.network import NetworkBuilder, check_work
 from problems.csp.xcsp3.expressions import MAX_NESTING, Expression, Variable, evaluate
+from problems.csp.xcsp3.origins import Origins
 from problems.errors import InputError
 from problems.problem import Array
 
@@ -27,7 +28,7 @@ class TooWide(InputError):
 
 class Tabulator:
     def __init__(self, domains: list[Array]) -> None:
-        self.builder = NetworkBuilder(domains)
+        self.builder, self.origins = NetworkBuilder(domains), Origins()
         self.all_different: list[Sequence[Expression]] = []
         """The lists that have been required to differ, with no exception."""
         self._made: dict[Hashable, Any] = {}
@@ -65,11 +66,18 @@ class Tabulator:
             self._made[key] = self.builder.relation(table) if len(scope) == 2 else table
         if len(scope) == 2:
             self.builder.link(scope[0], scope[1], self._made[key])
+            self.origins.note_binary()
         else:
             self.builder.add(scope, self._made[key])
+            self.origins.unary.append((scope, self._made[key], self.origins.current))
 
-    def localised(self, expressions: Sequence[Expression]) -> tuple[list[int], tuple[Expression, ...]]:
-        """The distinct variables, and the expressions with those renumbered from 0."""
+    def localised(
+        self, expressions: Sequence[Expression], fixing: bool = False
+    ) -> tuple[list[int], tuple[Expression, ...]]:
+        """The distinct variables, and the expressions with those renumbered from 0.
+
+        If there are too many, those that have only one value become constants.
+        """
         scope: dict[int, Variable] = {}
         self._terms = 0
 
@@ -77,6 +85,8 @@ class Tabulator:
             self._terms += 1
             self.spend(TERM_WORK)
             if isinstance(part, Variable):
+                if fixing and len(domain := self.builder.domains[part.number]) == 1:
+                    return int(domain[0])
                 return scope.get(part.number) or scope.setdefault(part.number, Variable(len(scope)))
             if isinstance(part, int):
                 return part
@@ -86,5 +96,7 @@ class Tabulator:
 
         shapes = tuple(renumber(expression, 1) for expression in expressions)
         if len(scope) > 2:
+            if not fixing and any(len(self.builder.domains[variable]) == 1 for variable in scope):
+                return self.localised(expressions, fixing=True)
             raise TooWide(len(scope))
         return list(scope), shapes

@@ -28,10 +28,13 @@ class Terms:
     """What `%0`, `%1` and so on stand for."""
     numbered: int = 0
     """How many of them the template names; `%...` is the rest."""
+    hole_in_arguments: str | None = None
+    hole: str | None = None
+    """A part of the last list that has cells with no domain."""
     _listed: int = 0
 
     def of(self, content: Node | str) -> list[Expression]:
-        self._listed = 0
+        self._listed, self.hole = 0, None
         words = content if isinstance(content, str) else content.text
         self.tabulator.spend(TERM_WORK * len(words))
         return parse(words, self._leaves)
@@ -76,6 +79,8 @@ class Terms:
         return found
 
     def _named(self, word: str) -> Sequence[Expression]:
+        if word[0] == "%":
+            self.hole = self.hole or self.hole_in_arguments
         if word == "%..." and self.arguments:
             return self.arguments[self.numbered :]
         if word[0] == "%":
@@ -86,4 +91,6 @@ class Terms:
             return [self.variables.symbols[word]]
         if word in ("true", "false") and word not in self.variables.cells:
             return [int(word == "true")]
+        if "[]" in word or ".." in word:
+            self.hole = self.hole or (word if (self.variables.block(word) == UNDEFINED).any() else None)
         return [Variable(number) for number in self.variables.numbers(word)]

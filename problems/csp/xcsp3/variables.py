@@ -73,6 +73,13 @@ class Variables:
             raise InputError(f"{quote(reference)} has no domain")
         return block[block != UNDEFINED].tolist()
 
+    def first_undefined(self, reference: str) -> str:
+        identifier = reference.partition("[")[0]
+        cells = self.cells[identifier]
+        flat = Variables({identifier: np.arange(cells.size).reshape(cells.shape)}).block(reference).ravel()
+        first = flat[(cells.flat[flat] == UNDEFINED).argmax()]
+        return identifier + "".join(f"[{i}]" for i in np.unravel_index(first, cells.shape))
+
     def value(self, token: str) -> int:
         return self.symbols[token] if token in self.symbols else integer(token)
 

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
+from problems.metrics import EARTH_RADIUS, GEO_RADIUS, geo_radians
 from problems.preparation import shared
 from problems.problem import Array, Cost
 from problems.tsp.instance import Tsp
-from problems.tsp.metrics import EARTH_RADIUS, GEO_RADIUS, geo_radians
 from problems.tsp.search import assignment
 from problems.tsp.search.graph import (
     CEIL,

@@ -131,15 +131,15 @@ def test_a_study_takes_its_instances_and_the_users_module(service, client, tmp_p
     sent = tmp_path / "sent"
     sent.mkdir()
     shutil.copy(QAP, sent / "own.dat")
-    shutil.copy(EXAMPLES / "flow_shop.py", sent / "space.py")
-    (sent / "study.toml").write_text('problems = ["own.dat", "space:problem"]\nseeds = 2\nants = 5\n')
+    shutil.copy(EXAMPLES / "flow_shop.py", sent / "shop.py")
+    (sent / "study.toml").write_text('problems = ["own.dat", "shop:problem"]\nseeds = 2\nants = 5\n')
     job = client.submit(sent / "study.toml")
     shutil.rmtree(sent)
     status = client.wait(job)
     assert len(colony_json("resume", job, "--wait")["outcomes"]) == 2
     assert (status["state"], status["trials"], status["planned"]) == ("finished", 4, 4), client.logs(job)
     rows = (client.fetch(job, tmp_path / "home") / "trials.csv").read_text().splitlines()
-    assert sorted(row.split(",")[0] for row in rows[1:]) == ["own", "own", "space:problem", "space:problem"]
+    assert sorted(row.split(",")[0] for row in rows[1:]) == ["own", "own", "shop:problem", "shop:problem"]
 
 
 def test_a_job_that_fails_on_the_head_says_why(service, tmp_path):

@@ -42,20 +42,20 @@ def test_all_interval_from_python():
 
 def test_a_moved_run_resumes_without_its_module_or_its_files(tmp_path):
     source = (EXAMPLES / "flow_shop.py").read_text() + "\nopen('times.txt').close()\n"
-    (tmp_path / "space.py").write_text(source)
+    (tmp_path / "shop.py").write_text(source)
     (tmp_path / "times.txt").touch()
     options = ("--algorithm", "cas", "--workers", 1, "--ants", 10, "--run-dir", "run")
-    first = colony_json("solve", "space:problem", *options, cwd=tmp_path)
-    (tmp_path / "space.py").unlink()
+    first = colony_json("solve", "shop:problem", *options, cwd=tmp_path)
+    (tmp_path / "shop.py").unlink()
     result = colony.resume((tmp_path / "run").rename(tmp_path / "moved"), ants=10)
     assert result.ants == 20 and result.cost == makespan(result.solution) <= first["cost"]
 
 
 def test_the_command_refuses_a_function_that_does_not_compile(tmp_path):
     source = (EXAMPLES / "flow_shop.py").read_text().replace("ready = 0", "ready = object()")
-    (tmp_path / "space.py").write_text(source)
-    line = refusal("solve", "space:problem", "--workers", 2, cwd=tmp_path)
-    assert "space.py, line 12: the cost function of flow space does not compile" in line
+    (tmp_path / "shop.py").write_text(source)
+    line = refusal("solve", "shop:problem", "--workers", 2, cwd=tmp_path)
+    assert "shop.py, line 12: the cost function of flow shop does not compile" in line
 
 
 ON_RAY = """
@@ -82,8 +82,8 @@ def test_workers_need_neither_the_script_nor_the_modules(tmp_path):
     (tmp_path / "script.py").write_text(ON_RAY)
     done = subprocess.run([sys.executable, tmp_path / "script.py", EXAMPLES], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    own, space, series = results = json.loads(done.stdout)
+    own, shop, series = results = json.loads(done.stdout)
     assert not any(result["fault_counts"] for result in results)
     assert own["solution"] == list(range(7, -1, -1))
-    assert space["cost"] == makespan(space["solution"])
+    assert shop["cost"] == makespan(shop["solution"])
     assert is_all_interval(series["solution"])

@@ -43,8 +43,8 @@ def test_a_module_in_the_working_directory_hides_nothing(reference, folder, caps
 def test_a_package_keeps_its_relative_imports(folder):
     (folder / "own_package").mkdir()
     (folder / "own_package/base.py").write_text(FACTORY)
-    (folder / "own_package/space.py").write_text("from .base import ready")
-    assert load("own_package.space:ready").size == 4
+    (folder / "own_package/shop.py").write_text("from .base import ready")
+    assert load("own_package.shop:ready").size == 4
 
 
 @pytest.mark.parametrize(

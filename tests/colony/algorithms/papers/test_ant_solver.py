@@ -11,6 +11,7 @@ from colony.framework.tally import Tally
 from colony.pheromone.pair_table import add_trails
 from problems.csp.binary import BinaryCsp
 from problems.csp.colouring import Colouring
+from problems.csp.graph import Graph
 from problems.csp.model_a import model_a
 from problems.csp.queens import Queens
 from problems.errors import InputError
@@ -133,7 +134,7 @@ def test_conflict_checks_are_a_budget(mode):
 def test_tiny_problems_with_an_initial_solution(algorithm, size):
     settings = {"algorithm": algorithm, "ants": 500, "seed": 1, "initial": [0] * size}
     assert colony.solve(Queens(size), **settings).cost == (size > 1)
-    search = started(Colouring(size, [], 1), algorithm, np.zeros(size, int), trails="constrained")
+    search = started(Colouring(Graph(size, []), 1), algorithm, np.zeros(size, int), trails="constrained")
     assert search.state["sample_costs"].min() == 0
     assert finish(search.build(0, 0, 1, Tally()))["scores"].tolist() == [[0, 0]]
 
@@ -144,7 +145,7 @@ def test_a_preset_yields_to_a_parameter():
 
 
 def test_a_large_sparse_problem_keeps_trails_only_along_its_constraints():
-    ring = Colouring(680, [(vertex, (vertex + 1) % 680) for vertex in range(680)], 44)
+    ring = Colouring(Graph(680, [(vertex, (vertex + 1) % 680) for vertex in range(680)]), 44)
     assert started(ring, "ant-solver").state["levels"].size == 2 * 680 * 44**2
     with pytest.raises(InputError, match="try trails=constrained"):
         started(ring, "ant-solver", trails="all")

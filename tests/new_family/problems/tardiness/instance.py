@@ -19,7 +19,7 @@ class Tardiness(Permutations):
     def cost(self, solution):
         return int(self.delays(as_permutation(solution, self.size)).sum())
 
-    def names_in(self, solution):
+    def by_name(self, solution):
         return self.jobs[solution].tolist()
 
     def to_arrays(self):

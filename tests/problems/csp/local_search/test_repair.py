@@ -6,6 +6,7 @@ import pytest
 import colony
 from problems import BinaryCsp, InputError, load
 from problems.csp.colouring import Colouring
+from problems.csp.graph import Graph
 from problems.csp.local_search.portfolio import method_shares, portfolio
 from problems.csp.queens import Queens
 from problems.kernels.rng import new_rng
@@ -33,7 +34,7 @@ PROBLEMS = {
     "narrow": uneven_csp(30, 6, 0.5),
     "two vectors": uneven_csp(30, 23, 0.7),
     "two words": uneven_csp(20, 70, 0.9),
-    "colouring": Colouring(25, [pair for pair in combinations(range(25), 2) if hash(pair) % 3], 4),
+    "colouring": Colouring(Graph(25, [pair for pair in combinations(range(25), 2) if hash(pair) % 3]), 4),
     "sat": random_sat(40, 300),
     "queens": Queens(3),
 }

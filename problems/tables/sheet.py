@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 
-from problems.errors import quote
+from problems.errors import InputError, quote
 from problems.reading.text import Text
 
 MAX_ROW_LENGTH = 2**20
@@ -18,6 +18,15 @@ _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPS = re.compile(r"[+-]?[0-9]{1,3}([.,'\s][0-9]{3})+([.,][0-9]+)?")
 _NUMPY_HEADER = re.compile(r"(?i)[# ]++(?:(?:id|name|[xyz]|lat\w*+|lon\w*+|lng)\s++){2,}+")
 _INFINITE = frozenset(("inf", "+inf", "infinity", "\u221e"))
+_WITH_UNIT = re.compile(
+    r"(.*[0-9])\s?(km|m|cm|mm|mi|miles?|ft|yd|nm|h|hrs?|hours?|mins?|minutes?|s|sec|kg|t)\.?"
+)
+_ANGLE = re.compile(
+    r"(?i)([NSEW])?\s*+(-)?([0-9.,]++)\s*+(?:[\u00b0\u00ba:]\s*+)?(?:([0-9.,]++)\s*+['\u2032\u2019:]?\s*+)?"
+    r"(?:([0-9.,]++)\s*+(?:''|[\"\u2033\u201d])?\s*+)?([NSEW])?"
+)
+MISSING = frozenset(("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"))
+"""In lower case."""
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 Row = tuple[int, list[str]]
@@ -25,7 +34,24 @@ Row = tuple[int, list[str]]
 
 def is_number(cell: str) -> bool:
     """Whether a cell is meant as a number, even one that `Sheet.number` will refuse."""
-    return bool(_NUMBER.fullmatch(cell) or _GROUPS.fullmatch(cell)) or cell.lower() in _INFINITE
+    if _NUMBER.fullmatch(cell) or _GROUPS.fullmatch(cell) or cell.lower() in _INFINITE:
+        return True
+    if with_unit := _WITH_UNIT.fullmatch(cell):
+        return bool(_NUMBER.fullmatch(with_unit[1]) or _GROUPS.fullmatch(with_unit[1]))
+    return ("\u00b0" in cell or "\u00ba" in cell) and bool(_ANGLE.fullmatch(cell))
+
+
+def column_name(column: int) -> str:
+    """As a spreadsheet has it: A for 0."""
+    return (column_name(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _without_count(text: Text) -> Text:
+    """Without a first line that only says how many follow."""
+    first = re.match(r"\s*+([0-9]{1,9})[^\S\n]*\n", text.head)
+    if first and int(first[1]) > 1 and int(first[1]) == sum(1 for _ in text.lines()) - 1:
+        return text.part(first.end())
+    return text
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -34,14 +60,16 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 class Sheet:
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: Text, delimiter: str | None = None) -> None:
         if declared := re.match(r'(?i)\s*"?sep=([,;\t|])"?[^\S\n]*\n', text.head):  # Excel's own line.
             text = text.part(declared.end())
-        self.text = text
-        self.delimiter = declared.group(1) if declared else _delimiter(text)
+        self.text = text = _without_count(text)
+        self.delimiter = declared.group(1) if declared else delimiter or _delimiter(text)
         self.whole = True
         """Whether every number so far was written as a whole one."""
         self._marked: dict[str, tuple[int, str]] = {}
+        self._unit: tuple[str, str] | None = None
+        """The unit of the first number that has one, and its cell."""
         self._surely_decimal = self._has_plain = False
 
     @property
@@ -86,7 +114,7 @@ class Sheet:
             source.append(line)
             yield line
 
-    def number(self, line: int, cell: str, what: str) -> float:
+    def number(self, line: int, column: int, cell: str, what: str) -> float:
         if cell.isdigit() and cell.isascii() and len(cell) < 16:
             self._has_plain = self._has_plain or cell != "0"
             return float(cell)
@@ -94,9 +122,12 @@ class Sheet:
             self.whole = False
             return math.inf
         if not _NUMBER.fullmatch(cell):
+            if is_number(cell) and (with_unit := _WITH_UNIT.fullmatch(cell)):
+                self._note_unit(line, column, cell, with_unit[2])
+                return self.number(line, column, with_unit[1], what)
             advice = "; save it without thousands separators" if _GROUPS.fullmatch(cell) else ""
-            raise self.text.error(
-                line, f"expected {what}, found {quote(cell) if cell else 'nothing'}{advice}"
+            raise self.error(
+                line, column, f"expected {what}, found {quote(cell) if cell else 'nothing'}{advice}"
             )
         if mark := "." if "." in cell else "," if "," in cell else "":
             self._marked.setdefault(mark, (line, cell))
@@ -105,8 +136,32 @@ class Sheet:
         if isinstance(value, float):
             self.whole = False
         elif abs(value) > 2**53:
-            raise self.text.error(line, f"{quote(cell)} is too large to be held exactly")
+            raise self.error(line, column, f"{quote(cell)} is too large to be held exactly")
         return float(value)
+
+    def angle(self, line: int, column: int, cell: str, what: str, sides: str) -> float:
+        """Degrees, perhaps with minutes, seconds and one of the `sides`, of which the second is negative."""
+        found = None if _NUMBER.fullmatch(cell) else _ANGLE.fullmatch(cell)
+        if not found:
+            return self.number(line, column, cell, what)
+        side, parts = ((found[1] or "") + (found[6] or "")).upper(), list(filter(None, found.group(3, 4, 5)))
+        values = [float(part.replace(",", ".")) if _NUMBER.fullmatch(part) else math.nan for part in parts]
+        sound = all(value.is_integer() for value in values[:-1]) and all(value < 60 for value in values[1:])
+        if not sound or math.isnan(values[-1]) or side not in ("", *sides) or (side and found[2]):
+            raise self.error(line, column, f"expected {what}, found {quote(cell)}")
+        degrees = sum(value / 60**place for place, value in enumerate(values))
+        return -degrees if found[2] or side == sides[1] else degrees
+
+    def error(self, line: int, column: int, cause: str) -> InputError:
+        return self.text.error(line, f"{cause} (column {column_name(column)})")
+
+    def _note_unit(self, line: int, column: int, cell: str, unit: str) -> None:
+        unit = unit if unit == "s" else unit.removesuffix("s")
+        self._unit = self._unit or (unit, cell)
+        if unit != self._unit[0]:
+            raise self.error(
+                line, column, f"{quote(cell)} and {quote(self._unit[1])} have different units; use one"
+            )
 
     def check_marks(self) -> None:
         """Refuse the numbers read so far if their points or commas may separate thousands."""
@@ -134,7 +189,7 @@ class Survey:
             self.first_cells.append(cells[0])
             self.widths.append(len(cells))
             if len(self.widths) > most_rows + _HEAD_ROWS:
-                raise sheet.text.error(line, f"more than the limit of {most_rows:,} cities")
+                raise sheet.text.error(line, f"more than the limit of {most_rows:,} rows")
         self.width = max(self.widths, default=0)
         numeric = (index for index, (_, cells) in enumerate(self.head) if any(map(is_number, cells)))
         self.preamble = next(numeric, len(self.head))
@@ -152,12 +207,17 @@ def _delimiter(text: Text) -> str:
     """The one that splits most lines into numbers; a comma only after those that allow decimal commas."""
     lines = [line[:2000] for _, line in islice(text.lines(), 60)]
 
-    def score(delimiter: str) -> tuple[int, int]:
+    def score(delimiter: str) -> tuple[int, int, int]:
         rows = [
             [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
             for line in (line.replace("\t", " ") if delimiter == " " else line for line in lines)
         ]
         numbers = [sum(map(is_number, row)) for row in rows if len(row) > 1]
-        return sum(count > 1 for count in numbers), sum(count > 0 for count in numbers)
+        return sum(count > 1 for count in numbers), sum(count > 0 for count in numbers), len(numbers)
 
-    return max(";\t|, ", key=score)
+    best = max(";\t|, ", key=score)
+    # A name or a unit may hold a space, and so make a second number of what is one cell.
+    others = (each for each in ";\t|," if all(each in line for line in lines if not line.startswith("#")))
+    if best == " " and (other := max(others, key=score, default=None)):
+        return other if score(other)[1] >= score(best)[1] else best
+    return best

@@ -1,0 +1,75 @@
+"""A layout problem as a plain QAP with a linear term, so that every algorithm runs on it at full speed.
+
+Pinned facilities leave the problem, and their flows become linear costs. Spare locations get facilities
+without flows. A forbidden placement costs more than any layout does.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from problems.errors import InputError
+from problems.problem import Array, Reduction
+
+
+class FreePart(Reduction):
+    def __init__(self, qap: Any) -> None:
+        self._qap = qap
+        # With every location pinned, one pin stays free so that there is something to search.
+        self._pins = pins = qap.pins[: len(qap.b) - 1]
+        self._free = free = np.setdiff1d(np.arange(qap.size), pins[:, 0])
+        self._vacant = vacant = np.setdiff1d(np.arange(len(qap.b)), pins[:, 1])
+        barred = np.zeros((qap.size, len(qap.b)), np.bool_)
+        barred[qap.forbidden[:, 0], qap.forbidden[:, 1]] = True
+        for facility, location in qap.pins[barred[qap.pins[:, 0], qap.pins[:, 1]]]:
+            raise InputError(
+                f"{qap.facility(facility)} is both pinned to and kept out of {qap.location(location)}"
+            )
+        self._barred = barred[np.ix_(free, vacant)]
+        self.feasible()
+
+        (held, taken), a, b = pins.T, qap.a, qap.b
+        given = np.zeros(barred.shape, a.dtype) if qap.linear is None else qap.linear
+        flows, linear = np.zeros((2, len(vacant), len(vacant)), a.dtype)
+        flows[: len(free), : len(free)] = a[np.ix_(free, free)]
+        linear[: len(free)] = given[np.ix_(free, vacant)]
+        linear[: len(free)] += a[np.ix_(free, held)] @ b[np.ix_(vacant, taken)].T
+        linear[: len(free)] += a[np.ix_(held, free)].T @ b[np.ix_(taken, vacant)]
+        linear[0] += (a[np.ix_(held, held)] * b[np.ix_(taken, taken)]).sum() + given[held, taken].sum()
+        if qap.maximize:
+            flows, linear = -flows, -linear
+        if self._barred.any():
+            if qap.integral and qap.cost_bound * (2 * len(free) + 2) >= 2**62:
+                raise InputError(
+                    "with forbidden placements, the costs could pass 64 bits; scale a matrix down"
+                )
+            linear[: len(free)][self._barred] += a.dtype.type(2 * qap.cost_bound + 1)
+        super().__init__(type(qap)(flows, b[np.ix_(vacant, vacant)], qap.name, linear=linear))
+
+    def inward(self, solution: Array) -> Array:
+        for broken in self._qap.violated(solution):
+            raise InputError(f"the solution is not allowed: {broken}")
+        places = np.searchsorted(self._vacant, solution[self._free])
+        return np.concatenate([places, np.setdiff1d(np.arange(len(self._vacant)), places)])
+
+    def outward(self, solution: Array) -> Array:
+        items = np.empty(self._qap.size, np.int64)
+        items[self._pins[:, 0]], items[self._free] = (
+            self._pins[:, 1],
+            self._vacant[solution[: len(self._free)]],
+        )
+        return items
+
+    def feasible(self) -> Array:
+        """A layout that keeps the pins and avoids what is forbidden."""
+        if not self._barred.any():
+            return self.outward(np.arange(len(self._vacant)))
+        from scipy.optimize import linear_sum_assignment
+
+        rows, places = linear_sum_assignment(self._barred)
+        for row in np.flatnonzero(self._barred[rows, places]):
+            facility = self._qap.facility(self._free[row])
+            raise InputError(
+                f"the pins and forbidden placements leave no layout: there is no room for {facility}"
+            )
+        return self.outward(places)
