@@ -25,23 +25,31 @@ def read_graph(text: Text) -> Graph:
     rows = [cells for _, cells in islice(sheet.rows(), 30)]
     delimiter = sheet.marks[0] if text.suffix in SUFFIXES else None
     with text.blame(text.first_line):
-        if max(map(len, rows), default=0) > 2 and not named_pairs(rows[0]) and (matrix := _matrix(text)):
-            return Graph.of_matrix(matrix, delimiter or ",")
-        if max(map(len, rows), default=0) > 3 and not named_pairs(rows[0]) and "{" not in text.head:
-            raise InputError(
-                "a graph is two columns of names, or a square matrix; or call them source,target"
-            )
+        width = max(map(len, rows), default=0)
+        if width > 2 and not named_pairs(rows[0]) and "{" not in text.head:  # networkx writes a dict.
+            if _is_matrix(text):
+                return Graph.of_matrix(_matrix(text), delimiter or ",")
+            if width > 3:
+                raise InputError(
+                    "a graph is two columns of names, or a square matrix; or call them source,target"
+                )
         return Graph.of_edges(read_edges(sheet), delimiter)
 
 
-def _matrix(text: Text) -> Matrix | None:
+def _matrix(text: Text) -> Matrix:
+    matrix = read_table(text, "matrix", "0 or 1", with_diagonal=True)[0]
+    assert isinstance(matrix, Matrix)
+    return matrix
+
+
+def _is_matrix(text: Text) -> bool:
     """Three numbers in each of three rows may be weighted edges, which have no diagonal of zeros."""
-    with suppress(InputError), warnings.catch_warnings(record=True):
-        matrix = read_table(text, "matrix", "0 or 1", with_diagonal=True)[0]
-        assert isinstance(matrix, Matrix)
-        if not matrix.gaps_are_meant and (len(matrix.values) > 3 or not np.diagonal(matrix.filled(0)).any()):
-            return matrix
-    return None
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        matrix = _matrix(text)
+        return not matrix.gaps_are_meant and (
+            len(matrix.values) > 3 or not np.diagonal(matrix.filled(0)).any()
+        )
+    return False
 
 
 def _without_sizes(text: Text) -> Text:

@@ -68,7 +68,9 @@ def _as_domain(domain: Domain, ranges: dict[int, Array]) -> Array:
             if len(set(domain)) < len(domain):
                 raise InputError(f"the domain {quote(domain)} lists a value twice")
             return np.array(domain, np.int64)
-    raise InputError(f"a domain is a size or a list of 64-bit whole numbers, not {quote(domain)}")
+    raise InputError(
+        f"a domain is a size or a list of values, with whole numbers of 64 bits, not {quote(domain)}"
+    )
 
 
 class NetworkBuilder:

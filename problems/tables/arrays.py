@@ -69,17 +69,14 @@ def _from_cells(data: Any, what: str, labels: Matrix | None = None) -> Matrix:
             )
         except OverflowError:
             raise InputError(f"{what} must hold numbers that fit in 64 bits") from None
+    if cells.dtype.kind == "f" and len(cells) == cells.shape[1]:
+        missing = missing | np.diag(np.isnan(np.diagonal(cells)))
     if cells.dtype.kind == "f" and (unknown := np.isnan(cells) & ~missing).any():
         raise InputError(
             f"in {what}, {matrix.cell(unknown.argmax())} is NaN; write None or mask it if it is missing"
         )
-    values = (
-        np.where(missing, np.nan, cells)
-        if missing.any()
-        else cells.astype(np.int64)
-        if cells.dtype.kind == "b"
-        else cells
-    )
+    cells = cells.astype(np.int64) if cells.dtype.kind == "b" else cells
+    values = np.where(missing, np.nan, cells) if missing.any() else cells
     return replace(matrix, values=values, whole=cells.dtype.kind != "f", gaps_are_meant=True)
 
 

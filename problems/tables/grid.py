@@ -150,9 +150,7 @@ def square_grid(sheet: Sheet, survey: Survey, table: str | None) -> Grid | None:
 def read_grid(sheet: Sheet, grid: Grid, what: str, with_diagonal: bool) -> Matrix:
     size = len(grid.columns)
     if size > MAX_ROWS:
-        raise sheet.text.error(
-            sheet.text.first_line, f"a matrix may have up to {MAX_ROWS:,} rows, not {size}"
-        )
+        raise sheet.text.error(sheet.text.first_line, f"{size:,} rows pass a matrix's limit of {MAX_ROWS:,}")
     values, width = np.empty((size, size)), max(grid.columns) + 1
     for row, (line, cells) in enumerate(islice(sheet.rows(), grid.header, grid.header + size)):
         cells += [""] * (width - len(cells))

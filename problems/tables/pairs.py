@@ -12,7 +12,7 @@ from problems.errors import InputError, quote
 from problems.problem import Array
 from problems.tables.grid import MAX_ROWS
 from problems.tables.matrix import Matrix, label
-from problems.tables.points import matching
+from problems.tables.points import coordinate_columns, matching
 from problems.tables.sheet import MISSING, Sheet, is_number
 
 _SHORT_HEADERS = (["u", "v"], ["i", "j"])
@@ -129,7 +129,12 @@ def edges_of(rows: Iterable[Sequence[object]]) -> Edges:
 def is_edge_list(sheet: Sheet) -> bool:
     """Whether it can be nothing else: two columns of names, or two that a header calls from and to."""
     rows = [cells for _, cells in islice(sheet.rows(), 30)]
-    if not rows or len(rows[0]) != 2 or any(len(cells) > 2 for cells in rows):
+    if (
+        not rows
+        or len(rows[0]) != 2
+        or any(len(cells) > 2 for cells in rows)
+        or coordinate_columns(rows[0], "xy")
+    ):
         return False
     return bool(named_pairs(rows[0])) or not any(is_number(cell) for cells in rows for cell in cells)
 
@@ -140,7 +145,7 @@ def read_edges(sheet: Sheet) -> Edges:
     found = named_pairs(first) if len(first) > 1 else None
     ends = found[0] if found else (0, 1)
     rest = [[cells[column] for column in ends if column < len(cells) and cells[column]] for _, cells in rows]
-    if len(first) > 2 and first[2] != "{}":
+    if found[1] if found else len(first) > 2 and first[2] != "{}":
         sheet.text.warn(line, "only the two columns of names are used")
     if found or _is_header(sheet, line, first[:2], {name for row in rest for name in row}):
         return edges_of(rest)

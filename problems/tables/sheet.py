@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from problems.errors import InputError, quote
@@ -71,6 +72,8 @@ class Sheet:
         self._unit: tuple[str, str] | None = None
         """The unit of the first number that has one, and its cell."""
         self._surely_decimal = self._has_plain = False
+        self._margin = 0
+        self._margin = self._empty_columns()
 
     @property
     def marks(self) -> str:
@@ -93,12 +96,21 @@ class Sheet:
                 while cells and not cells[-1]:
                     cells.pop()
                 if cells and not _is_comment(cells):
-                    yield line, cells
+                    if any(cells[: self._margin]):
+                        raise self.text.error(line, "the row begins to the left of the table")
+                    yield line, cells[self._margin :]
                 line = self.text.offset + reader.line_num + 1
         except csv.Error as error:
             raise self.text.error(
                 line, f"a quotation mark is not closed, or a cell is too long: {error}"
             ) from None
+
+    def _empty_columns(self) -> int:
+        """Those to the left of a table. A triangle has none, since each of its rows begins further right."""
+        with suppress(InputError):
+            starts = [list(map(bool, cells)).index(True) for _, cells in islice(self.rows(), _HEAD_ROWS)]
+            return min(starts) if starts and starts.count(min(starts)) > 1 else 0
+        return 0
 
     def _lines(self, source: list[str]) -> Iterator[str]:
         for found in re.finditer(r"[^\n]*\n", self.text.content):
@@ -153,7 +165,7 @@ class Sheet:
         return -degrees if found[2] or side == sides[1] else degrees
 
     def error(self, line: int, column: int, cause: str) -> InputError:
-        return self.text.error(line, f"{cause} (column {column_name(column)})")
+        return self.text.error(line, f"{cause} (column {column_name(column + self._margin)})")
 
     def _note_unit(self, line: int, column: int, cell: str, unit: str) -> None:
         unit = unit if unit == "s" else unit.removesuffix("s")

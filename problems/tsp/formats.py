@@ -38,9 +38,8 @@ def _is_table(text: Text) -> bool:
     if sheet.text.offset > text.offset and sheet.delimiter in " \t":  # A count comes first, as in a QAP.
         return text.suffix != ".dat" and bool(data) and len(data[0]) < 2 * len(data)
     if sheet.delimiter not in " \t":
-        return any(map(is_number, rows[-1] if rows else ())) and 2 * sum(
-            len(cells) > 1 for cells in rows
-        ) >= len(rows)
+        numeric = any(is_number(cell) for cells in rows[-2:] for cell in cells)
+        return numeric and 2 * sum(len(cells) > 1 for cells in rows) >= len(rows)
     if not data or len({len(cells) for cells in data}) > 1 or 2 * len(data) < len(rows):
         return False
     if not rows[0][0].isdecimal():

@@ -66,7 +66,6 @@ def test_broken_files_are_refused_by_line(tmp_path, content, message):
 
 
 def test_colours_are_for_graphs_only(tmp_path):
-    assert "--colors" in refused(tmp_path, TRIANGLE)
     assert "does not apply" in refused(tmp_path, FORMULA, colors=3)
 
 

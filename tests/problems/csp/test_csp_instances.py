@@ -57,7 +57,7 @@ def test_a_predicate_sees_variables_and_values():
         ([], [], "number of variables"),
         ([0], [], "values in a domain"),
         ([[1, 1]], [], "twice"),
-        ([[0.5]], [], "whole numbers"),
+        (["red"], [], "a size or a list"),
         ([range(10**12)], [], "values in a domain"),
         ([4096] * 5000, [], "assignments"),
         ([2, 2], {(0, 2): np.eye(2)}, "scope"),

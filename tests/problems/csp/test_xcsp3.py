@@ -137,8 +137,8 @@ def test_symbols_mixed_domains_and_holes(tmp_path):
     assert_round_trips(problem, [0, 7, 5, 1])
     output = "s SATISFIABLE\nv <instantiation>\nv <list> m[][] c </list>\nv <values> 7x2 * 0 blue </values>"
     assert solution_in(problem, output + "\nv </instantiation>\nc done") == [1, 7, 7, 0]
-    with pytest.raises(InputError, match=r"m\[1\]\[1\] is given 0 values"):
-        solution_in(problem, tag("instantiation", list="c m[0][]", values="red 5 5"))
+    with pytest.raises(InputError, match=r"m\[0\]\[1\] is given 0 values"):
+        solution_in(problem, tag("instantiation", list="c m[0][0]", values="red 5"))
     with pytest.raises(InputError, match=r"6 is not in the domain of m\[0\]\[1\]"):
         solution_in(problem, "0 5 6 0")
 

@@ -51,11 +51,11 @@ def test_a_moved_run_resumes_without_its_module_or_its_files(tmp_path):
     assert result.ants == 20 and result.cost == makespan(result.solution) <= first["cost"]
 
 
-def test_the_command_refuses_a_function_that_does_not_compile(tmp_path):
+def test_the_command_refuses_a_function_that_neither_compiles_nor_runs(tmp_path):
     source = (EXAMPLES / "flow_shop.py").read_text().replace("ready = 0", "ready = object()")
     (tmp_path / "shop.py").write_text(source)
     line = refusal("solve", "shop:problem", "--workers", 2, cwd=tmp_path)
-    assert "shop.py, line 12: the cost function of flow shop does not compile" in line
+    assert "shop.py, line 9: the cost function of flow shop raised TypeError" in line
 
 
 ON_RAY = """

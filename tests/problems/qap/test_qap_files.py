@@ -58,7 +58,7 @@ def test_the_format_is_told_by_content(content, tmp_path):
     [
         ("", "line 1: the file is empty"),
         (SMALL[:-4], "line 5: the file ends early: size 2 needs 8 entries, and it has 6"),
-        (SMALL + "7\n", "line 7: the file goes on"),
+        (SMALL + "7 8\n", "line 7: the file goes on"),
         (SMALL.replace("2\n", "2 11\n", 1)[:-2], "the file ends early"),
         (SMALL.replace("5", "five"), "line 6: expected a number, found 'five'"),
         (SMALL.replace("5", "nan"), "line 6: expected a number"),

@@ -3,7 +3,7 @@ from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from problems import InputError, Tsp
@@ -53,6 +53,7 @@ def test_forbidden_edges_large_costs_and_one_city():
 )
 def test_fixed_edges_and_ends_are_accepted_just_when_a_tour_can_keep_them(edges, choices):
     symmetric, path, start, end = choices
+    assume(start is None or start != end)  # That is a round trip from a depot.
 
     def keeps(order):
         steps = set(pairwise(order if path or (start, end) != (None, None) else (*order, order[0])))
@@ -77,7 +78,7 @@ def test_fixed_edges_and_ends_are_accepted_just_when_a_tour_can_keep_them(edges,
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda: Tsp.from_points([[0, np.nan]]), "finite"),
+        (lambda: Tsp.from_points([[0, np.nan]]), "is NaN"),
         (lambda: Tsp.from_points([[0, 1], [2]]), "differ in length"),
         (lambda: Tsp.from_points(SQUARE, "EUC_3D"), "3 coordinates"),
         (lambda: Tsp.from_points(SQUARE, "taxi"), "unknown metric"),
