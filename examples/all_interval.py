@@ -3,7 +3,6 @@
 import numpy as np
 
 import colony
-from problems import SequenceProblem
 
 
 def repeats(path: np.ndarray, position: int, note: int) -> int:
@@ -14,7 +13,7 @@ def repeats(path: np.ndarray, position: int, note: int) -> int:
     return 0
 
 
-problem = SequenceProblem(12, repeats, distinct=True, satisfaction=True, name="all-interval series")
+problem = colony.SequenceProblem(12, repeats, distinct=True, satisfaction=True, name="all-interval series")
 
 if __name__ == "__main__":
     result = colony.solve(problem, time="60s", seed=1)

@@ -3,7 +3,6 @@
 import numpy as np
 
 import colony
-from problems import PermutationProblem
 
 
 def makespan(order: np.ndarray, times: np.ndarray) -> int:
@@ -17,7 +16,7 @@ def makespan(order: np.ndarray, times: np.ndarray) -> int:
 
 
 times = np.random.default_rng(1).integers(1, 100, size=(20, 5))
-problem = PermutationProblem(len(times), makespan, times, name="flow shop")
+problem = colony.PermutationProblem(len(times), makespan, times, name="flow shop")
 
 if __name__ == "__main__":
     result = colony.solve(problem, ants=200, seed=1)

@@ -11,6 +11,8 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TUTORIALS = [page for page in PAGES if page.parent.name == "tutorials"]
+BLOCK = re.compile(r"```(sh|python)\n(.*?)```", re.DOTALL)
 NOT_QUICK = re.compile(
     r"^make |pip install|docker|kubectl|sbatch|sudo|ray start|head:|colony up|"
     r"benchmarks|runs/efficiency|COLONY_DATA",
@@ -22,16 +24,13 @@ BLOCKS = [
         language, code, id=f"{page.stem}-{number}", marks=[pytest.mark.ray] * bool(ON_RAY.search(code))
     )
     for page in PAGES
-    for number, (language, code) in enumerate(
-        re.findall(r"```(sh|python)\n(.*?)```", page.read_text(), re.DOTALL)
-    )
+    if page not in TUTORIALS
+    for number, (language, code) in enumerate(BLOCK.findall(page.read_text()))
     if not NOT_QUICK.search(code)
 ]
 
 
-@pytest.mark.parametrize(("language", "code"), BLOCKS)
-def test_a_block_runs(language, code, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+def run(language, code, tmp_path):
     (tmp_path / "block").write_text(re.sub(r"--time \d+s", "--time 0.2s", code))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     # On one core, a command that names no --workers need not start Ray.
@@ -39,6 +38,20 @@ def test_a_block_runs(language, code, tmp_path):
     command = ["bash", "-e", "block"] if language == "sh" else [sys.executable, "block"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    assert "Warning" not in done.stderr
+
+
+@pytest.mark.parametrize(("language", "code"), BLOCKS)
+def test_a_block_runs(language, code, tmp_path, request):
+    if "README" not in request.node.name:  # Its examples must work outside the checkout.
+        shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    run(language, code, tmp_path)
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
+def test_a_tutorial_runs_from_top_to_bottom(page, tmp_path):
+    for language, code in BLOCK.findall(page.read_text()):
+        run(language, code, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -78,3 +78,25 @@ def test_a_simulated_run_of_format_1_resumes_with_its_shared_archive(tmp_path):
     result = colony_json("resume", run, "--ants", 10)
     assert (result["simulated"], result["workers"], result["relays"], result["ants"]) == (True, 4, 2, 210)
     assert result["cost"] <= 3406692 and not result["fault_counts"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"), [("layout", 1735.8994), ("fewest-colours", 7), ("plain-python", 26)]
+)
+def test_a_run_on_a_users_own_data_resumes(name, cost, tmp_path):
+    run = shutil.copytree(FORMAT_1 / name, tmp_path / name)
+    stored, problem = RunDirectory(run).result(), RunDirectory(run).problem()
+    assert problem.fingerprint() == RunDirectory(run).job().fingerprint
+    assert (problem.cost(stored.solution), problem.by_name(stored.solution)) == (
+        pytest.approx(cost),
+        stored.by_name,
+    )
+    result = colony.resume(run, ants=4)
+    assert (result.ants, result.fault_counts, result.history[0]) == (stored.ants + 4, {}, stored.history[0])
+
+
+def test_half_an_exhaustive_hunt_is_verified_and_finished(tmp_path):
+    run = shutil.copytree(FORMAT_1 / "exhaustive", tmp_path / "hunt")
+    assert colony.verify(run, sample=32).ok
+    result = colony.resume(run, parameters={"shard": "1/1"})
+    assert (result.status, result.ants, result.details["arrays"]) == ("complete", 64, 7852)

@@ -102,7 +102,7 @@ class Text:
         return re.search(rf"(?im)^[^\S\n]*+(?:{pattern})", self.content)
 
     def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {line}: {cause}")
+        return InputError(f"{self.path}, line {max(1, line)}: {cause}")
 
     def warn(self, line: int, remark: str) -> None:
         warnings.warn(f"{self.path}, line {line}: {remark}", InputWarning, stacklevel=2)

@@ -30,8 +30,7 @@ def read_table(
     sheet = Sheet(text)
     found = _from_sheet(sheet, table, what, with_diagonal)
     sheet.check_marks()
-    if text.guessed and (odd := next((name for name in found.names or () if not name.isascii()), None)):
-        text.warn(1, f"the file is not UTF-8, so names such as {quote(odd)} are read as Windows-1252")
+    sheet.note_encoding(found.names or ())
     return found, sheet.marks
 
 
@@ -50,6 +49,9 @@ def _from_sheet(sheet: Sheet, table: str | None, what: str, with_diagonal: bool)
     if table not in ("xy", "latlon") and (pairs := long_columns(sheet, table)):
         return read_long(sheet, pairs, what)
     survey = Survey(sheet, _MOST_ROWS)
+    if survey.preamble == len(survey.head) > 2:
+        cause = "found no rows of coordinates or numbers; for a list of edges, give --graph"
+        raise sheet.text.error(sheet.text.first_line, cause)
     if may_be_matrix and (grid := labelled_grid(sheet, survey)):
         return read_grid(sheet, grid, what, with_diagonal)
     if table != "matrix" and (columns := named_columns(sheet, survey, table)):

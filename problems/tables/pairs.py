@@ -1,14 +1,16 @@
 """Tables with a row for each pair: long form (from, to, value), and a graph's edges."""
 
+import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterable, Sequence
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from typing import NamedTuple
 
 import numpy as np
 
-from problems.errors import InputError, quote
+from problems.errors import InputError, quote, warn
 from problems.problem import Array
 from problems.tables.grid import MAX_ROWS
 from problems.tables.matrix import Matrix, label
@@ -74,6 +76,8 @@ def read_long(sheet: Sheet, columns: PairColumns, what: str) -> Matrix:
     assert columns.value is not None
     width, place = max(*columns.ends, columns.value) + 1, columns.value
 
+    blank: list[int] = []
+
     def triples() -> Iterable[tuple[str, str, float]]:
         for line, cells in islice(sheet.rows(), columns.header, None):
             cells += [""] * (width - len(cells))
@@ -83,10 +87,15 @@ def read_long(sheet: Sheet, columns: PairColumns, what: str) -> Matrix:
             value = (
                 np.nan if cells[place].lower() in MISSING else sheet.number(line, place, cells[place], what)
             )
-            yield cells[columns.ends[0]], cells[columns.ends[1]], value
+            start, goal = (cells[column] for column in columns.ends)
+            if math.isnan(value) and start != goal:
+                blank.append(line)
+            yield start, goal, value
 
     with sheet.text.blame(sheet.text.first_line):
         matrix = from_triples(triples())
+    for line in blank[:1]:
+        sheet.text.warn(line, "the pair has no value, so it counts as not listed")
     return Matrix(matrix.values, matrix.rows, matrix.rows, sheet.whole, gaps_are_meant=True)
 
 
@@ -110,10 +119,20 @@ def from_triples(triples: Iterable[tuple[object, object, float]], most: int = MA
 def _in_order(places: dict[str, int], ends: Sequence[int]) -> Edges:
     """Names that are all numbers are sorted. Others stay in the order in which they first appear."""
     names, pairs = list(places), np.array(ends, np.int64).reshape(-1, 2)
+    _warn_of_two_spellings(names)
     if not all(name.isascii() and name.isdecimal() and len(name) < 19 for name in names):
         return Edges(names, pairs)
     order = np.argsort([int(name) for name in names], kind="stable")
     return Edges([names[place] for place in order], np.argsort(order)[pairs])
+
+
+def _warn_of_two_spellings(names: list[str]) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (other := seen.setdefault(key, name)) != name and len(key) > 1:
+            warn(f"{quote(other)} and {quote(name)} count as two; if they are one, spell them alike")
+            return
 
 
 def edges_of(rows: Iterable[Sequence[object]]) -> Edges:
@@ -129,6 +148,7 @@ def edges_of(rows: Iterable[Sequence[object]]) -> Edges:
 def is_edge_list(sheet: Sheet) -> bool:
     """Whether it can be nothing else: two columns of names, or two that a header calls from and to."""
     rows = [cells for _, cells in islice(sheet.rows(), 30)]
+    rows = list(dropwhile(lambda cells: len(cells) == 1, rows))
     if (
         not rows
         or len(rows[0]) != 2
@@ -140,16 +160,22 @@ def is_edge_list(sheet: Sheet) -> bool:
 
 
 def read_edges(sheet: Sheet) -> Edges:
-    rows = sheet.rows()
+    rows, titles = sheet.rows(), []
     line, first = next(rows, (1, []))
+    while len(first) == 1:
+        titles.append(first)
+        line, first = next(rows, (line, []))
     found = named_pairs(first) if len(first) > 1 else None
     ends = found[0] if found else (0, 1)
     rest = [[cells[column] for column in ends if column < len(cells) and cells[column]] for _, cells in rows]
     if found[1] if found else len(first) > 2 and first[2] != "{}":
         sheet.text.warn(line, "only the two columns of names are used")
     if found or _is_header(sheet, line, first[:2], {name for row in rest for name in row}):
-        return edges_of(rest)
-    return edges_of(chain([first[:2]], rest))
+        edges = edges_of(rest)
+    else:
+        edges = edges_of(chain(titles, [first[:2]], rest))
+    sheet.note_encoding(edges.names)
+    return edges
 
 
 def _is_header(sheet: Sheet, line: int, first: list[str], names: set[str]) -> bool:

@@ -4,7 +4,7 @@ import csv
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -62,6 +62,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 class Sheet:
     def __init__(self, text: Text, delimiter: str | None = None) -> None:
+        self._guessed = text.guessed
         if declared := re.match(r'(?i)\s*"?sep=([,;\t|])"?[^\S\n]*\n', text.head):  # Excel's own line.
             text = text.part(declared.end())
         self.text = text = _without_count(text)
@@ -175,6 +176,12 @@ class Sheet:
                 line, column, f"{quote(cell)} and {quote(self._unit[1])} have different units; use one"
             )
 
+    def note_encoding(self, names: Iterable[str]) -> None:
+        if self._guessed and (odd := next((name for name in names if not name.isascii()), None)):
+            self.text.warn(
+                1, f"the file is not UTF-8, so names such as {quote(odd)} are read as Windows-1252"
+            )
+
     def check_marks(self) -> None:
         """Refuse the numbers read so far if their points or commas may separate thousands."""
         if len(self._marked) == 2:
@@ -231,5 +238,5 @@ def _delimiter(text: Text) -> str:
     # A name or a unit may hold a space, and so make a second number of what is one cell.
     others = (each for each in ";\t|," if all(each in line for line in lines if not line.startswith("#")))
     if best == " " and (other := max(others, key=score, default=None)):
-        return other if score(other)[1] >= score(best)[1] else best
+        return other if score(other)[1] >= score(best)[1] or 2 * score(best)[1] < len(lines) else best
     return best

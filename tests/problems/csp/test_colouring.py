@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import colony
+from cluster import SimulatedEngine
 from problems import Colouring, InputError, InputWarning, load
 from problems.csp.drawing import draw
 from problems.csp.graph import Graph
@@ -28,6 +29,7 @@ ADJACENCY = nx.to_pandas_adjacency(nx.Graph(EXAMS), dtype=int)
     ("name", "text", "options", "names"),
     [
         ("exams.csv", "exam1,exam2\n" + "\n".join(map(",".join, EXAMS)), {}, NAMES),
+        ("exams.csv", "Clashes\n\nfrom,to\n" + "\n".join(map(",".join, EXAMS)), {}, NAMES),
         ("exams.csv", "\n".join(map(";".join, EXAMS)), {}, NAMES),
         ("exams.csv", pd.DataFrame(EXAMS, columns=["source", "target"]).to_csv(), {"graph": True}, NAMES),
         ("exams.csv", ADJACENCY.to_csv(), {"colors": 3}, NAMES),
@@ -52,6 +54,19 @@ def test_files(name, text, options, names, tmp_path):
             0,
         ]
         assert ("l 0 1" in written) == (name in ("list.col", "zero.col"))
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (b"Bio,Art\nBIO,Law\nArt,Law\n", "'Bio' and 'BIO' count as two"),
+        (b"Bio,\xc4rt\nBio,Law\n", "Windows-1252"),
+    ],
+)
+def test_doubtful_names_get_a_warning(content, warning, tmp_path):
+    (tmp_path / "exams.csv").write_bytes(content)
+    with pytest.warns(InputWarning, match=warning):
+        load(tmp_path / "exams.csv")
 
 
 def test_a_first_line_of_sizes_is_no_edge(tmp_path):
@@ -110,6 +125,13 @@ def test_the_search_goes_far_below_the_greedy_colouring(tmp_path):
     result = colony.solve(problem, ants=5000, seed=1, run_dir=tmp_path)
     assert (result.status, result.stop_rule, result.cost, result.colors) == ("solved", "bound", 6, 6)
     assert colony.resume(tmp_path, ants=1).colors == 6
+
+
+def test_workers_behind_relays_go_down_together():
+    result = colony.solve(
+        planted(150, 6, 0.4), engine=SimulatedEngine(6), workers_per_relay=3, time=60, seed=1
+    )
+    assert (result.colors, result.relays, result.fault_counts) == (6, 2, {})
 
 
 def test_the_contract(tmp_path):

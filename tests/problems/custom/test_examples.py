@@ -55,7 +55,7 @@ def test_the_command_refuses_a_function_that_neither_compiles_nor_runs(tmp_path)
     source = (EXAMPLES / "flow_shop.py").read_text().replace("ready = 0", "ready = object()")
     (tmp_path / "shop.py").write_text(source)
     line = refusal("solve", "shop:problem", "--workers", 2, cwd=tmp_path)
-    assert "shop.py, line 9: the cost function of flow shop raised TypeError" in line
+    assert "shop.py, line 8: the cost function of flow shop raised TypeError" in line
 
 
 ON_RAY = """

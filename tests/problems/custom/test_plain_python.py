@@ -64,3 +64,11 @@ def test_a_sequence_too():
     with pytest.warns(InputWarning):
         problem = SequenceProblem(4, lambda path, at, value, word: word[at] != "abc"[value], "caba", values=3)
     assert colony.solve(problem, target=0, ants=1000, seed=1).solution == [2, 0, 1, 0]
+
+
+@pytest.mark.ray
+def test_workers_on_ray_need_none_of_the_users_modules():
+    with pytest.warns(InputWarning):
+        problem = PermutationProblem(5, Simulator(PRICES["hours"]), pins={0: 4})
+    result = colony.solve(problem, workers=2, ants=20)
+    assert (result.solution, result.workers, result.fault_counts) == ([4, 1, 3, 2, 0], 2, {})
