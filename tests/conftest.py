@@ -21,7 +21,8 @@ def data():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In a parallel run, a file stays in one process, and only one process starts Rays."""
+    """In a parallel run, a file stays in one process. So do all Rays but those in network namespaces."""
     for item in items:
         on_ray = item.get_closest_marker("ray")
-        item.add_marker(pytest.mark.xdist_group("ray" if on_ray else item.path.stem))
+        rays = "ray-in-namespaces" if item.path.parent.name == "deploy" else "ray"
+        item.add_marker(pytest.mark.xdist_group(rays if on_ray else item.path.stem))

@@ -86,7 +86,7 @@ def _models():
     for model in (Job, StudyFile, ProblemEntry, VariantEntry, Result, Summary):
         schema = model.model_json_schema()
         for name, part in {model.__name__: schema, **schema.get("$defs", {})}.items():
-            yield from (f"field {name}.{field}" for field in part["properties"])
+            yield from (f"field {name}.{field}" for field in part.get("properties", ()))
 
 
 def _output():

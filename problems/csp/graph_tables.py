@@ -19,6 +19,8 @@ def read_graph(text: Text) -> Graph:
     if text.array is not None:
         with text.blame(1):
             return Graph.of(text.array)
+    if text.suffix == ".dat" and len(text.head.split("\n", 1)[0].split()) == 1:
+        raise InputError(f"{text.path}: colouring does not apply to a QAP's file")
     if text.suffix not in SUFFIXES:
         text = _without_sizes(text.without_lines(r"[#%]|c[ \t].*[ \t]" if text.suffix == ".col" else "[#%]"))
     sheet = Sheet(text)

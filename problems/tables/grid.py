@@ -104,7 +104,8 @@ def numbered_grid(sheet: Sheet, survey: Survey, is_matrix: bool) -> Grid | None:
     if size >= least and width == size + 1 and fits(start, 1, beside):
         above = survey.head[start - 1][1] if start else []
         return Grid(start, list(range(1, width)), above[-size:] if len(above) >= size else beside)
-    if size > 2 and len(first) == width == size and not is_number(first[0]) and _are_ids(first[1:]):
+    labelled = size > 2 and all(beside[1:]) and not is_number(first[0]) and _are_ids(first[1:])
+    if labelled and len(first) == width == size:
         diagonal = _diagonal(survey, start + 1, 1)
         if first[0].lower() in _NOTHING and set(diagonal) == {first[0].lower()} and is_number(beside[1]):
             return None

@@ -60,7 +60,7 @@ def test_the_summary_shows_names_as_text_and_the_default_budget():
         (["--local-search", "lk"], "local_search = 'lk'"),
         (["--time", "soon"], "such as 90s"),
         (["--workers", "0"], "workers = '0'"),
-        (["--colors", "3"], "does not apply"),
+        (["--open"], "does not apply"),
         (["--output", "nowhere/a.sln"], "does not exist"),
     ],
 )

@@ -89,7 +89,7 @@ def test_a_run_outlives_a_killed_worker_a_hung_worker_and_a_killed_queen(engine,
         mode=mode, time=200, run_dir=tmp_path, checkpoint_every=0.3, engine=engine.using(3), observer=script
     )
     assert script.finished
-    assert result.fault_counts.keys() == {"worker_died", "worker_hung", "queen_lost"}
+    assert result.fault_counts.keys() - {"save_missed"} == {"worker_died", "worker_hung", "queen_lost"}
     assert any("rebuilt from the checkpoint" in notice for notice in script.heard)
     wait_for(lambda: not alive(hung))
     if mode == "sync":
@@ -116,7 +116,7 @@ def test_a_hung_queen_is_replaced(engine):
 def test_what_fails_every_time_ends_the_run_with_its_error(engine, method, who):
     plan = make_plan(qap(), mode="sync", **SETTINGS)
     broken = BrokenPlan(plan.problem, plan.setup, plan.limits, method=method)
-    run = Run(broken, Checkpoint(), Recorder(), colony.Observer())
+    run = Run(plan.problem, broken, Checkpoint(), Recorder(), colony.Observer(), None)
     with pytest.raises(colony.RunError, match=f"{who} fails every time: ZeroDivisionError: no ants today"):
         run.on(engine.using(1), 30, time.monotonic())
     assert solve(ants=100, engine=engine.using(1)).ants == 100

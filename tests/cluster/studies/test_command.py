@@ -48,7 +48,7 @@ def test_bad_options_are_refused(study, tmp_path):
     assert "needs --run-dir" in refusal("study", study)
     assert "workers.1 = 'x'" in refusal("study", study, "--dry-run", "--workers", "1,x")
     (tmp_path / "trials.csv").write_text("mine")
-    assert "choose another directory" in refusal("study", study, "--run-dir", tmp_path)
+    assert "choose a new or empty directory" in refusal("study", study, "--run-dir", tmp_path)
 
 
 def test_a_study_goes_on_after_any_interruption(study, tmp_path):

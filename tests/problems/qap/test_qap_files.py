@@ -73,7 +73,7 @@ def test_a_broken_file_is_refused_with_its_line(content, message, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "a", [[[1, 2]], [[1, 2], [3]], [[np.nan]], [["1"]], np.zeros((0, 0)), np.zeros((2, 2))]
+    "a", [[[1, 2]], [[1, 2], [3]], [[np.inf]], [["1"]], np.zeros((0, 0)), np.zeros((2, 2))]
 )
 def test_bad_matrices_are_refused(a):
     with pytest.raises(InputError):

@@ -141,7 +141,7 @@ def test_an_initial_solution_guides_the_first_ants():
 def test_settings_that_do_not_fit_are_refused(own):
     with pytest.raises(InputError, match="swap does not run on qap"):
         colony.solve(random_qap(4), algorithm="p-ant", local_search="swap")
-    with pytest.raises(InputError, match="choose from none, swap"):
+    with pytest.raises(InputError, match="choose from none, auto, swap"):
         colony.solve(own, algorithm="p-ant", local_search="ro-ts")
     with pytest.raises(InputError, match="best_ants = 11 is more than generation_size = 10"):
         colony.solve(own, algorithm="p-ant", parameters={"best_ants": 11})
