@@ -17,7 +17,7 @@ def read_solution(problem: Problem, path: str | os.PathLike[str]) -> SolutionFil
     ran, status = RunDirectory(path).job().problem, run_status(path)
     if (ran.kind, ran.size) != (problem.kind, problem.size):
         raise InputError(f"{os.fspath(path)} holds a run on {ran.name}, which does not fit {problem.name}")
-    if not status["solution"]:
+    if status["solution"] is None or len(status["solution"]) != problem.size:
         raise InputError(f"{os.fspath(path)} holds no solution yet")
     problem.cost(status["solution"])
     return SolutionFile(np.array(status["solution"]), status["cost"])

@@ -47,7 +47,7 @@ def recognise(text: Text) -> Match:
             Match.TABLE if text.suffix.startswith(".edge") else Match.EXTENSION
         )  # A QAP may take those too.
     with suppress(InputError):
-        if text.suffix in SUFFIXES and is_edge_list(Sheet(text)):
+        if text.suffix in (*SUFFIXES, ".txt") and is_edge_list(Sheet(text)):
             return Match.TABLE
     return Match.NONE
 

@@ -37,8 +37,8 @@ def as_matrix(
         matrix = _from_graph(data, weight, add_up)
     elif hasattr(data, "tocoo"):
         matrix = _from_sparse(data, what)
-    elif isinstance(data, Mapping):
-        matrix = _from_mapping(data, what)
+    elif hasattr(data, "items"):  # A dict, or a stacked Series.
+        matrix = _from_mapping(dict(data.items()), what)
     else:
         matrix = _from_cells(data, what)
     if square and matrix.values.shape[0] != matrix.values.shape[1]:

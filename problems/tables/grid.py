@@ -72,6 +72,10 @@ def _is_bare(sheet: Sheet, survey: Survey, index: int) -> bool:
     """Whether numbers that could be labels are data: a symmetric matrix's first row is its first column."""
     line, (corner, *above) = survey.head[index]
     if is_number(corner):
+        if len(above) > 3 and counts(list(map(label, above))):
+            sheet.text.warn(
+                line, "the first row and column are read as data; if they are labels, empty the corner"
+            )
         return True
     if corner.lower() not in _NOTHING or set(_diagonal(survey, index + 1, 1)) != {corner.lower()}:
         return False
@@ -94,9 +98,9 @@ def numbered_grid(sheet: Sheet, survey: Survey, is_matrix: bool) -> Grid | None:
     size, width = len(beside), max(survey.widths[start:])
 
     def fits(header: int, shift: int, labels: list[str]) -> bool:
-        return _are_ids(labels) and (
-            _is_void(_diagonal(survey, header, shift)) or (is_matrix and counts(labels))
-        )
+        diagonal = _diagonal(survey, header, shift)
+        constant = len(diagonal) > 3 and len(set(diagonal)) == 1
+        return _are_ids(labels) and (_is_void(diagonal) or ((is_matrix or constant) and counts(labels)))
 
     least = 2 if is_matrix else 3
     if size > least and len(first) == width == size - 1 and fits(start + 1, 0, first):

@@ -17,7 +17,7 @@ from problems.tables.matrix import Matrix, label
 from problems.tables.points import coordinate_columns, matching
 from problems.tables.sheet import MISSING, Sheet, is_number
 
-_SHORT_HEADERS = (["u", "v"], ["i", "j"])
+_SHORT_HEADERS = ("u v", "i j", "node1 node2", "vertex1 vertex2", "level0 level1")
 _SIDE = re.compile(r"(?i)(.{3,}?)[\W_]*(?:[012]|(?<![a-z])[ab]|(?-i:[AB]))")
 
 
@@ -35,7 +35,7 @@ class Edges(NamedTuple):
 
 def named_pairs(header: list[str]) -> tuple[tuple[int, int], list[int]] | None:
     """The columns that a header calls from and to, and the others, the likeliest value first."""
-    if [cell.lower() for cell in header[:2]] in _SHORT_HEADERS:
+    if " ".join(re.sub(r"[\W_]", "", cell.lower()) for cell in header[:2]) in _SHORT_HEADERS:
         ends = 0, 1
     else:
         starts, goals = matching(header, "from"), matching(header, "to")
@@ -50,7 +50,10 @@ def long_columns(sheet: Sheet, table: str | None) -> PairColumns | None:
     """The columns, if the sheet is in long form."""
     head = list(islice(sheet.rows(), 30))
     for index, (line, header) in enumerate(head[:-1]):
-        if any(map(is_number, header)):
+        # pandas calls the values of a stacked table 0.
+        if header == ["", "", "0"] and len(head) > 4:
+            return PairColumns(index + 1, (0, 1), 2)
+        if any(map(is_number, header[:2])):
             break
         if found := named_pairs(header):
             below = head[index + 1 :]

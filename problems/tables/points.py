@@ -143,8 +143,9 @@ def unnamed_columns(sheet: Sheet, survey: Survey, table: str | None) -> Columns:
     name = next((column for column, cell in enumerate(first) if cell and column not in numeric), None)
     labels, count = survey.first_cells[start:], len(numeric)
     if len(numeric) > 2 and numeric[0] == 0 and all(label.isdecimal() for label in labels):
+        unnamed = start > 0 and not survey.head[start - 1][1][0] and len(set(labels)) == len(labels)
         counting = any(labels == [str(n + base) for n in range(len(labels))] for base in (0, 1))
-        if counting or name is not None or table == "latlon":
+        if counting or unnamed or name is not None or table == "latlon":
             numeric, name = numeric[1:], 0 if name is None else name
         elif len(set(labels)) == len(labels):
             numeric = []  # Either numbers of cities or a coordinate.
@@ -153,7 +154,8 @@ def unnamed_columns(sheet: Sheet, survey: Survey, table: str | None) -> Columns:
         raise sheet.text.error(
             line,
             f"cannot tell which columns are coordinates, and {len(labels)} rows of {count} numbers are no "
-            "square matrix; for points, add a header such as name,x,y or name,latitude,longitude",
+            "square matrix; for points, add a header such as name,x,y or name,latitude,longitude, "
+            "and for pairs, from,to,distance",
         )
     for other, cells in islice(sheet.rows(), start, None) if survey.width > len(first) else ():
         if any(map(is_number, cells[len(first) :])):

@@ -73,8 +73,9 @@ class Sheet:
         self._unit: tuple[str, str] | None = None
         """The unit of the first number that has one, and its cell."""
         self._surely_decimal = self._has_plain = False
-        self._margin = 0
+        self._margin, self._indexed = 0, False
         self._margin = self._empty_columns()
+        self._indexed = self._has_needless_index()
 
     @property
     def marks(self) -> str:
@@ -99,7 +100,7 @@ class Sheet:
                 if cells and not _is_comment(cells):
                     if any(cells[: self._margin]):
                         raise self.text.error(line, "the row begins to the left of the table")
-                    yield line, cells[self._margin :]
+                    yield line, cells[self._margin + self._indexed :] or [""]
                 line = self.text.offset + reader.line_num + 1
         except csv.Error as error:
             raise self.text.error(
@@ -112,6 +113,15 @@ class Sheet:
             starts = [list(map(bool, cells)).index(True) for _, cells in islice(self.rows(), _HEAD_ROWS)]
             return min(starts) if starts and starts.count(min(starts)) > 1 else 0
         return 0
+
+    def _has_needless_index(self) -> bool:
+        """Whether the rows are numbered as pandas does it, beside a column of names."""
+        with suppress(InputError):
+            rows = [[*cells, ""] for _, cells in islice(self.rows(), _HEAD_ROWS)]
+            numbered = [cells[0] for cells in rows] == ["", *map(str, range(len(rows) - 1))]
+            worded = not any(is_number(cells[1]) or cells[1].lower() in MISSING | {"x"} for cells in rows[1:])
+            return len(rows) > 2 and numbered and worded
+        return False
 
     def _lines(self, source: list[str]) -> Iterator[str]:
         for found in re.finditer(r"[^\n]*\n", self.text.content):
@@ -166,7 +176,7 @@ class Sheet:
         return -degrees if found[2] or side == sides[1] else degrees
 
     def error(self, line: int, column: int, cause: str) -> InputError:
-        return self.text.error(line, f"{cause} (column {column_name(column + self._margin)})")
+        return self.text.error(line, f"{cause} (column {column_name(column + self._margin + self._indexed)})")
 
     def _note_unit(self, line: int, column: int, cell: str, unit: str) -> None:
         unit = unit if unit == "s" else unit.removesuffix("s")
@@ -238,5 +248,5 @@ def _delimiter(text: Text) -> str:
     # A name or a unit may hold a space, and so make a second number of what is one cell.
     others = (each for each in ";\t|," if all(each in line for line in lines if not line.startswith("#")))
     if best == " " and (other := max(others, key=score, default=None)):
-        return other if score(other)[1] >= score(best)[1] or 2 * score(best)[1] < len(lines) else best
+        return other if score(other)[1] >= score(best)[1] or 2 * score(best)[0] < len(lines) else best
     return best

@@ -26,6 +26,7 @@ OPEN = np.where(ROADS == 2, 0, ROADS)
         (pd.DataFrame(ROADS)[[4, 2, 0, 1, 3]], 20, None),
         (FRAME.rename_axis(index="from", columns="to").stack().rename("km").reset_index(), 20, PLACES),
         (FRAME.to_dict(), 20, PLACES),
+        (FRAME.stack(), 20, PLACES),
         (np.ma.masked_equal(ROADS, 2), 30, None),
         (np.where(ROADS == 2, None, ROADS).tolist(), 30, None),
         (scipy.sparse.csr_array(OPEN), 30, None),
