@@ -82,6 +82,9 @@ class Problem(ABC):
     def to_arrays(self) -> Arrays:
         """The instance without its name, as stored in a run directory. No object arrays."""
 
+    def require_storable(self) -> None:  # noqa: B027
+        """Refuse if `to_arrays` does not hold all that it takes to make the instance again."""
+
     def facts(self) -> dict[str, Any]:
         """JSON values that describe the instance, beyond its name and size."""
         return {}

@@ -58,6 +58,7 @@ def pack(
     with tempfile.TemporaryDirectory(prefix="colony-job-") as staging:
         root = Path(staging)
         for number, problem in enumerate(problems):
+            problem.require_storable()
             store = instance_store(root, number)
             store.path.mkdir(parents=True)
             store.write_problem(problem)

@@ -58,9 +58,13 @@ class Capture:
         """The value again, with every function ready for Numba to compile, unless it is plain."""
         return _Unpacker(self).unpack(self.value)
 
+    @property
+    def whole(self) -> bool:
+        """Whether source text and arrays say everything."""
+        return not self.pickles and all(function["source"] for function in self.functions)
+
     def to_arrays(self) -> Arrays:
-        whole = not self.pickles and all(function["source"] for function in self.functions)
-        stored = {"value": self.value, "functions": self.functions, "whole": whole}
+        stored = {"value": self.value, "functions": self.functions, "whole": self.whole}
         text = json.dumps(stored | ({"plain": True} if self.plain else {}))
         return {"source": np.frombuffer(text.encode(), np.uint8), **self.arrays}
 

@@ -92,6 +92,12 @@ class CustomProblem(Problem):
     def to_arrays(self) -> Arrays:
         return self._sendable().to_arrays() | {key: np.array(getattr(self, key)) for key in self._SETTINGS}
 
+    def require_storable(self) -> None:
+        if not self._sendable().whole:
+            raise self.fault(
+                "cannot be stored for a job; write it with def, on numbers, arrays, lists and dicts"
+            )
+
     def __getstate__(self) -> dict[str, Any]:
         """Compiled code stays behind."""
         kept = {key: getattr(self, key) for key in (*self._SETTINGS, "name", "_place", "_plain")}

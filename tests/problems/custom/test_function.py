@@ -8,6 +8,7 @@ import numba
 import numpy as np
 import pytest
 
+from cluster.jobs.packing import pack
 from problems import InputError, PermutationProblem, SequenceProblem
 from problems.loader import restore
 from problems.reading.text import Text
@@ -62,6 +63,8 @@ def test_a_lambda_is_sent_but_must_be_given_again_to_resume():
     assert first.fingerprint() != second.fingerprint()
     with pytest.raises(InputError, match=r"colony.resume\(run_dir, problem=...\)"):
         restore("permutation", "own", first.to_arrays())
+    with pytest.raises(InputError, match="cannot be stored for a job"):
+        pack(first, print)
 
 
 def opens_a_file(order):
