@@ -3,12 +3,13 @@
 import argparse
 import asyncio
 import time
+from contextlib import closing
 from typing import Any
 
 import ray
 
 from benchmarks.common import print_table
-from cluster.engine.embedded import embedded_ray
+from cluster.engine.embedded import EmbeddedHead
 from cluster.garbage import collect_seldom
 
 STAND_INS = 4
@@ -79,7 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=4)
     seconds, large = parser.parse_args().seconds, 90_000
-    with embedded_ray(2):
+    with closing(EmbeddedHead(2)) as head, head.joined():
         service, _ = measure(64, 0.25, 1000, seconds)
         with_large, _ = measure(64, 0.25, large, seconds)
         _, wait = measure(1, 0.02, 1000, seconds)

@@ -11,6 +11,7 @@ import itertools
 import pickle
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +20,7 @@ import ray
 from benchmarks.common import print_table
 from benchmarks.replay import PACING, Replay, plan_for, record, simulate
 from cluster.engine.actors import QueenActor, QueenReply, pack
-from cluster.engine.embedded import embedded_ray
+from cluster.engine.embedded import EmbeddedHead
 from cluster.engine.shared_plan import SharedPlan
 from colony.exchange.ledger import Checkpoint
 from colony.exchange.messages import Report
@@ -111,7 +112,7 @@ def main() -> None:
     parser.add_argument("--recorded", type=int, default=3, help="real reports to replay in turn")
     options = parser.parse_args()
     header = ["Algorithm", "Problem", "Simulated workers", "Queen", "Batch, s", "Queen's ms per exchange"]
-    with embedded_ray(STAND_INS + 1):
+    with closing(EmbeddedHead(STAND_INS + 1)) as head, head.joined():
         print_table([*header, "Queen busy, %", "Workers wait, %"], rows(options))
 
 

@@ -70,10 +70,11 @@ def run_peer(command: Iterable[object], limit: float | None = None) -> tuple[flo
                 capture_output=True,
                 text=True,
                 timeout=limit,
-                check=True,
             )
         except subprocess.TimeoutExpired:
             return perf_counter() - started, None
+    if done.returncode not in (0, 10):  # A SAT solver's 10 means satisfiable.
+        raise RuntimeError(f"{done.args} ended with status {done.returncode}: {done.stderr}")
     return perf_counter() - started, done.stdout
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from cluster.cores import usable_cores
+from cluster.engine.growing import GrowingEngine
 from cluster.simulation.model import NO_ADDRESS, NOT_SIMULATED, ClusterModel
 from colony.job.settings import Job
 from colony.running.engine import Engine, InProcessEngine
@@ -28,6 +29,9 @@ def engine_of(job: Job) -> Engine:
     if not (bool(stored) if job.simulate is None else job.simulate):
         if job.cluster and job.simulate is None:
             raise InputError(NOT_SIMULATED)
+        most = min(usable_cores(), job.max_workers or usable_cores())
+        if most > 1 and not (job.workers or job.address or job.isolated or job.workers_per_relay):
+            return GrowingEngine(most)
         return engine_for(job.workers, job.address, job.oversubscribe, job.max_workers)
     if job.address is not None:
         raise InputError(NO_ADDRESS)

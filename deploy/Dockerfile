@@ -26,4 +26,6 @@ ENV PATH=/opt/colony/bin:$PATH \
     RAY_ROTATION_BACKUP_COUNT=2
 USER 1000:1000
 WORKDIR /home/colony
+# These kernels serve nodes with the builder's kind of processor. Others compile their own at the first run.
+RUN colony compile
 CMD ["colony", "--help"]

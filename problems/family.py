@@ -52,6 +52,8 @@ class Family:
     options: tuple[ReadOption, ...] = ()
     export: str | None = None
     """`module:function`, from a generated instance and a file's name to the text of that file."""
+    samples: str | None = None
+    """`module:function` that gives small instances, which between them need the family's usual kernels."""
     draw: str | None = None
     """`module:function`, from an instance and a solution to a `Drawing` for the report."""
     draw_in_text: str | None = None

@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from time import monotonic, process_time
 from typing import Any
 
@@ -201,7 +202,13 @@ class QueenActor(_CoordinatorActor):
     ) -> Failure | None:
         self._queen_id, self._members, self._failure = queen_id, {}, None
         with self._noting_failure():
-            self._begin(Queen(*shared_plan.load(), pickle.loads(checkpoint), pacing))
+            self._new_queen = partial(Queen, *shared_plan.load(), pacing=pacing)
+        return self.take_over(checkpoint)
+
+    def take_over(self, checkpoint: bytes) -> Failure | None:
+        if self._failure is None:
+            with self._noting_failure():
+                self._begin(self._new_queen(pickle.loads(checkpoint)))
         return self._failure
 
     @ray.method(num_returns=0)

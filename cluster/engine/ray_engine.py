@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 from cluster.cores import usable_cores, usable_memory
 from cluster.engine.capacity import require_memory, workers_that_fit
 from cluster.engine.connection import already_connected, check_address, running_ray
-from cluster.engine.embedded import embedded_ray
+from cluster.engine.embedded import EmbeddedHead
 from colony.errors import RunError
 from colony.exchange.ledger import Checkpoint
 from colony.exchange.pacing import USUAL_BATCH, Pacing
@@ -61,6 +61,8 @@ class RayEngine:
         self._pacing, self._hang_seconds = Pacing(batch_seconds, MESSAGE_SECONDS), hang_seconds
         self._pool: ActorPool | None = None
         self._max_workers = max_workers
+        self._head: EmbeddedHead | None = None
+        """An embedded Ray that was started ahead."""
         self._own_memory: float | None = None
         """What was free on this machine when the embedded Ray started."""
         self._entered: list[ExitStack] = []
@@ -125,7 +127,8 @@ class RayEngine:
                 require_memory(self._own_memory, instance_bytes, workers or 1)
                 cores, fit = usable_cores(), workers_that_fit(self._own_memory, instance_bytes)
                 workers = workers or min(cores, fit, self._max_workers or cores)
-                stack.enter_context(embedded_ray(min(workers, cores) + 1))
+                head = self._head or stack.enter_context(closing(EmbeddedHead(min(workers, cores) + 1)))
+                stack.enter_context(head.joined())
             elif self._address is not None and not already_connected():
                 stack.enter_context(running_ray(self._address))
             from cluster.engine.actor_pool import ActorPool, Placement

@@ -61,6 +61,7 @@ class RaySession:
         """Of the faults that the driver saw, which the queen's own counts lack."""
         self._told: set[str] = set()
         self._began, self._started, self._failures, self._size = monotonic(), False, 0, 0
+        self._call: Any = None
         self._start_queen()
         self._resize()
 
@@ -98,6 +99,21 @@ class RaySession:
         progress = self._with_faults(self._checkpoint.progress).model_copy(update={"workers": self._size})
         return replace(self._checkpoint, progress=progress)
 
+    def stands_ready(self) -> bool:
+        """Instead of `poll`, which would begin the search: whether the queen and the workers are all up."""
+        self._pool.resources.require_head()
+        self._monitor.collect_results()
+        self._resize()
+        return not self._monitor.starting and bool(ray.wait([self._call], timeout=0)[0])
+
+    def take_over(self, checkpoint: Checkpoint) -> None:
+        """Begin from this checkpoint, and not from the one that the session was made with."""
+        self._checkpoint, self._progress = checkpoint, checkpoint.progress
+        self._ants_at_queen_start, self._began = checkpoint.progress.ants, monotonic()
+        if result_of(self._call) is None:  # Otherwise she is lost, and the next poll finds that.
+            self._call = self._pool.queen.take_over.remote(pack(checkpoint))
+            self._pool.queen.expect.remote(self._size)
+
     def close(self) -> None:
         self._pool.queen.end_search.remote()
         self._relays.close()
@@ -107,7 +123,7 @@ class RaySession:
         self._lost_at: float | None = None
         self._queen_started_at = self._asked_at = monotonic()
         self._ants_at_queen_start = self._checkpoint.progress.ants
-        self._call: Any = self._pool.queen.prepare.remote(
+        self._call = self._pool.queen.prepare.remote(
             queen_id, self._plan, pack(self._checkpoint), self._options.pacing
         )
         self._pool.queen.expect.remote(max(1, self._size))

@@ -12,6 +12,7 @@ from colony.models import Model
 from problems.problem import Array
 from problems.qap.instance import Qap
 from problems.qap.landscape import QapLandscape
+from problems.qap.relaxation import density, step_work
 
 
 class TabuParameters(Model):
@@ -25,6 +26,27 @@ class TabuParameters(Model):
 class QapAdapter(PipelineAdapter):
     class Parameters(TabuParameters):
         local_search: Literal["ro-ts", "2-opt", "none"] = Field("ro-ts", description="Runs after each ant.")
+
+    class FounderParameters(Model):
+        relaxation: int = Field(
+            0, ge=0, le=10**6, description="Steps of annealing for a founder; 0 for none."
+        )
+        growths: int = Field(
+            0, ge=0, le=10**9, description="Starts tried for a founder that grows; 0 for none."
+        )
+        matching: bool = Field(
+            False, description="The first founder is a quick annealing, for graphs that are alike."
+        )
+        founder_share: float = Field(
+            0.0, ge=0, le=1, description="Share of founders among the archive's later ants."
+        )
+
+    def new_founders(self, landscape: QapLandscape, parameters: Any) -> Any:
+        if not (parameters.relaxation or parameters.growths or parameters.matching):
+            return None
+        from problems.qap.founders import QapFounders
+
+        return QapFounders(landscape.terms, parameters.relaxation, parameters.growths, parameters.matching)
 
     def new_landscape(self, problem: Qap, parameters: Any) -> QapLandscape:
         return QapLandscape(
@@ -40,6 +62,10 @@ class QapAdapter(PipelineAdapter):
             return defaults
         return defaults | {
             "steps": Derived("2n up to n = 100, then n; 20n if uniform", _steps),
+            "relaxation": Derived("from n = 40: up to 500 if uniform, or 100 for graphs", _relaxation),
+            "growths": Derived("500 from n = 30 if a matrix is sparse", _growths),
+            "matching": Derived("from n = 20, for two graphs or when maximising", _is_matching),
+            "founder_share": _by_dominance(0.0, uniform=0.15),
             "tenure": _by_dominance(8.0, uniform=1.0),
             "gamma": _by_dominance(0.6, uniform=0.3),
             "p_best": _by_dominance(0.005, uniform=1e-100),
@@ -52,9 +78,23 @@ class QapAdapter(PipelineAdapter):
 
 
 def _is_uniform(qap: Qap) -> bool:
-    """Whether the flow dominance, the larger coefficient of variation of the two matrices, is low."""
-    off_diagonal = (side[~np.eye(qap.size, dtype=bool)].astype(np.float64) for side in (qap.a, qap.b))
-    return qap.size > 1 and all(entries.std() <= 0.75 * abs(entries.mean()) for entries in off_diagonal)
+    return qap.dominance <= 0.75
+
+
+def _is_matching(qap: Qap) -> bool:
+    opposed = qap.a.mean() * qap.b.mean() < 0
+    return qap.size >= 20 and bool(opposed or max(density(qap.a), density(qap.b)) <= 0.4)
+
+
+def _relaxation(qap: Qap) -> int:
+    """On structured instances its founders are too much alike, and random ones do better."""
+    most = 0 if qap.size < 40 else 500 if _is_uniform(qap) else 100 * _is_matching(qap)
+    steps = min(most, 10**11 // step_work(qap.a, qap.b))
+    return steps * (steps >= 30)
+
+
+def _growths(qap: Qap) -> int:
+    return 500 * (qap.size >= 30 and 0 < min(density(qap.a), density(qap.b)) <= 0.14)
 
 
 def _steps(qap: Qap) -> int:

@@ -29,6 +29,9 @@ class Adapter:
         """The defaults that suit this kind better than the algorithm's own. They may be `Derived`."""
         return {}
 
+    def new_founders(self, landscape: Any, parameters: Any) -> Any:
+        """Optional, for restart-cas: an object whose `found(row, rng, first)` writes a row, in slices."""
+
     def check(self, problem: Any, algorithm: str, parameters: Any) -> None:
         """Refuse what the algorithm cannot do on this instance."""
 
@@ -50,6 +53,8 @@ class AssignmentAdapter(MatrixAdapter):
     """For permutations whose pheromone joins places to items. It adds restart-cas."""
 
     default = "restart-cas"
+    FounderParameters: ClassVar[type[Model] | None] = None
+    """Those of `new_founders`."""
 
     def new_trails(self, landscape: Landscape, parameters: Any) -> Trails:
         from colony.pheromone.assignment_trails import AssignmentTrails

@@ -1,5 +1,6 @@
 """What the algorithms that keep a pheromone matrix have in common."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,8 @@ class MatrixSearch(Search):
             ants = slice(at, at + per_slice)
             trails.construct(self.rng, key, first + at, 1.0 if donors is None else gamma, solutions[ants])
             tally.ants += len(costs[ants])
+            if donors is None and landscape.improves:
+                yield from self.found(solutions[at], key, first + at, tally)
             if landscape.improves:
                 donor = None if donors is None else donors[at]
                 costs[at] = yield from self.improve_ant(solutions[at], donor, key, first + at, tally)
@@ -95,6 +98,10 @@ class MatrixSearch(Search):
                 if at + per_slice < count:
                     yield
         return {"solutions": solutions, "costs": costs}
+
+    def found(self, row: Array, key: int, ant: int, tally: Tally) -> Iterator[None]:
+        """A chance to replace an ant that had no donor."""
+        return iter(())
 
     def improve_ant(self, row: Array, donor: Array | None, key: int, ant: int, tally: Tally) -> Sliced[Any]:
         """Run the local search on a row that was just constructed, and return its cost."""

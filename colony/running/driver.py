@@ -112,6 +112,7 @@ class Run:
                 searched = progress.search_seconds - seconds_before
                 self._first_ant = launched if progress.simulated else monotonic() - searched
             if full:
+                request.listen()  # An engine may have joined Ray since.
                 self._recorder.progress(progress)
                 next_full = monotonic() + _FULL_STATUS_SECONDS
             self._observer.progress(progress, limit and max(0.0, limit - progress.search_seconds))

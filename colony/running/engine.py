@@ -60,3 +60,7 @@ class _InProcessSession:
 
     def checkpoint(self) -> Checkpoint:
         return self._queen.checkpoint()
+
+    def pause(self) -> None:
+        """The search clock stands still until the next poll."""
+        self._queen.ledger.stop_clock()

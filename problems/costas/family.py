@@ -2,6 +2,7 @@ from problems.family import Family, Generator
 
 FAMILY = Family(
     kinds=("costas",),
+    samples="problems.costas.samples:samples",
     restore="problems.costas.formats:restore",
     generators={"costas": Generator("problems.costas.formats:generate", "costas:18")},
     draw="problems.costas.drawing:draw",

@@ -2,6 +2,7 @@ from problems.family import Family, Generator, ReadOption
 
 FAMILY = Family(
     kinds=("csp", "colouring"),
+    samples="problems.csp.samples:samples",
     restore="problems.csp.formats:restore",
     formats=("XCSP3", "Model RB", "DIMACS .col and .cnf", "edge lists"),
     reader="problems.csp.formats",

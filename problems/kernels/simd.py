@@ -152,6 +152,17 @@ def mask_bits(typing: Any, mask: Any) -> Any:
     return types.uint64(mask), emit
 
 
+@intrinsic
+def bits_mask(typing: Any, bits: Any) -> Any:
+    """The reverse, for a vector of bytes: a lane for each bit of a uint32."""
+    mask = Vector(types.boolean, VECTOR_BYTES)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(arguments[0], context.get_value_type(mask))
+
+    return mask(types.uint32), emit
+
+
 def _compare(builder: Any, symbol: str, dtype: Any, left: Any, right: Any) -> Any:
     if isinstance(dtype, types.Float):
         return builder.fcmp_ordered(symbol, left, right)

@@ -4,6 +4,7 @@ from problems.family import TABLE, Family, ReadOption
 
 FAMILY = Family(
     kinds=("qap",),
+    samples="problems.qap.samples:samples",
     restore="problems.qap.formats:restore",
     formats=("QAPLIB",),
     reader="problems.qap.formats",

@@ -80,8 +80,24 @@ class Qap(Problem):
         items = self.checked(solution)
         if next(self.violated(items), None):
             return math.inf
-        cost = (self.a * self.b[np.ix_(items, items)]).sum()
+        if (arcs := self._arcs) is None:
+            cost = (self.a * self.b[np.ix_(items, items)]).sum()
+        else:
+            cost = (self.a[arcs] * self.b[items[arcs[0]], items[arcs[1]]]).sum()
         return (cost if self.linear is None else cost + self.linear[np.arange(self.size), items].sum()).item()
+
+    @cached_property
+    def _arcs(self) -> tuple[Array, ...] | None:
+        """Where the flows are, if they are few."""
+        return np.nonzero(self.a) if self.integral and 10 * np.count_nonzero(self.a) < self.a.size else None
+
+    @cached_property
+    def dominance(self) -> float:
+        """The larger coefficient of variation of the two matrices, without their diagonals."""
+        if self.size == 1:
+            return math.inf
+        sides = (side[~np.eye(len(side), dtype=bool)].astype(np.float64) for side in (self.a, self.b))
+        return max(float(each.std()) / (abs(float(each.mean())) or 1e-300) for each in sides)
 
     def checked(self, solution: ArrayLike, base: int = 0) -> Array:
         """The locations, counted from 0, that `solution` lists counting from `base`."""
@@ -165,9 +181,9 @@ class Qap(Problem):
 
 def _cost_bound(tables: Tables) -> float:
     with np.errstate(over="ignore", invalid="ignore"):
-        flows, ways = (np.sort(np.abs(side.astype(np.float64)), axis=None) for side in (tables.a, tables.b))
+        flows, ways = (np.sort(np.abs(side[side != 0].astype(np.float64)))[::-1] for side in tables[:2])
         linear = 0 if tables.linear is None else np.abs(tables.linear.astype(np.float64)).max(axis=1).sum()
-        return float(np.dot(flows, ways[-len(flows) :]) + linear)
+        return float(np.dot(flows[: len(ways)], ways[: len(flows)]) + linear)
 
 
 def _whole(matrix: Array) -> bool:

@@ -29,6 +29,11 @@ class FreePart(Reduction):
         self.feasible()
 
         (held, taken), a, b = pins.T, qap.a, qap.b
+        if len(free) == len(b) and not self._barred.any():
+            sign = -1 if qap.maximize else 1
+            costs = None if qap.linear is None else sign * qap.linear
+            super().__init__(type(qap)(sign * a, b, qap.name, linear=costs))
+            return
         given = np.zeros(barred.shape, a.dtype) if qap.linear is None else qap.linear
         flows, linear = np.zeros((2, len(vacant), len(vacant)), a.dtype)
         flows[: len(free), : len(free)] = a[np.ix_(free, free)]

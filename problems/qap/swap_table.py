@@ -84,19 +84,23 @@ def new_swap_table(terms: Terms, a: Array, b: Array, linear: Array | None = None
 
 @shared
 def _twins(a: Array, b: Array, linear: Array | None) -> Array:
-    twins = np.array([_twin_classes(np.ascontiguousarray(matrix)) for matrix in (a, b)])
+    twins = np.array(
+        [_twin_classes(np.ascontiguousarray(matrix), (matrix != 0).sum(axis=1)) for matrix in (a, b)]
+    )
     for classes, costs in zip(twins, () if linear is None else (linear, linear.T), strict=False):
-        alike = np.unique(costs, axis=0, return_inverse=True)[1].ravel()
+        first: dict[bytes, int] = {}
+        alike = np.array([first.setdefault(row.tobytes(), at) for at, row in enumerate(costs)])
         classes[:] = np.unique(alike * len(classes) + classes, return_inverse=True)[1]
     return twins
 
 
 @setup_kernel
-def _twin_classes(matrix: Array) -> Array:
+def _twin_classes(matrix: Array, counts: Array) -> Array:
     classes = np.arange(len(matrix)).astype(np.int32)
     for j in range(len(matrix)):
         for i in range(j):
-            same = classes[i] == i and matrix[i, i] == matrix[j, j] and matrix[i, j] == matrix[j, i]
+            same = classes[i] == i and counts[i] == counts[j]
+            same = same and matrix[i, i] == matrix[j, j] and matrix[i, j] == matrix[j, i]
             k = 0
             while same and k < len(matrix):
                 same = k == i or k == j or (matrix[i, k] == matrix[j, k] and matrix[k, i] == matrix[k, j])

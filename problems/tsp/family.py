@@ -2,6 +2,7 @@ from problems.family import NO_ROAD, TABLE, Family, ReadOption
 
 FAMILY = Family(
     kinds=("tsp",),
+    samples="problems.tsp.samples:samples",
     restore="problems.tsp.formats:restore",
     formats=("TSPLIB", "tables"),
     reader="problems.tsp.formats",

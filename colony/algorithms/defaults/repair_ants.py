@@ -14,11 +14,13 @@ from colony.pheromone.value_trails import ValueTrails
 from problems.csp.colouring import Colouring
 from problems.csp.instance import Csp
 from problems.csp.landscape import CspLandscape
-from problems.csp.local_search.portfolio import method_shares, require_method
+from problems.csp.local_search.portfolio import method_shares, require_method, suits_tabucol
 from problems.problem import Array
 
 
 def _child_effort(csp: Csp) -> int:
+    if isinstance(csp, Colouring) and suits_tabucol(csp):
+        return max(250_000, 50 * csp.size**2 // csp.colors)
     return max(10**6, 64 * len(csp.scopes) if isinstance(csp, Colouring) else 0)
 
 
@@ -50,7 +52,7 @@ class RepairAnts(RestartCas):
             "generation_size": Derived("one for each method", lambda csp: len(method_shares(csp))),
             "gamma": 0.5,
             "patience": 5,
-            "epoch": Derived("400 for a colouring, else 0", lambda csp: 400 * isinstance(csp, Colouring)),
+            "epoch": Derived("800 for a colouring, else 0", lambda csp: 800 * isinstance(csp, Colouring)),
             "archive": Derived(
                 "256, fewer past 15,000 variables", lambda csp: max(4, min(256, 4_000_000 // csp.size))
             ),
@@ -59,7 +61,7 @@ class RepairAnts(RestartCas):
             "own_ants_per_place": 50,
             "spacing": 0.3,
             "colony_share": 0.25,
-            "child_effort": Derived("64 for each constraint, at least 10^6", _child_effort),
+            "child_effort": Derived("50 n^2 / colours for TabuCol, else 64 for each edge", _child_effort),
         }
 
     @classmethod

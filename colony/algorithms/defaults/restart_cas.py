@@ -10,8 +10,10 @@ from colony.algorithms.defaults.shared_archive import SharedArchive
 from colony.algorithms.papers.cas import FOUNDING, Cas, CasParameters
 from colony.framework.elite import Elite
 from colony.framework.islands import Islands
+from colony.framework.parameters import combined
 from colony.framework.search import Ants, Sliced
 from colony.framework.tally import Tally
+from problems.kernels.rng import seed_stream
 from problems.problem import Array, Arrays, Problem
 
 
@@ -53,7 +55,7 @@ class RestartCas(Islands, Cas):
         super().__init__(problem, parameters, seed)
         self.elite = Elite("elite", parameters.elite, self.landscape.size, self.worst_cost, _is_like)
         self.idle, self.restarts = self.new_counter("idle"), self.new_counter("restarts")
-        self._shared = None
+        self._shared, self._founders = None, self.adapter.new_founders(self.landscape, parameters)
         if parameters.epoch and self.landscape.crossover is not None and self.landscape.improves:
             self._shared = SharedArchive(self.landscape, parameters)
         self._common = self.elite.state | (self._shared.state if self._shared else {})
@@ -62,6 +64,11 @@ class RestartCas(Islands, Cas):
             np.zeros((1, self.landscape.size), np.int32),
             np.zeros(1, self.landscape.cost_dtype),
         )
+
+    @classmethod
+    def parameter_model(cls, adapter: Any) -> Any:
+        model, more = super().parameter_model(adapter), getattr(adapter, "FounderParameters", None)
+        return combined(more, model) if more else model
 
     def start(self, initial: Array | None) -> None:
         super().start(initial)
@@ -89,8 +96,10 @@ class RestartCas(Islands, Cas):
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         shared = self._shared
         if shared and shared.open:
-            shared.breed(key, self.workers, self.rng, self._child[0])
+            bred = shared.breed(key, self.workers, self.rng, self._child[0])
             tally.ants += 1
+            if self._founders and (not bred or key % 1000 < 1000 * self.parameters.founder_share):
+                yield from self.found(self._child[0], key, 1, tally)
             self._cost[0] = yield from self.improve_child(self._child[0], key, tally)
             shared.admit(self._child, self._cost)
             shared.count_work(1, self.workers)
@@ -100,6 +109,13 @@ class RestartCas(Islands, Cas):
         yield from super().advance(key, quota, tally)
         if shared:
             shared.count_work(work, self.workers)
+
+    def found(self, row: Array, key: int, ant: int, tally: Tally) -> Iterator[None]:
+        if self._founders:
+            seed_stream(self.rng, key ^ 1, ant)
+            for _ in self._founders.found(row, self.rng, not (ant or self.age[0] or self.restarts[0])):
+                tally.lap("construction")
+                yield
 
     def improve_child(self, child: Array, key: int, tally: Tally) -> Sliced[Any]:
         return self.improve_ant(child, None, key, 0, tally)
@@ -118,6 +134,8 @@ class RestartCas(Islands, Cas):
 
     def warm_up(self) -> None:
         super().warm_up()
+        if self._founders:
+            self._founders.warm_up()
         if self._shared:
             self._shared.warm_up()
 

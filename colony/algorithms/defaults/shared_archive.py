@@ -72,10 +72,10 @@ class SharedArchive:
             places = length // max(parameters.ants_per_place, parameters.own_ants_per_place * workers)
             self._begin_epoch(length, -parameters.colony_share * length if epoch.length else 0, places)
 
-    def breed(self, key: int, workers: int, rng: Rng, child: Array) -> None:
+    def breed(self, key: int, workers: int, rng: Rng, child: Array) -> bool:
         places = int(self.epoch.places)
         founding = self.epoch.done < places * workers
-        _breed(self._crossover, self._members, places if founding else 2, key, rng, child)
+        return _breed(self._crossover, self._members, places if founding else 2, key, rng, child)
 
     def admit(self, rows: Array, costs: Array, source: int = ITSELF) -> None:
         left = 1 - max(0, self.epoch.done) / max(1, self.epoch.length)
@@ -114,8 +114,8 @@ class SharedArchive:
 
 
 @kernel
-def _breed(crossover: Crossover, members: Members, least: int, key: int, rng: Rng, child: Array) -> None:
-    """A child of two random members, or a random row while there are fewer than `least`."""
+def _breed(crossover: Crossover, members: Members, least: int, key: int, rng: Rng, child: Array) -> bool:
+    """A child of two random members, or a random row and False while there are fewer than `least`."""
     seed_stream(rng, key, 0)
     slots, count = members.near, 0
     for slot, arrival in enumerate(members.arrivals):
@@ -123,10 +123,11 @@ def _breed(crossover: Crossover, members: Members, least: int, key: int, rng: Rn
             slots[count], count = slot, count + 1
     if count < least:
         randomise(crossover, rng, child)
-        return
+        return False
     donor = below(rng, count)
     mate = (donor + 1 + below(rng, count - 1)) % count
     cross(crossover, members.rows[slots[donor]], members.rows[slots[mate]], rng, child)
+    return True
 
 
 @kernel

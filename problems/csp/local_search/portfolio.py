@@ -26,6 +26,11 @@ def portfolio(problem: Csp, choice: str) -> list[tuple[Method, float]]:
     return [(QueenSwaps(problem.size), 1.0)]
 
 
+def suits_tabucol(problem: Csp) -> bool:
+    """Its moves take time by the vertices and not by the neighbours, so a graph must not be very sparse."""
+    return isinstance(problem, Colouring) and problem.size <= min(4096, 10 * len(problem.scopes) ** 0.5)
+
+
 def method_shares(problem: Csp) -> dict[str, float]:
     if isinstance(problem, Sat):
         lengths = np.diff(problem.starts)
@@ -33,6 +38,8 @@ def method_shares(problem: Csp) -> dict[str, float]:
         return {"walk": 1.0, "weighting": 0.2} if uniform else {"weighting": 1.0, "walk": 0.2}
     if not isinstance(problem, BinaryCsp):
         return {"walk": 1.0}
+    if suits_tabucol(problem):
+        return {"tabu": 1.0, "walk": 0.5, "weighting": 0.2, "propagation": 0.05}
     # A model repeats a few relations, where random constraints are each their own.
     if isinstance(problem, Colouring) or len(problem.tables) > 0.9 * len(problem.scopes):
         return {"walk": 1.0, "weighting": 0.1, "propagation": 0.05, "tabu": 0.05}
@@ -47,6 +54,7 @@ def require_method(problem: Csp, choice: str) -> None:
 
 
 def _binary_methods(problem: BinaryCsp, shares: dict[str, float]) -> list[tuple[Method, float]]:
+    from problems.csp.local_search import narrow_walk, tabucol
     from problems.csp.local_search.binary_network import binary_network
     from problems.csp.local_search.focused_walk import FocusedWalk
     from problems.csp.local_search.propagation import Propagation
@@ -55,6 +63,10 @@ def _binary_methods(problem: BinaryCsp, shares: dict[str, float]) -> list[tuple[
     network, constant = binary_network(problem)
 
     def method(name: str) -> Method:
+        if name == "tabu" and isinstance(problem, Colouring) and suits_tabucol(problem):
+            return tabucol.TabuCol(problem)
+        if name == "walk" and not isinstance(problem, Colouring) and narrow_walk.suits(network):
+            return narrow_walk.NarrowWalk(network, constant)
         if name in ("tabu", "weighting"):
             return TableSearch(network, constant, isinstance(problem, Colouring), name == "weighting")
         return FocusedWalk(network, constant) if name == "walk" else Propagation(network, constant)

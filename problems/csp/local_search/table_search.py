@@ -16,6 +16,7 @@ from problems.csp.local_search.method import (
     remove_violated,
     save_best,
 )
+from problems.csp.local_search.tabu_ring import TabuRing, clear, free_later, new_ring, take_due
 from problems.kernels.bits import nth_set_bit, popcount
 from problems.kernels.jit import U, as_int, inline, kernel
 from problems.kernels.rng import Rng, below
@@ -32,8 +33,6 @@ from problems.kernels.simd import (
 )
 from problems.problem import Array
 
-_RING = 1024
-
 
 class Table(NamedTuple):
     conflicts: Array
@@ -46,8 +45,7 @@ class Table(NamedTuple):
     heavy: Array
     """The constraints of weight over 1; the last entry is how many."""
     seen: Array
-    releases: Array
-    """A ring of the cells that stop being tabu at each coming step, or -1."""
+    ring: TabuRing
     colouring: bool
     """Every constraint is "not equal", so a move changes two cells of a row."""
 
@@ -77,7 +75,7 @@ class TableSearch(Method):
             np.ones(constraints, np.int32),
             np.zeros(constraints + 1, np.int32),
             np.zeros(size, np.int64),
-            np.zeros(_RING, np.int64),
+            new_ring(),
             colouring,
         )
 
@@ -121,8 +119,7 @@ def _set_up(network: BinaryNetwork, table: Table, violated: Violated, given: Arr
                 1,
             )
             table.weights[arc.constraint] = 1
-    for slot in range(_RING):
-        table.releases[slot] = -1
+    clear(table.ring)
     table.heavy[-1] = 0
 
 
@@ -243,18 +240,13 @@ def _raise_weights(network: BinaryNetwork, table: Table, violated: Violated, for
 def _search(
     network: BinaryNetwork, table: Table, violated: Violated, rules: Rules, work: int, rng: Rng, best: Array
 ) -> int:
-    counters, conflicts, releases, vectors = (
-        violated.counters,
-        table.conflicts,
-        table.releases,
-        1 + network.binary.width // 32,
-    )
+    counters, conflicts, vectors = violated.counters, table.conflicts, 1 + network.binary.width // 32
     while work > 0 and counters.count:
         counters.step += 1
-        slot = counters.step % _RING
-        if releases[slot] >= 0:
-            conflicts[releases[slot] >> 32, U(releases[slot])] -= table.barrier
-            releases[slot] = -1
+        due = take_due(table.ring, counters.step)
+        while due >= 0:
+            conflicts[U(table.ring.variables[U(due)]), U(table.ring.values[U(due)])] -= table.barrier
+            due = as_int(table.ring.next_due[U(due)])
         variable, change, scanned = _best_move(network, table, violated, rng)
         work -= 20 + 3 * scanned * vectors
         if not rules.tenure and (change > 0 or (change == 0 and below(rng, 100) >= SIDEWAYS_PERCENT)):
@@ -267,10 +259,9 @@ def _search(
             _move(network, table, violated, variable, new)
             work -= as_int(network.binary.starts[variable + 1] - network.binary.starts[variable]) * vectors
             if rules.tenure:
-                slot += 1 + min(below(rng, rules.tenure) + scanned * 3 // 5, _RING // 2)
-                while releases[slot % _RING] >= 0:
-                    slot += 1
-                releases[slot % _RING] = variable << 32 | old
+                free_later(
+                    table.ring, counters.step, below(rng, rules.tenure) + scanned * 3 // 5, variable, old
+                )
             else:
                 conflicts[variable, old] -= table.barrier
             note_best(violated, table.values, best, variable, old)

@@ -68,7 +68,7 @@ def test_the_queen_meets_a_workers_prefix_pheromone_half_way():
 
 
 DEFAULTS = {
-    "qap": (random_qap(60, "symmetric"), 2400, {"steps": 10, "lead": 50, "epoch": 300}),
+    "qap": (random_qap(60, "symmetric"), 2400, {"steps": 10, "lead": 50, "epoch": 300, "relaxation": 0}),
     "tsp": (random_tsp(1000, "euclidean"), 3000, {"region": 100, "kicks": 10}),
     "colouring": (random_colouring(150, 0.5, 17), 1200, {"effort": 10**4, "child_effort": 10**5, "lead": 5}),
     "csp": (load("random-csp:60,6,0.9,0.4,seed=1"), 2000, {"patience": 1, "effort": 50, "growth": 1}),

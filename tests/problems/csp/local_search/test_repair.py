@@ -1,4 +1,4 @@
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -35,6 +35,8 @@ PROBLEMS = {
     "two vectors": uneven_csp(30, 23, 0.7),
     "two words": uneven_csp(20, 70, 0.9),
     "colouring": Colouring(Graph(25, [pair for pair in combinations(range(25), 2) if hash(pair) % 3]), 4),
+    "many colours": Colouring(Graph(140, list(combinations(range(140), 2))), 70),
+    "sparse colouring": Colouring(Graph(151, [(vertex, (vertex + 1) % 151) for vertex in range(151)]), 2),
     "sat": random_sat(40, 300),
     "queens": Queens(3),
 }
@@ -63,6 +65,49 @@ def test_the_weighted_conflict_table_equals_a_recount(name):
         expected[i] += weight * problem.tables[relation, :, table.values[j]]
         expected[j] += weight * problem.tables[relation, table.values[i]]
     assert np.array_equal(table.conflicts[:, : expected.shape[1]] % table.barrier, expected)
+
+
+def test_tabucols_tables_equal_a_recount():
+    problem = PROBLEMS["colouring"]
+    ((method, _),) = portfolio(problem, "tabu")
+    list(method.repair(np.zeros(problem.size, np.int32), 50_000, new_rng(3)))
+    colours, expected = method._colours, np.zeros((problem.colors, problem.size), int)
+    for one, other in problem.scopes:
+        expected[colours.of[other], one] += 1
+        expected[colours.of[one], other] += 1
+    listed = colours.listed[: colours.listed[-1]]
+    assert np.array_equal(colours.conflicts[:, : problem.size] % 16_000, expected)
+    assert sorted(listed) == np.flatnonzero(expected[colours.of, np.arange(problem.size)]).tolist()
+    assert np.array_equal(colours.rows[: len(listed), : problem.colors], colours.conflicts[:, listed].T)
+
+
+def test_the_narrow_walk_keeps_what_each_arc_forbids():
+    problem = PROBLEMS["two vectors"]
+    ((method, _),) = portfolio(problem, "walk")
+    list(method.repair(np.zeros(problem.size, np.int32), 50_000, new_rng(3)))
+    values, width = method._walk.values, problem.tables.shape[1]
+    expected = np.zeros((problem.size, width), int)
+    for (i, j), relation in zip(problem.scopes, problem.relations, strict=True):
+        expected[i] += problem.tables[relation, :, values[j]]
+        expected[j] += problem.tables[relation, values[i]]
+    for variable, (start, end) in enumerate(pairwise(method._rows.starts)):
+        bits = method._walk.forbidden[start:end, None] >> np.arange(width) & 1
+        assert bits.sum(axis=0).tolist() == expected[variable].tolist()
+
+
+@pytest.mark.parametrize("kind", ["colouring", "tables"])
+def test_the_tabu_list_shrinks_with_the_conflicts(kind):
+    pairs = [pair for pair in np.argwhere(np.random.default_rng(0).random((200, 200)) < 0.03) if np.ptp(pair)]
+    clique = list(combinations(range(7), 2))
+    problem = Colouring(Graph(200, pairs + clique), 6)
+    if kind == "tables":
+        problem = BinaryCsp.from_tables([6] * 200, [(pair, np.eye(6)) for pair in problem.scopes])
+    ((method, _),) = portfolio(problem, "tabu")
+    assert list(method.repair(np.zeros(200, np.int32), 300_000, new_rng(0)))[-1] == 1
+    barred = (
+        method._colours.conflicts >= 16_000 if kind == "colouring" else method._table.conflicts[:, :6] > 8000
+    )
+    assert barred.sum() - 200 < 20
 
 
 def test_propagation_solves_exactly_what_enumeration_solves():

@@ -1,0 +1,14 @@
+"""Instances for `colony compile`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from problems.problem import Problem
+from problems.qap.instance import Qap
+
+
+def samples() -> Sequence[Problem]:
+    """Whole and real costs, each dense and sparse."""
+    a, b = np.random.default_rng(0).integers(1, 9, (2, 32, 32))
+    return [Qap(flows, b * unit) for flows in (a, np.eye(32, k=1)) for unit in (1, 0.3, 10**8)]
