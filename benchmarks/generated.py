@@ -1,6 +1,10 @@
 """Generated QAPs whose optimum, or a very good cost, is known."""
 
+from typing import Any
+
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
 
 
 def graph_and_copy(size: int, chance: float, moved: float, seed: int) -> tuple[np.ndarray, np.ndarray, int]:
@@ -19,3 +23,27 @@ def grid_on_grid(side: int, seed: int) -> tuple[np.ndarray, np.ndarray, int]:
     points, order = np.argwhere(np.ones((side, side))), np.random.default_rng(seed).permutation(side * side)
     ways = np.abs(points[:, None] - points).sum(axis=-1)
     return (ways == 1).astype(int)[np.ix_(order, order)], ways, int((ways == 1).sum())
+
+
+def sparse_graph_and_copy(size: int, degree: float, moved: float, seed: int) -> tuple[Any, Any, int]:
+    """As `graph_and_copy`, in sparse matrices."""
+    rng, count = np.random.default_rng(seed), int(size * degree / 2)
+    edges = rng.integers(size, size=(count, 2))
+    copy = np.concatenate([edges[int(moved * count) :], rng.integers(size, size=(int(moved * count), 2))])
+    a, b, order = _adjacency(size, edges), _adjacency(size, copy), rng.permutation(size)
+    return a, b[order][:, order], int((a * b).sum())
+
+
+def mesh_on_grid(side: int, jitter: float, seed: int) -> tuple[Any, np.ndarray, int]:
+    """Flows between near points of a grid, once jittered; the grid's points; and the cost of going back."""
+    rng, points = np.random.default_rng(seed), np.argwhere(np.ones((side, side)))
+    order = rng.permutation(len(points))
+    moved = points[order] + jitter * rng.standard_normal(points.shape)
+    flows = _adjacency(len(points), KDTree(moved).query_pairs(1.4, output_type="ndarray")).tocoo()
+    return flows, points, int(np.abs(points[order[flows.row]] - points[order[flows.col]]).sum())
+
+
+def _adjacency(size: int, edges: np.ndarray) -> Any:
+    edges = edges[edges[:, 0] != edges[:, 1]]
+    one_way = csr_array((np.ones(len(edges), int), tuple(edges.T)), (size, size))
+    return (one_way + one_way.T).sign()

@@ -15,7 +15,7 @@ from scipy.stats import bootstrap
 
 import colony
 from benchmarks.common import data, error_percent, instance, print_table
-from benchmarks.generated import graph_and_copy, grid_on_grid
+from benchmarks.generated import graph_and_copy, grid_on_grid, mesh_on_grid, sparse_graph_and_copy
 from benchmarks.race import Timing, finished, parser, pinned_pool, race, run_peer, time_colony
 
 Rows = Iterator[list[object]]
@@ -58,6 +58,7 @@ def errors(timings: list[Timing], best: float) -> str:
 def time_arrays(make: Any, maximize: bool, seconds: float, seed: int) -> Timing:
     """From the arrays to the answer. The cost is given as a share of the known one."""
     colony.solve(colony.Qap(*graph_and_copy(250, 0.04, 0, 0)[:2], maximize=True), ants=1)
+    colony.solve(colony.Qap(*grid_on_grid(14, 0)[:2]), ants=1)
     a, b, known = make(seed)
     started = perf_counter()
     result = colony.solve(colony.Qap(a, b, maximize=maximize), time=seconds, target=known, seed=seed)
@@ -97,16 +98,6 @@ def bma(binary: str, path: Path, seconds: float, seed: int) -> Timing:
 
 
 def qap(pool: Any, options: Any) -> Rows:
-    for side in (16, 32):
-        (ours,) = race(pool, options.seeds, partial(time_arrays, partial(grid_on_grid, side), False, 10))
-        yield [
-            f"A grid of {side * side}",
-            10,
-            finished(ours),
-            median(t.seconds for t in ours),
-            errors(ours, 1),
-            "",
-        ]
     for name, seconds, long in [
         ("dre42", 30, False), ("dre56", 30, False), ("dre90", 60, False), ("lipa80a", 30, False),
         ("tai150b", 30, True), ("tai80a", 60, True), ("tai100a", 60, True),
@@ -125,6 +116,38 @@ def qap(pool: Any, options: Any) -> Rows:
             errors(ours, best),
             errors(theirs, best),
         ]
+
+
+def time_sparse(kind: str, size: int, noise: float, algorithm: str | None, seed: int) -> Timing:
+    """From the arrays to the planted cost, or for a jittered mesh to the end of 5 s."""
+    colony.solve(colony.Qap(np.eye(200, k=1), np.ones((200, 200), int)), algorithm=algorithm, ants=1)
+    if kind == "Matching":
+        a, b, known = sparse_graph_and_copy(size, 20, noise, seed)
+        keywords, limits = {"maximize": True}, {"time": 20, "target": known}
+    else:
+        (a, points, known), b = mesh_on_grid(round(size**0.5), noise, seed), None
+        keywords, limits = (
+            {"points": points, "metric": "manhattan"},
+            {"time": 5, "target": 0 if noise else known},
+        )
+    started = perf_counter()
+    result = colony.solve(colony.Qap(a, b, **keywords), algorithm=algorithm, seed=seed, **limits)
+    return Timing(perf_counter() - started, result.status == "target", result.cost / known)
+
+
+def sparse(pool: Any, options: Any) -> Rows:
+    for case in [
+        ("Matching", 10_000, 0.05, None), ("Mesh", 10_000, 0, None), ("Mesh", 10_000, 0.5, None),
+        ("Mesh", 1024, 0.5, None), ("Mesh", 1024, 0.5, "restart-cas"),
+    ]:  # fmt: skip
+        (ours,) = race(pool, options.long_seeds, partial(time_sparse, *case))
+        yield [*case, finished(ours), median(t.seconds for t in ours), errors(ours, 1)]
+
+
+def grids(pool: Any, options: Any) -> Rows:
+    for side in (16, 32):
+        (ours,) = race(pool, options.seeds, partial(time_arrays, partial(grid_on_grid, side), False, 10))
+        yield [side * side, finished(ours), median(t.seconds for t in ours)]
 
 
 def time_colouring(path: Path, colours: int, seconds: float, seed: int) -> Timing:
@@ -182,6 +205,8 @@ VERSUS = ["Instance", "Colony, s", "Solved", "Peer, s", "Solved", "Ratio"]
 TABLES = {
     matching: ["Graphs", "Colony, s", "Reached", "Share", "SciPy, s", "Reached", "Share"],
     qap: ["Instance", "Limit, s", "Reached", "Median, s", "Error, %", "BMA's error, %"],
+    grids: ["A grid of", "Reached", "Median, s"],
+    sparse: ["Task", "Size", "Noise", "Algorithm", "Reached", "Median, s", "Above the planted cost, %"],
     colouring: VERSUS,
     tsp: VERSUS,
     sat: VERSUS,

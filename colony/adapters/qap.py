@@ -9,10 +9,14 @@ from pydantic import Field
 from colony.framework.adapter import PipelineAdapter
 from colony.framework.parameters import Derived, per_size
 from colony.models import Model
+from problems.errors import InputError
 from problems.problem import Array
 from problems.qap.instance import Qap
 from problems.qap.landscape import QapLandscape
 from problems.qap.relaxation import density, step_work
+from problems.tables.matrix import MAX_DENSE_ROWS
+
+_FOR_SPARSE = "annealing-ants"
 
 
 class TabuParameters(Model):
@@ -41,6 +45,14 @@ class QapAdapter(PipelineAdapter):
             0.0, ge=0, le=1, description="Share of founders among the archive's later ants."
         )
 
+    def default_for(self, problem: Qap, given: Mapping[str, Any]) -> str:
+        """Parameters given without an algorithm are those of restart-cas, where it runs."""
+        return _FOR_SPARSE if problem.large or (_is_sparse_layout(problem) and not given) else self.default
+
+    def admit(self, problem: Qap, algorithm: str) -> None:
+        if problem.large and algorithm != _FOR_SPARSE:
+            raise InputError(f"{algorithm} takes up to {MAX_DENSE_ROWS:,} locations; use {_FOR_SPARSE}")
+
     def new_founders(self, landscape: QapLandscape, parameters: Any) -> Any:
         if not (parameters.relaxation or parameters.growths or parameters.matching):
             return None
@@ -57,6 +69,8 @@ class QapAdapter(PipelineAdapter):
         return np.argsort(-np.abs(problem.a.sum(axis=1, dtype=np.float64)), kind="stable")
 
     def defaults(self, algorithm: str, given: Mapping[str, Any]) -> dict[str, Any]:
+        if algorithm == _FOR_SPARSE:
+            return {}
         defaults = super().defaults(algorithm, given) | {"steps": per_size(4)}
         if algorithm != "restart-cas" or given.get("local_search", "ro-ts") != "ro-ts":
             return defaults
@@ -79,6 +93,13 @@ class QapAdapter(PipelineAdapter):
 
 def _is_uniform(qap: Qap) -> bool:
     return qap.dominance <= 0.75
+
+
+def _is_sparse_layout(qap: Qap) -> bool:
+    """Ro-TS leads on smaller ones, and the annealing's founders know nothing of a linear term."""
+    plain = qap.linear is None or not qap.linear.any()
+    sparse = np.count_nonzero(qap.a) <= qap.size * min(40, qap.size / 16)
+    return qap.size >= 180 and plain and bool(sparse) and not _is_matching(qap)
 
 
 def _is_matching(qap: Qap) -> bool:

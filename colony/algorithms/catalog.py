@@ -1,6 +1,7 @@
 """The algorithms by name, and what each needs of a problem. A module is imported only when a run needs it."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from colony.framework.adapter import (
     AssignmentAdapter,
@@ -14,6 +15,7 @@ from colony.framework.search import Search
 from colony.models import suggestion
 from problems.errors import InputError, quote
 from problems.lazy import resolve
+from problems.problem import Problem
 
 
 class Algorithm(NamedTuple):
@@ -48,6 +50,7 @@ ALGORITHMS = {
     "near-miss-ants": Algorithm("defaults.near_miss_ants:NearMissAnts", "costas"),
     "exhaustive": Algorithm("exhaustive.search:Exhaustive", "costas"),
     "restart-cas": Algorithm("defaults.restart_cas:RestartCas", AssignmentAdapter),
+    "annealing-ants": Algorithm("defaults.annealing_ants:AnnealingAnts", "qap"),
     "edge-assembly-ants": Algorithm("defaults.tours.edge_assembly_ants:EdgeAssemblyAnts", "tsp"),
     "chained-lk": Algorithm("defaults.chained_lk:ChainedLk", "tsp"),
     "repair-ants": Algorithm("defaults.repair_ants:RepairAnts", "csp"),
@@ -62,9 +65,13 @@ def known(algorithm: str) -> str:
     return name
 
 
-def choose(kind: str, algorithm: str | None) -> tuple[str, type[Search]]:
-    """The named algorithm for this kind of problem, or the strongest one."""
-    name = adapter_for(kind).default if algorithm is None else known(algorithm)
+def strongest(problem: Problem, given: Mapping[str, Any]) -> str:
+    return adapter_for(problem.kind).default_for(problem.reduction().searched, given)
+
+
+def choose(kind: str, algorithm: str) -> tuple[str, type[Search]]:
+    """The named algorithm, if it runs on this kind of problem."""
+    name = known(algorithm)
     if not ALGORITHMS[name].runs_on(kind):
         fitting = ", ".join(other for other, each in ALGORITHMS.items() if each.runs_on(kind))
         fitting += adapter_for(kind).for_other_algorithms

@@ -25,6 +25,13 @@ class Adapter:
     for_other_algorithms: ClassVar[str] = ""
     """The end of the message that refuses one."""
 
+    def default_for(self, problem: Any, given: Mapping[str, Any]) -> str:
+        """The strongest algorithm for this instance, and for these parameters."""
+        return self.default
+
+    def admit(self, problem: Any, algorithm: str) -> None:
+        """Refuse an algorithm that cannot take this instance with any parameters."""
+
     def defaults(self, algorithm: str, given: Mapping[str, Any]) -> dict[str, Any]:
         """The defaults that suit this kind better than the algorithm's own. They may be `Derived`."""
         return {}

@@ -89,6 +89,7 @@ class Search(ABC):
     def resolve_parameters(cls, problem: Problem, given: Mapping[str, Any], name: str) -> Model:
         """Every parameter's value. Extend it to refuse an instance that the algorithm cannot take."""
         adapter = adapter_for(problem.kind)
+        adapter.admit(problem, name)
         model = cls.parameter_model(adapter)
         values = by_current_names(given, model.model_fields)
         for key, default in (cls.defaults(values) | adapter.defaults(name, values)).items():

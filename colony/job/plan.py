@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from colony.algorithms.catalog import choose, known
+from colony.algorithms.catalog import choose, known, strongest
 from colony.framework.adapter import adapter_for
 from colony.framework.parameters import by_current_names, with_old_names, without_old_names
 from colony.framework.search import Search
@@ -31,7 +31,9 @@ class Setup(Record):
         if settings.mode == "sync" and (settings.isolated or settings.workers_per_relay):
             what = "be isolated" if settings.isolated else "have relays"
             raise InputError(f"synchronous workers build each generation together, so they cannot {what}")
-        name, search = choose(problem.kind, settings.algorithm or default)
+        name, search = choose(
+            problem.kind, settings.algorithm or default or strongest(problem, settings.given_parameters())
+        )
         if search.exhaustive and (settings.mode == "sync" or settings.isolated):
             what = "isolated workers" if settings.isolated else "synchronous mode"
             raise InputError(f"the queen deals out the units of an exhaustive hunt, so it has no {what}")

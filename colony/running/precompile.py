@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from colony.algorithms.catalog import ALGORITHMS
-from colony.framework.adapter import adapted_kinds, adapter_for
+from colony.algorithms.catalog import ALGORITHMS, strongest
+from colony.framework.adapter import adapted_kinds
 from colony.job.hunt import EXHAUSTIVE, HUNT_ALGORITHM
 from colony.job.plan import Limits, Plan, Setup
 from colony.job.settings import Settings
@@ -40,9 +40,7 @@ def _plans(kinds: Sequence[str], every: bool) -> Iterator[Plan]:
     wanted = (family.samples for family in families() if family.samples and set(family.kinds) & set(kinds))
     for problem in (problem for samples in wanted for problem in resolve(samples)() if problem.kind in kinds):
         names = [name for name, each in ALGORITHMS.items() if each.runs_on(problem.kind)]
-        chosen = [
-            Settings(algorithm=name) for name in (names if every else [adapter_for(problem.kind).default])
-        ]
+        chosen = [Settings(algorithm=name) for name in (names if every else [strongest(problem, {})])]
         for settings in chosen + _HUNTS * (EXHAUSTIVE in names):
             try:
                 setup = Setup.of(problem, settings)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from colony.algorithms.catalog import choose
+from colony.algorithms.catalog import strongest
 from colony.exchange.ledger import Checkpoint
 from colony.job.hunt import HUNT_ALGORITHM
 from colony.job.plan import Limits, Plan, Setup
@@ -214,7 +214,9 @@ def _difference(
         return "problem"
     if command != job.command and settings.algorithm is None:  # The other command means its own algorithm.
         settings = settings.model_copy(
-            update={"algorithm": choose(problem.kind, default_algorithm(command))[0]}
+            update={
+                "algorithm": default_algorithm(command) or strongest(problem, settings.given_parameters())
+            }
         )
     if settings.algorithm is None and job.setup.search(problem).exhaustive:
         return "kind (it is an exhaustive hunt)"

@@ -11,12 +11,13 @@ import numpy as np
 from problems.errors import InputError, quote
 from problems.problem import Array, Arrays
 from problems.qap.instance import MAX_SIZE, Qap
+from problems.qap.sparse import restored
 from problems.reading.containers import read_source
 from problems.reading.match import Match
 from problems.reading.options import Options
 from problems.reading.text import Text
 from problems.tables.files import read_shaped, read_table
-from problems.tables.matrix import Matrix
+from problems.tables.matrix import Matrix, square_of
 from problems.tables.names import index_of
 from problems.tables.pairs import is_edge_list, read_edges
 from problems.tables.points import Points
@@ -42,7 +43,7 @@ def read(text: Text, options: Options) -> Qap:
         b = _read_distances(read_source(os.fspath(second)), options.take("table"), keywords["maximize"])
         keywords["delimiter"] = marks[0]
     if (linear := options.take("linear")) is not None:
-        keywords["linear"] = read_shaped(read_source(linear), (len(a.values), len(b.values)), "a cost")
+        keywords["linear"] = read_shaped(read_source(linear), (a.size, b.values.shape[0]), "a cost")
     for key, flag in (("pins", "pin"), ("forbidden", "forbid")):
         given = options.take(flag) or ()
         keywords[key] = [_placement(each, a, b) for each in ([given] if isinstance(given, str) else given)]
@@ -60,7 +61,7 @@ def _read_qaplib(text: Text) -> Array:
     words = head.split(maxsplit=3)
     size = text.integer(line, words[0])
     if not 1 <= size <= MAX_SIZE:
-        raise text.error(line, f"the size of a QAP must be from 1 to {MAX_SIZE}, not {size}")
+        raise text.error(line, f"the size of a QAP must be from 1 to {MAX_SIZE:,}, not {size}")
     entries, values = 2 * size * size, text.numbers()
     # A short first line may add a best known cost and a bound. On a long one, the matrices start.
     header = len(words) if len(words) <= 3 and len(values) > len(words) else 1
@@ -82,7 +83,7 @@ def _ends_with_a_cost(text: Text) -> bool:
 def _read_flows(text: Text) -> tuple[Matrix, str]:
     if edges := _adjacency(text, numbers_too=True):
         return edges, ",."
-    flows, marks = read_table(text, "matrix", "a flow", with_diagonal=True)
+    flows, marks = read_table(text, "matrix", "a flow", with_diagonal=True, sparse=True)
     assert isinstance(flows, Matrix)
     return flows, marks
 
@@ -90,7 +91,7 @@ def _read_flows(text: Text) -> tuple[Matrix, str]:
 def _read_distances(text: Text, table: str | None, maximize: bool) -> Matrix | Points:
     if table is None and (edges := _adjacency(text, numbers_too=maximize)):
         return edges
-    found = read_table(text, table, "a distance", with_diagonal=True)[0]
+    found = read_table(text, table, "a distance", with_diagonal=True, sparse=maximize)[0]
     if isinstance(found, Matrix) and not maximize:
         for half in (np.tril(found.values, -1), np.triu(found.values, 1)):
             if len(half) > 2 and not half.any() and np.nan_to_num(found.values).any():
@@ -111,9 +112,8 @@ def _adjacency(text: Text, numbers_too: bool) -> Matrix | None:
         return None
     names, pairs = read_edges(sheet)
     if len(names) > MAX_SIZE:
-        raise text.error(text.first_line, f"a QAP may have up to {MAX_SIZE} vertices, not {len(names)}")
-    values = np.full((len(names), len(names)), np.nan)
-    values[pairs[:, 0], pairs[:, 1]] = values[pairs[:, 1], pairs[:, 0]] = 1
+        raise text.error(text.first_line, f"a QAP may have up to {MAX_SIZE:,} vertices, not {len(names)}")
+    values = square_of(len(names), np.concatenate([pairs, pairs[:, ::-1]]), 1.0, sparse=numbers_too)
     return Matrix(values, names, names, whole=True, gaps_are_meant=True)
 
 
@@ -124,7 +124,7 @@ def _placement(given: str, a: Matrix, b: Matrix | Points) -> tuple[object, objec
         sides = (given[: sign.start()], a, "facility"), (given[sign.end() :], b, "location")
         try:
             found = [
-                (table, index_of(word, len(table.values), table.names, 1, what))
+                (table, index_of(word, table.values.shape[0], table.names, 1, what))
                 for word, table, what in sides
             ]
         except InputError as error:
@@ -144,4 +144,4 @@ def restore(name: str, arrays: Arrays) -> Qap:
             [names[place] if names else place for place, names in zip(pair, sides, strict=True)]
             for pair in arrays[key]
         ]
-    return Qap(arrays["a"], arrays["b"], name, **keywords)
+    return Qap(restored("a", arrays), restored("b", arrays), name, **keywords)

@@ -5,7 +5,7 @@ well. So many starts are tried, and one is dropped as soon as it falls behind th
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class Growth:
     def grow(self, trials: int, anywhere: bool, rng: Rng, row: Array) -> Iterator[None]:
         """It begins at a facility with the fewest flows, or `anywhere`."""
         graph, growing = self._graph, self._growing
-        _choose_order(graph, growing, anywhere, rng)
+        choose_order(graph, growing, anywhere, rng)
         for first in range(0, trials, self._trials_per_slice):
             _try_starts(graph, growing, min(self._trials_per_slice, trials - first), rng)
             if growing.reached[-1] == 0:
@@ -81,7 +81,7 @@ class Growth:
         row[:] = np.argsort(growing.best) if self._inverted else growing.best
 
     def warm_up(self) -> None:
-        compile_for(_choose_order, self._graph, self._growing, False, new_rng())
+        compile_for(choose_order, self._graph, self._growing, False, new_rng())
         compile_for(_try_starts, self._graph, self._growing, 0, new_rng())
 
 
@@ -98,7 +98,7 @@ def _least(costs: Array, rng: Rng) -> int:
 
 
 @kernel
-def _choose_order(graph: FlowGraph, growing: Growing, anywhere: bool, rng: Rng) -> None:
+def choose_order(graph: Any, growing: Growing, anywhere: bool, rng: Rng) -> None:
     """Always on to a facility with the most placed neighbours, and of those the one met first."""
     size, keys = len(growing.order), growing.costs
     for facility in range(size):

@@ -10,16 +10,17 @@ import numpy as np
 
 from problems.errors import InputError
 from problems.problem import Array, Reduction
+from problems.qap.sparse import is_sparse
 
 
 class FreePart(Reduction):
     def __init__(self, qap: Any) -> None:
         self._qap = qap
         # With every location pinned, one pin stays free so that there is something to search.
-        self._pins = pins = qap.pins[: len(qap.b) - 1]
+        self._pins = pins = qap.pins[: qap.places - 1]
         self._free = free = np.setdiff1d(np.arange(qap.size), pins[:, 0])
-        self._vacant = vacant = np.setdiff1d(np.arange(len(qap.b)), pins[:, 1])
-        barred = np.zeros((qap.size, len(qap.b)), np.bool_)
+        self._vacant = vacant = np.setdiff1d(np.arange(qap.places), pins[:, 1])
+        barred = np.zeros((qap.size, qap.places), np.bool_)
         barred[qap.forbidden[:, 0], qap.forbidden[:, 1]] = True
         for facility, location in qap.pins[barred[qap.pins[:, 0], qap.pins[:, 1]]]:
             raise InputError(
@@ -52,8 +53,7 @@ class FreePart(Reduction):
         super().__init__(type(qap)(flows, b[np.ix_(vacant, vacant)], qap.name, linear=linear))
 
     def inward(self, solution: Array) -> Array:
-        for broken in self._qap.violated(solution):
-            raise InputError(f"the solution is not allowed: {broken}")
+        _require_allowed(self._qap, solution)
         places = np.searchsorted(self._vacant, solution[self._free])
         return np.concatenate([places, np.setdiff1d(np.arange(len(self._vacant)), places)])
 
@@ -78,3 +78,30 @@ class FreePart(Reduction):
                 f"the pins and forbidden placements leave no layout: there is no room for {facility}"
             )
         return self.outward(places)
+
+
+class SparseForm(Reduction):
+    """A large QAP, minimised, and with its sparse matrix as the flows. Its search keeps the rules itself."""
+
+    def __init__(self, qap: Any) -> None:
+        self._qap, self._inverted, sign = qap, not is_sparse(qap.a), -1 if qap.maximize else 1
+        if not (self._inverted or qap.maximize):
+            super().__init__(qap)
+            return
+        linear = None if qap.linear is None else sign * (qap.linear.T if self._inverted else qap.linear)
+        step = -1 if self._inverted else 1
+        flows, ways = (qap.a, qap.b)[::step]
+        rules = {"pins": qap.pins[:, ::step], "forbidden": qap.forbidden[:, ::step]}
+        super().__init__(type(qap)(sign * flows, ways, qap.name, linear=linear, **rules))
+
+    def inward(self, solution: Array) -> Array:
+        _require_allowed(self._qap, solution)
+        return self.outward(solution)
+
+    def outward(self, solution: Array) -> Array:
+        return np.argsort(solution) if self._inverted else solution
+
+
+def _require_allowed(qap: Any, solution: Array) -> None:
+    for broken in qap.violated(solution):
+        raise InputError(f"the solution is not allowed: {broken}")

@@ -42,7 +42,7 @@ def read_solution(qap: Any, text: Text) -> SolutionFile:
     if not head or (head == [qap.size] and not _agrees(qap, items, qap.size)):
         return SolutionFile(items)
     inverse = (
-        len(qap.b) == qap.size
+        qap.places == qap.size
         and not _agrees(qap, items, head[-1])
         and _agrees(qap, np.argsort(items), head[-1])
     )

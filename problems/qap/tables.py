@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.errors import InputError, quote
-from problems.metrics import distances
 from problems.problem import Array
+from problems.qap.sparse import PointDistances, compacted, is_sparse
 from problems.tables.arrays import as_matrix, as_points, is_frame
-from problems.tables.matrix import Matrix, label
+from problems.tables.matrix import MAX_DENSE_ROWS, MAX_SPARSE_ROWS, Matrix, label
 from problems.tables.names import index_of
 from problems.tables.points import Points, coordinate_columns
 
-MAX_SIZE = 2048
+MAX_SIZE = MAX_SPARSE_ROWS
 
 
 class Tables(NamedTuple):
@@ -28,7 +28,7 @@ class Tables(NamedTuple):
 
 def as_tables(given: Tables, metric: str | None, weight: str, maximize: bool) -> Tables:
     """With arrays, and lists of names or None."""
-    a, b, points = _square(given.a, "the matrix a", weight, add_up=True), given.b, given.points
+    a, b, points = _square(given.a, "the matrix a", weight, True, True), given.b, given.points
     if is_frame(b) and points is None and _has_coordinates(b):
         b, points = None, b
     if points is not None and not isinstance(points, Points):
@@ -39,21 +39,21 @@ def as_tables(given: Tables, metric: str | None, weight: str, maximize: bool) ->
         raise InputError("a metric applies to coordinates, and the distances are given as a matrix")
     if b is None:
         b = Matrix(_between(points, metric or "euclidean"), points.names, points.names)
+    elif isinstance(b, PointDistances):
+        b = Matrix(b)
     else:
-        b = _distances(_square(b, "the matrix b", weight, add_up=maximize), maximize or hasattr(b, "tocoo"))
-    if len(a.values) > len(b.values):
-        raise InputError(
-            f"the matrices differ in size: {len(a.values)} facilities, and {len(b.values)} locations"
-        )
+        gaps_are_zeros = maximize or is_sparse(b)
+        b = _distances(_square(b, "the matrix b", weight, maximize, gaps_are_zeros), gaps_are_zeros)
+    if a.size > b.size:
+        raise InputError(f"the matrices differ in size: {a.size} facilities, and {b.size} locations")
     facilities = _names(given.facilities, a, "facilities")
     locations = _names(given.locations, b, "locations")
-    plan = None if points is None else _plan(points, locations, len(b.values))
-    linear = (
-        None
-        if given.linear is None
-        else _linear(given.linear, facilities, locations, (len(a.values), len(b.values)))
+    plan = None if points is None else _plan(points, locations, b.size)
+    linear = None if given.linear is None else _linear(given.linear, facilities, locations, (a.size, b.size))
+    both = _finite(a, "the matrix a"), _finite(b, "the matrix b")
+    return Tables(
+        *(compacted(*both) if b.size > MAX_DENSE_ROWS else both), linear, plan, facilities, locations
     )
-    return Tables(_finite(a, "the matrix a"), _finite(b, "the matrix b"), linear, plan, facilities, locations)
 
 
 def _has_coordinates(frame: Any) -> bool:
@@ -61,43 +61,44 @@ def _has_coordinates(frame: Any) -> bool:
     return set(header) != set(map(label, frame.index)) and coordinate_columns(header, None) is not None
 
 
-def _square(data: Any, what: str, weight: str, add_up: bool) -> Matrix:
+def _square(data: Any, what: str, weight: str, add_up: bool, sparse: bool) -> Matrix:
     matrix = (
-        data if isinstance(data, Matrix) else as_matrix(data, what, square=True, weight=weight, add_up=add_up)
+        data
+        if isinstance(data, Matrix)
+        else as_matrix(data, what, square=True, weight=weight, add_up=add_up, sparse=sparse)
     )
-    if not 1 <= len(matrix.values) <= MAX_SIZE:
-        raise InputError(f"{what} must be square with 1 to {MAX_SIZE} rows, not {matrix.values.shape}")
+    if not 1 <= matrix.size <= MAX_SIZE:
+        raise InputError(f"{what} must be square with 1 to {MAX_SIZE:,} rows, not {matrix.values.shape}")
     return matrix
 
 
 def _distances(matrix: Matrix, gaps_are_zeros: bool) -> Matrix:
     """In graph matching an absent edge is 0. In a layout, a distance of 0 would attract every facility."""
-    if gaps_are_zeros or not matrix.missing.any():
+    if gaps_are_zeros or is_sparse(matrix.values) or not matrix.missing.any():
         return matrix
     matrix = matrix.mirrored()
-    for index in np.flatnonzero(matrix.missing & ~np.eye(len(matrix.values), dtype=np.bool_)):
+    for index in np.flatnonzero(matrix.missing & ~np.eye(matrix.size, dtype=np.bool_)):
         raise InputError(
             f"in the distances, {matrix.cell(index)} is missing; give every pair, or maximize to match graphs"
         )
     return matrix
 
 
-def _between(points: Points, metric: str) -> Array:
+def _between(points: Points, metric: str) -> Any:
     values = np.asarray(points.values, np.float64)
     if metric not in ("euclidean", "manhattan") or (points.geographic and metric != "euclidean"):
         raise InputError(f"the metric is euclidean, or on a plane manhattan, not {quote(metric)}")
     if len(values) > MAX_SIZE:
-        raise InputError(f"a QAP may have up to {MAX_SIZE} locations, not {len(values)}")
-    if metric == "manhattan":
-        return np.abs(values[:, None] - values).sum(axis=-1)
-    return distances("haversine" if points.geographic else metric, values[:, None], values)
+        raise InputError(f"a QAP may have up to {MAX_SIZE:,} locations, not {len(values)}")
+    between = PointDistances(values, "haversine" if points.geographic else metric)
+    return between if len(values) > MAX_DENSE_ROWS else between.toarray()
 
 
 def _names(given: Any, matrix: Matrix, what: str) -> list[str] | None:
     names = matrix.names if given is None else list(map(label, given))
-    if names is not None and not len(set(names)) == len(names) == len(matrix.values):
+    if names is not None and not len(set(names)) == len(names) == matrix.size:
         twice = next((f", and {quote(name)} occurs twice" for name in names if names.count(name) > 1), "")
-        raise InputError(f"each of the {len(matrix.values)} {what} needs a name of its own{twice}")
+        raise InputError(f"each of the {matrix.size} {what} needs a name of its own{twice}")
     return names
 
 
@@ -125,10 +126,18 @@ def _linear(
     return _finite(matrix, "the linear term")
 
 
-def _finite(matrix: Matrix, what: str) -> Array:
-    values = matrix.filled(0)
-    for index in np.flatnonzero(~np.isfinite(values)):
-        raise InputError(f"{what} holds infinity: {matrix.cell(index)} must be a number")
+def _finite(matrix: Matrix, what: str) -> Any:
+    if isinstance(values := matrix.values, PointDistances):
+        return values
+    if is_sparse(values):
+        arcs = values.tocoo()
+        for at in np.flatnonzero(~np.isfinite(arcs.data)):
+            cell = matrix.cell(int(arcs.row[at]) * matrix.size + int(arcs.col[at]))
+            raise InputError(f"{what} holds {arcs.data[at]}: {cell} must be a number")
+    else:
+        values = matrix.filled(0)
+        for index in np.flatnonzero(~np.isfinite(values)):
+            raise InputError(f"{what} holds infinity: {matrix.cell(index)} must be a number")
     if values.dtype.kind == "u" and values.max() >= 2**63:
         raise InputError(f"{what} holds {values.max()}, too much for 64 bits")
     return values
@@ -142,7 +151,10 @@ def placements(given: Any, tables: Tables) -> Array:
             for key, value in given.items()
             for each in (value if isinstance(value, list | set) else [value])
         ]
-    sides = ("facility", len(tables.a), tables.facilities), ("location", len(tables.b), tables.locations)
+    sides = (
+        ("facility", tables.a.shape[0], tables.facilities),
+        ("location", tables.b.shape[0], tables.locations),
+    )
     pairs = []
     for pair in given:
         if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:

@@ -14,7 +14,15 @@ import numpy as np
 from problems.errors import InputError, quote, warn
 from problems.problem import Array
 from problems.tables.grid import MAX_ROWS
-from problems.tables.matrix import Matrix, column_order, counts, label
+from problems.tables.matrix import (
+    MAX_DENSE_ROWS,
+    MAX_SPARSE_ROWS,
+    Matrix,
+    column_order,
+    counts,
+    label,
+    square_of,
+)
 from problems.tables.pairs import from_triples, named_pairs
 from problems.tables.points import Points, coordinate_columns, matching, may_be_degrees, name_column
 
@@ -28,17 +36,22 @@ def is_graph(data: object) -> bool:
 
 
 def as_matrix(
-    data: Any, what: str, square: bool = False, weight: str = "weight", add_up: bool = False
+    data: Any,
+    what: str,
+    square: bool = False,
+    weight: str = "weight",
+    add_up: bool = False,
+    sparse: bool = False,
 ) -> Matrix:
     """`weight` is the attribute of a graph's edges. Parallel edges are added up, or else the least counts."""
     if is_frame(data):
-        matrix = _from_frame(data, what, square)
+        matrix = _from_frame(data, what, square, sparse)
     elif is_graph(data):
-        matrix = _from_graph(data, weight, add_up)
+        matrix = _from_graph(data, weight, add_up, sparse)
     elif hasattr(data, "tocoo"):
-        matrix = _from_sparse(data, what)
+        matrix = _from_sparse(data, what, sparse)
     elif hasattr(data, "items"):  # A dict, or a stacked Series.
-        matrix = _from_mapping(dict(data.items()), what)
+        matrix = _from_mapping(dict(data.items()), what, sparse)
     else:
         matrix = _from_cells(data, what)
     if square and matrix.values.shape[0] != matrix.values.shape[1]:
@@ -92,11 +105,11 @@ def _own_labels(index: Any) -> list[str] | None:
     return None if counts(labels) and labels[:1] != ["1"] else labels
 
 
-def _from_frame(frame: Any, what: str, square: bool) -> Matrix:
+def _from_frame(frame: Any, what: str, square: bool, sparse: bool) -> Matrix:
     header = list(map(label, frame.columns))
     if (pairs := named_pairs(header)) and len(pairs[1]) == 1 and set(header) != set(map(label, frame.index)):
         values = _frame_cells(frame.iloc[:, pairs[1]], what, None, None).values[:, 0]
-        return from_triples(zip(*(frame.iloc[:, end] for end in pairs[0]), values, strict=True))
+        return from_triples(zip(*(frame.iloc[:, end] for end in pairs[0]), values, strict=True), sparse)
     rows = _own_labels(frame.index)
     if rows is None and len(header) > 1:
         first = list(map(label, frame.iloc[:, 0]))
@@ -114,11 +127,11 @@ def _from_frame(frame: Any, what: str, square: bool) -> Matrix:
     return _frame_cells(frame, what, names, names if len(header) == len(frame) else header)
 
 
-def _from_graph(graph: Any, weight: str, add_up: bool) -> Matrix:
-    _check_size(len(graph), "a graph")
+def _from_graph(graph: Any, weight: str, add_up: bool, sparse: bool) -> Matrix:
+    _check_size(len(graph), "a graph", sparse)
     places, edges = {node: place for place, node in enumerate(graph)}, list(graph.edges(data=True))
     weighted = any(isinstance(value, Real) for *_, attributes in edges for value in attributes.values())
-    values = np.full((len(places), len(places)), np.nan)
+    cells: dict[tuple[int, int], float] = {}
     for start, goal, attributes in edges:
         value = attributes.get(weight, None if weighted else 1)
         if not isinstance(value, Real):
@@ -127,24 +140,30 @@ def _from_graph(graph: Any, weight: str, add_up: bool) -> Matrix:
             raise InputError(f"{edge} has no number as its {quote(weight)}, but {has}; name one with weight=")
         one, other = places[start], places[goal]
         for cell in {(one, other), (one, other) if graph.is_directed() else (other, one)}:
-            both = [values[cell], float(value)]
-            values[cell] = np.nansum(both) if add_up else np.nanmin(both)
-    whole, names = bool((np.nan_to_num(values, posinf=0) % 1 == 0).all()), _own_labels(places)
+            both = [cells.get(cell, np.nan), float(value)]
+            cells[cell] = both[1] if cell not in cells else np.nansum(both) if add_up else np.nanmin(both)
+    numbers = np.array(list(cells.values()), float)
+    values = square_of(len(places), np.array(list(cells), np.int64).reshape(-1, 2), numbers, sparse)
+    whole, names = bool((np.nan_to_num(numbers, posinf=0) % 1 == 0).all()), _own_labels(places)
     return Matrix(values, names, names, whole, gaps_are_meant=True, directed=graph.is_directed())
 
 
-def _from_sparse(data: Any, what: str) -> Matrix:
-    _check_size(max(data.shape), what)
+def _from_sparse(data: Any, what: str, sparse: bool) -> Matrix:
+    _check_size(max(data.shape), what, sparse)
     entries = data.tocoo(copy=True)
     entries.sum_duplicates()
     if entries.ndim != 2:
         raise InputError(f"{what} must have two dimensions")
+    if sparse and entries.shape[0] > MAX_DENSE_ROWS and entries.dtype.kind in "biuf":
+        from scipy.sparse import csr_array
+
+        return Matrix(csr_array(entries), whole=entries.dtype.kind != "f", gaps_are_meant=True)
     cells = np.ma.masked_all(entries.shape, entries.dtype)
     cells[entries.row, entries.col] = entries.data
     return _from_cells(cells, what)
 
 
-def _from_mapping(data: Mapping[Any, Any], what: str) -> Matrix:
+def _from_mapping(data: Mapping[Any, Any], what: str, sparse: bool) -> Matrix:
     """{(start, goal): value}, or {start: {goal: value}}."""
     if all(isinstance(row, Mapping) for row in data.values()):
         data = {(start, goal): value for start, row in data.items() for goal, value in row.items()}
@@ -153,12 +172,12 @@ def _from_mapping(data: Mapping[Any, Any], what: str) -> Matrix:
             raise InputError(
                 f"{what} as a dict must give a number for each pair, and has {quote({key: value})}"
             )
-    return from_triples((*key, np.nan if value is None else value) for key, value in data.items())
+    return from_triples(((*key, np.nan if value is None else value) for key, value in data.items()), sparse)
 
 
-def _check_size(rows: int, what: str) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"{what} may have up to {MAX_ROWS:,} rows, not {rows:,}")
+def _check_size(rows: int, what: str, sparse: bool) -> None:
+    if rows > (most := MAX_SPARSE_ROWS if sparse else MAX_ROWS):
+        raise InputError(f"{what} may have up to {most:,} rows, not {rows:,}")
 
 
 def as_points(data: Any, table: str | None) -> Points:

@@ -19,16 +19,16 @@ _MOST_ROWS = 1_000_000
 
 
 def read_table(
-    text: Text, table: str | None, what: str, with_diagonal: bool = False
+    text: Text, table: str | None, what: str, with_diagonal: bool = False, sparse: bool = False
 ) -> tuple[Matrix | Points, str]:
     """The table, and the delimiter and decimal mark for an answer. `table` is one of KINDS, or None."""
     if table not in (None, *KINDS):
         raise InputError(f"a table is xy, latlon, matrix or long, not {quote(table)}")
     if text.array is not None:
         with text.blame(1):
-            return _from_array(text, table), ",."
+            return _from_array(text, table, sparse), ",."
     sheet = Sheet(text)
-    found = _from_sheet(sheet, table, what, with_diagonal)
+    found = _from_sheet(sheet, table, what, with_diagonal, sparse)
     sheet.check_marks()
     sheet.note_encoding(found.names or ())
     return found, sheet.marks
@@ -44,10 +44,12 @@ def read_shaped(text: Text, shape: tuple[int, int], what: str) -> Matrix:
     return found
 
 
-def _from_sheet(sheet: Sheet, table: str | None, what: str, with_diagonal: bool) -> Matrix | Points:
+def _from_sheet(
+    sheet: Sheet, table: str | None, what: str, with_diagonal: bool, sparse: bool
+) -> Matrix | Points:
     may_be_matrix = table in (None, "matrix")
     if table not in ("xy", "latlon") and (pairs := long_columns(sheet, table)):
-        return read_long(sheet, pairs, what)
+        return read_long(sheet, pairs, what, sparse)
     survey = Survey(sheet, _MOST_ROWS)
     if survey.preamble == len(survey.head) > 2:
         cause = "found no rows of coordinates or numbers; for a list of edges, give --graph"
@@ -71,12 +73,12 @@ def _from_sheet(sheet: Sheet, table: str | None, what: str, with_diagonal: bool)
     return read_points(sheet, unnamed_columns(sheet, survey, table))
 
 
-def _from_array(text: Text, table: str | None) -> Matrix | Points:
+def _from_array(text: Text, table: str | None, sparse: bool) -> Matrix | Points:
     values = text.array
     if isinstance(values, np.ndarray) and values.ndim == 2:
         rows, width = values.shape
         if table == "long" and width == 3:
-            return from_triples(values.tolist())
+            return from_triples(values.tolist(), sparse)
         if table is None and rows == width < 4 and rows > 1 and np.diagonal(values).any():
             raise InputError("this may be points or distances; give --table xy, latlon or matrix")
         if table in ("xy", "latlon") or (table is None and rows != width and width in (2, 3)):
@@ -86,4 +88,4 @@ def _from_array(text: Text, table: str | None) -> Matrix | Points:
                 as_matrix(np.ma.masked_where(np.isnan(values), values), "the array", square=True),
                 gaps_are_meant=False,
             )
-    return as_matrix(values, "the array", square=True)
+    return as_matrix(values, "the array", square=True, sparse=sparse)

@@ -4,18 +4,21 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import SupportsInt
+from typing import Any, SupportsInt
 
 import numpy as np
 
 from problems.errors import InputError, quote, warn
 from problems.problem import Array
 
+MAX_DENSE_ROWS, MAX_SPARSE_ROWS = 2048, 10_000
+"""Past the first, a reader that is told `sparse` keeps only the entries. The second is then its limit."""
+
 
 @dataclass(frozen=True)
 class Matrix:
-    values: Array
-    """NaN where a cell is missing."""
+    values: Any
+    """An array with NaN where a cell is missing, or SciPy's `csr_array`."""
     rows: list[str] | None = None
     columns: list[str] | None = None
     whole: bool = False
@@ -24,6 +27,10 @@ class Matrix:
     """As in a list of pairs or a graph, and unlike a blank cell."""
     directed: bool = False
     """Whether a pair that is given one way surely holds only that way."""
+
+    @property
+    def size(self) -> int:
+        return self.values.shape[0]
 
     @property
     def names(self) -> list[str] | None:
@@ -67,6 +74,19 @@ class Matrix:
                 padded = np.insert(values.astype(float), len(own), np.nan, axis)
                 values = padded.take([places.get(name, len(own)) for name in wanted], axis)
         return replace(self, values=values, rows=rows, columns=columns)
+
+
+def square_of(size: int, pairs: Array, numbers: Array | float, sparse: bool) -> Any:
+    """The `values` of a table that has these numbers at these pairs. A pair that repeats counts once."""
+    if sparse and size > MAX_DENSE_ROWS:
+        from scipy.sparse import csr_array
+
+        once = np.unique(pairs[:, 0] * size + pairs[:, 1], return_index=True)[1]
+        numbers = np.broadcast_to(np.where(np.isnan(numbers), 0, numbers), len(pairs))
+        return csr_array((numbers[once], tuple(pairs[once].T)), (size, size))
+    values = np.full((size, size), np.nan)
+    values[pairs[:, 0], pairs[:, 1]] = numbers
+    return values
 
 
 def label(value: object) -> str:

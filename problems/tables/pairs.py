@@ -13,7 +13,7 @@ import numpy as np
 from problems.errors import InputError, quote, warn
 from problems.problem import Array
 from problems.tables.grid import MAX_ROWS
-from problems.tables.matrix import Matrix, label
+from problems.tables.matrix import MAX_SPARSE_ROWS, Matrix, label, square_of
 from problems.tables.points import coordinate_columns, matching
 from problems.tables.sheet import MISSING, Sheet, is_number
 
@@ -75,7 +75,7 @@ def long_columns(sheet: Sheet, table: str | None) -> PairColumns | None:
     return None
 
 
-def read_long(sheet: Sheet, columns: PairColumns, what: str) -> Matrix:
+def read_long(sheet: Sheet, columns: PairColumns, what: str, sparse: bool = False) -> Matrix:
     assert columns.value is not None
     width, place = max(*columns.ends, columns.value) + 1, columns.value
 
@@ -96,13 +96,14 @@ def read_long(sheet: Sheet, columns: PairColumns, what: str) -> Matrix:
             yield start, goal, value
 
     with sheet.text.blame(sheet.text.first_line):
-        matrix = from_triples(triples())
+        matrix = from_triples(triples(), sparse)
     for line in blank[:1]:
         sheet.text.warn(line, "the pair has no value, so it counts as not listed")
     return Matrix(matrix.values, matrix.rows, matrix.rows, sheet.whole, gaps_are_meant=True)
 
 
-def from_triples(triples: Iterable[tuple[object, object, float]], most: int = MAX_ROWS) -> Matrix:
+def from_triples(triples: Iterable[tuple[object, object, float]], sparse: bool = False) -> Matrix:
+    most = MAX_SPARSE_ROWS if sparse else MAX_ROWS
     places: dict[str, int] = {}
     ends, given = array("q"), array("d")
     for start, goal, value in triples:
@@ -111,11 +112,12 @@ def from_triples(triples: Iterable[tuple[object, object, float]], most: int = MA
         if len(places) > most:
             raise InputError(f"the pairs name more than the limit of {most:,} places")
     names, pairs = _in_order(places, ends)
-    values, numbers = np.full((len(names), len(names)), np.nan), np.array(given)
-    values[pairs[:, 0], pairs[:, 1]] = numbers
-    for row in np.flatnonzero(~np.isclose(values[pairs[:, 0], pairs[:, 1]], numbers, 0, 0, equal_nan=True)):
+    numbers = np.array(given)
+    _, first, same = np.unique(pairs[:, 0] * len(names) + pairs[:, 1], return_index=True, return_inverse=True)
+    for row in np.flatnonzero(~np.isclose(numbers[first[same]], numbers, 0, 0, equal_nan=True)):
         start, goal = (quote(names[end]) for end in pairs[row])
         raise InputError(f"the pair from {start} to {goal} is listed twice, with different values")
+    values = square_of(len(names), pairs, numbers, sparse)
     return Matrix(values, names, names, bool((np.nan_to_num(numbers, posinf=0) % 1 == 0).all()), True)
 
 

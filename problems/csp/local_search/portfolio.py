@@ -9,6 +9,8 @@ from problems.csp.local_search.method import Method
 from problems.csp.sat import Sat
 from problems.errors import InputError
 
+_BINARY_METHODS = ("walk", "tabu", "weighting", "propagation")
+
 
 def portfolio(problem: Csp, choice: str) -> list[tuple[Method, float]]:
     """The method called `choice`, or for `portfolio` all that suit the problem, the most promising first."""
@@ -39,15 +41,18 @@ def method_shares(problem: Csp) -> dict[str, float]:
     if not isinstance(problem, BinaryCsp):
         return {"walk": 1.0}
     if suits_tabucol(problem):
-        return {"tabu": 1.0, "walk": 0.5, "weighting": 0.2, "propagation": 0.05}
-    # A model repeats a few relations, where random constraints are each their own.
-    if isinstance(problem, Colouring) or len(problem.tables) > 0.9 * len(problem.scopes):
+        return {"tabu": 1.0, "walk": 0.5, "weighting": 0.2}
+    if isinstance(problem, Colouring):
         return {"walk": 1.0, "weighting": 0.1, "propagation": 0.05, "tabu": 0.05}
+    # A model repeats a few relations, where random constraints are each their own.
+    if len(problem.tables) > 0.9 * len(problem.scopes):
+        return {"walk": 1.0, "weighting": 0.1}
     return {"propagation": 1.0, "weighting": 0.7, "walk": 0.7, "tabu": 0.1}
 
 
 def require_method(problem: Csp, choice: str) -> None:
-    if choice != "portfolio" and choice not in (known := method_shares(problem)):
+    known = _BINARY_METHODS if isinstance(problem, BinaryCsp) else method_shares(problem)
+    if choice != "portfolio" and choice not in known:
         raise InputError(
             f"the local search {choice} does not suit {problem.name}; choose from {', '.join(known)}"
         )

@@ -62,7 +62,7 @@ def test_the_format_is_told_by_content(content, tmp_path):
         (SMALL.replace("2\n", "2 11\n", 1)[:-2], "the file ends early"),
         (SMALL.replace("5", "five"), "line 6: expected a number, found 'five'"),
         (SMALL.replace("5", "nan"), "line 6: expected a number"),
-        ("1000000000\n1 2\n", "line 1: the size of a QAP must be from 1 to 2048"),
+        ("1000000000\n1 2\n", "line 1: the size of a QAP must be from 1 to 10,000"),
         (f"1\n{2**40}\n{2**40}\n", "too much for 64 bits"),
     ],
 )
