@@ -112,6 +112,8 @@ class Result(Progress):
     problem: ProblemSummary
     by_name: list[Any] | dict[str, Any] | None = None
     colors: int | None = None
+    violations: int | None = None
+    objective: int | None = None
     history: list[Improvement] = Field(default_factory=list)
     _origin: Origin = PrivateAttr(default_factory=Origin)
 

@@ -26,6 +26,8 @@ def main_rows(result: Any) -> list[tuple[str, str]]:
         ("Status", f"{result.status}: {ending}"),
         ("Cost", f"{cost_text(result.cost)}, found at {duration(result.best_seconds)}"),
         *[("Colours", str(result.colors))] * (result.colors is not None),
+        *[("Violations", str(result.violations))]
+        * bool(result.violations and result.cost != result.violations),
         ("Search", f"{result.ants:,} ants in {duration(result.search_seconds)}"),
     ]
 

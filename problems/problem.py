@@ -18,7 +18,9 @@ Arrays: TypeAlias = dict[str, Array]
 Cost: TypeAlias = int | float
 
 BASE = "base"
-"""The stored array that says how a file numbers its items. It is no part of a fingerprint."""
+"""The stored array that says how a file numbers its items."""
+_OF_THE_FILE = (BASE, "origins")
+"""Stored arrays that are no part of a fingerprint."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,10 @@ class Problem(ABC):
     """If so, the searched problem's cost is the negative of this one's."""
     lower_bound: Cost = -math.inf
     """No solution costs less, so reaching it ends a run."""
+    highest_target: Cost = math.inf
+    """A cost above this meets no target."""
+    keeps_infeasible: ClassVar[bool] = False
+    """Whether the search's best is worth showing even when its cost is infinite."""
     if_infeasible: ClassVar[str] = "search for longer"
     """What to tell a user whose run found nothing of finite cost."""
     name: str
@@ -108,7 +114,7 @@ class Problem(ABC):
         """Equal for equal instances, whatever file they came from."""
         digest = hashlib.sha256(self.kind.encode())
         for key, array in sorted(self.to_arrays().items()):
-            if key == BASE:
+            if key in _OF_THE_FILE:
                 continue
             digest.update(f"{key}{array.dtype.str}{array.shape}".encode())
             digest.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)

@@ -54,6 +54,7 @@ ALGORITHMS = {
     "edge-assembly-ants": Algorithm("defaults.tours.edge_assembly_ants:EdgeAssemblyAnts", "tsp"),
     "chained-lk": Algorithm("defaults.chained_lk:ChainedLk", "tsp"),
     "repair-ants": Algorithm("defaults.repair_ants:RepairAnts", "csp"),
+    "model-ants": Algorithm("defaults.model_ants:ModelAnts", "model"),
     "fewest-colours": Algorithm("defaults.fewest_colours:FewestColourAnts", "colouring"),
 }
 

@@ -2,7 +2,7 @@
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any, ClassVar
@@ -94,6 +94,24 @@ class PipelineAdapter(AssignmentAdapter):
         return np.arange(problem.size)
 
 
+class Finisher(ABC):
+    """Turns mDRACO's paths into solutions, where that takes a local search that must run in slices."""
+
+    @abstractmethod
+    def finish(self, path: Array, key: int, ant: int) -> Iterator[tuple[Cost, Array]]:
+        """Improve the path in place. After each slice, yield its cost and its solution."""
+
+    @abstractmethod
+    def path_of(self, solution: Array) -> Array: ...
+
+    @abstractmethod
+    def path_cost(self, cost: Cost) -> float:
+        """A cost as the pheromone takes it: small, and not negative."""
+
+    @abstractmethod
+    def warm_up(self) -> None: ...
+
+
 class SequenceAdapter(Adapter, ABC):
     """For mDRACO, which builds a path one value at a time."""
 
@@ -104,6 +122,10 @@ class SequenceAdapter(Adapter, ABC):
     @abstractmethod
     def new_partial(self, problem: Any, local_search: bool) -> Any:
         """An empty partial solution, as `problems.partial` describes it."""
+
+    def new_finisher(self, problem: Any, local_search: bool) -> Finisher | None:
+        """With one, the partial solution needs no `improve`, and `encode` and `decode` are not used."""
+        return None
 
     def domain_size(self, problem: Any) -> int:
         """A path's values are below this."""

@@ -121,7 +121,9 @@ class Plan:
     @property
     def goal(self) -> Cost:
         """A cost at or below this ends the run."""
-        target = -math.inf if self.limits.target is None else self.limits.target
+        target = (
+            -math.inf if self.limits.target is None else min(self.limits.target, self.problem.highest_target)
+        )
         stops = self.setup.search(self.problem).stops_at_solution(self.setup.parameters)
         return max(target, 0 if self.problem.satisfaction and stops else self.problem.lower_bound)
 

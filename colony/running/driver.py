@@ -161,7 +161,7 @@ def _for_the_user(problem: Problem, best: Best | None) -> Best | None:
     if best is None:
         return None
     shown = best.outward(problem)
-    return None if best.cost < shown.cost == math.inf else shown
+    return None if best.cost < shown.cost == math.inf and not problem.keeps_infeasible else shown
 
 
 def result_of(

@@ -5,18 +5,24 @@ import numpy as np
 from problems.csp.colouring import Colouring, FewestColours
 from problems.csp.graph import Graph
 from problems.csp.instance import Csp
+from problems.csp.model.instance import ConstraintModel
 from problems.drawing import Dots, Drawing, Labels, Links, Mark, Nodes, Panel
 from problems.problem import Array
 
 _MOST_NAMES, _MOST_SPRUNG, _MOST_EDGES, _MOST_VERTICES = 80, 400, 3000, 20_000
 
 
-def draw(problem: Csp | FewestColours, values: Array) -> Drawing:
+def draw(problem: Csp | FewestColours | ConstraintModel, values: Array) -> Drawing:
     if isinstance(problem, Colouring | FewestColours):
         if problem.size <= _MOST_VERTICES:
             return _coloured(problem.graph, values)
         note = f"Each vertex's colour. Edges in conflict: {len(problem.graph.conflicts(values))}."
         return Drawing("The colouring", note, [Panel([Dots(values)], "Vertex", "Colour")])
+    if isinstance(problem, ConstraintModel):
+        violations, objective = problem.figures(values).values()
+        note = f"Each variable's value, in declared order from 0. Violated constraints: {violations}."
+        note += f" Objective: {objective}." * (objective is not None)
+        return Drawing("The assignment", note, [Panel([Dots(values)], "Variable", "Value")])
     square = problem.size > 2 and bool((problem.sizes == problem.size).all())
     note = f"Each variable's value, in declared order. Violated constraints: {problem.cost(values)}."
     panel = Panel([Dots(values)], "Variable", "Value", frame="square" if square else "wide")

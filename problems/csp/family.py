@@ -1,7 +1,7 @@
 from problems.family import Family, Generator, ReadOption
 
 FAMILY = Family(
-    kinds=("csp", "colouring"),
+    kinds=("csp", "colouring", "model"),
     samples="problems.csp.samples:samples",
     restore="problems.csp.formats:restore",
     formats=("XCSP3", "Model RB", "DIMACS .col and .cnf", "edge lists"),

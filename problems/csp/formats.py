@@ -1,5 +1,6 @@
 """Constraint problems from files, generators and run directories."""
 
+import gc
 import json
 import re
 from contextlib import suppress
@@ -10,12 +11,16 @@ from problems.csp.colouring import Colouring
 from problems.csp.domains import Labels
 from problems.csp.graph import Graph
 from problems.csp.graph_tables import read_graph
+from problems.csp.model.instance import ConstraintModel
+from problems.csp.model.reading.reader import read_model
 from problems.csp.network import Network
 from problems.csp.queens import Queens
 from problems.csp.sat import Sat
+from problems.csp.xcsp3.document import parse
 from problems.csp.xcsp3.instance import NamedCsp
-from problems.csp.xcsp3.reader import read_xcsp3
+from problems.csp.xcsp3.reader import read_binary
 from problems.csp.xcsp3.variables import Variables
+from problems.csp.xcsp3.walk import check_root
 from problems.errors import InputError
 from problems.problem import Arrays, Problem
 from problems.reading.match import Match
@@ -62,7 +67,22 @@ def read(text: Text, options: Options) -> Problem:
     return read_xcsp3(text) if found == "xcsp3" else model_rb.read_model_rb(text)
 
 
+def read_xcsp3(text: Text) -> Problem:
+    collecting = gc.isenabled()
+    gc.disable()  # It would walk millions of elements again and again.
+    try:
+        root = parse(text)
+        with text.blame(root.line):
+            check_root(root)
+            return read_binary(text, root) or read_model(text, root)
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def restore(name: str, arrays: Arrays) -> Problem:
+    if "model" in arrays:
+        return ConstraintModel.restore(name, arrays)
     if "queens" in arrays:
         return Queens(int(arrays["queens"]))
     if "edges" in arrays:

@@ -90,11 +90,11 @@ class NetworkBuilder:
         self._unary = np.zeros((len(self.domains), self.largest), np.int32)
         self._tables: dict[bytes, int] = {}
         self._rows = array("i")
-        self._count = 0
+        self.count = 0
 
     def reserve(self, constraints: int) -> None:
         """Refuse that many more constraints if they would pass the limit."""
-        check_count("constraints", self._count + constraints, MAX_CONSTRAINTS, least=0)
+        check_count("constraints", self.count + constraints, MAX_CONSTRAINTS, least=0)
 
     def relation(self, forbidden: Array) -> int:
         """The number of a table. Equal tables share one."""
@@ -108,6 +108,9 @@ class NetworkBuilder:
     def link(self, first: int, second: int, relation: int) -> None:
         self._counted()
         self._rows.extend((first, second, relation))
+
+    def last_link(self) -> Sequence[int]:
+        return self._rows[-3:]
 
     def add(self, scope: Sequence[int], forbidden: Array) -> None:
         """A constraint on two variables, one or none. `forbidden` has an axis for each."""
@@ -155,6 +158,6 @@ class NetworkBuilder:
         return Network(sizes, rows[:, :2].copy(), rows[:, 2].copy(), tables, self._unary, values)
 
     def _counted(self) -> None:
-        if self._count == MAX_CONSTRAINTS:
+        if self.count == MAX_CONSTRAINTS:
             self.reserve(1)
-        self._count += 1
+        self.count += 1

@@ -1,9 +1,15 @@
 """Records with named fields that kernels can change, as a C struct's. A NamedTuple's cannot be."""
 
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:  # In a kernel, arithmetic widens them to 64 bits.
+    Int8: TypeAlias = int
+    Int32: TypeAlias = int
+else:
+    Int8, Int32 = np.int8, np.int32
 
 
 class Struct:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, pairwise
+from typing import Any
 
 from problems.csp.xcsp3.document import Node
 from problems.csp.xcsp3.expressions import Expression, call
@@ -12,18 +13,18 @@ from problems.csp.xcsp3.variables import integer, interval
 from problems.errors import InputError, quote
 
 Parts = Iterator[Expression]
-_ORDERS = ("lt", "le", "ge", "gt")
-_CASES = {"increasing": "le", "strictlyIncreasing": "lt", "decreasing": "ge", "strictlyDecreasing": "gt"}
+ORDERS = ("lt", "le", "ge", "gt")
+CASES = {"increasing": "le", "strictlyIncreasing": "lt", "decreasing": "ge", "strictlyDecreasing": "gt"}
 
 
-def _matched(node: Node, terms: Terms, tag: str, count: int) -> list[Expression]:
+def matched(node: Node, terms: Terms, tag: str, count: int) -> list[Expression]:
     found = terms.of(node.one(tag))
     if len(found) != count:
         raise InputError(f"<{node.tag}> needs {count} {tag}, and has {len(found)}")
     return found
 
 
-def _indexed(node: Node, terms: Terms) -> list[tuple[int, Expression]]:
+def indexed_items(node: Node, terms: Terms) -> list[tuple[int, Expression]]:
     node.allow(attributes="startIndex", text=True)
     items = terms.of(node)
     if terms.hole:
@@ -32,17 +33,21 @@ def _indexed(node: Node, terms: Terms) -> list[tuple[int, Expression]]:
     return list(enumerate(items, integer(node.attributes.get("startIndex", "0"))))
 
 
-def _within(term: Expression, indexed: list[tuple[int, Expression]]) -> Expression:
+def within(term: Expression, indexed: list[tuple[int, Expression]]) -> Expression:
     return ("le", indexed[0][0], term, indexed[-1][0]) if indexed else 0
 
 
-def _pairs(items: Sequence[Expression], terms: Terms) -> Iterator[tuple[Expression, Expression]]:
-    terms.tabulator.builder.reserve(math.comb(len(items), 2))
+def pairs_of(items: Sequence[Any], terms: Terms) -> Iterator[tuple[Any, Any]]:
+    terms.budget.reserve(math.comb(len(items), 2))
     return combinations(items, 2)
 
 
 def _condition(node: Node, terms: Terms, value: Expression) -> Expression:
-    content = node.one("condition").text
+    return condition(node.one("condition").text, terms, value)
+
+
+def condition(content: str, terms: Terms, value: Expression) -> Expression:
+    """That `value` meets a condition such as `(le,10)`."""
     found = re.fullmatch(r"\(\s*+(lt|le|ge|gt|eq|ne|in|notin)\s*+,([^()]*+)\)", content)
     if not found:
         raise InputError(f"the condition {quote(content)} is not supported")
@@ -69,9 +74,9 @@ def all_different(node: Node, terms: Terms) -> Parts:
     else:
         lists = [terms.of(node.body())]
     exceptions = terms.of(node.optional("except") or "")
-    terms.tabulator.all_different += [] if exceptions else lists
+    terms.budget.all_different += [] if exceptions else lists
     for items in lists:
-        for a, b in _pairs(items, terms):
+        for a, b in pairs_of(items, terms):
             yield ("or", ("ne", a, b), call("in", a, *exceptions)) if exceptions else ("ne", a, b)
 
 
@@ -80,17 +85,17 @@ def all_equal(node: Node, terms: Terms) -> Parts:
     items, exceptions = terms.of(node.body()), terms.of(node.optional("except") or "")
     if not exceptions:
         yield from (("eq", a, b) for a, b in pairwise(items))
-    for a, b in _pairs(items, terms) if exceptions else ():
+    for a, b in pairs_of(items, terms) if exceptions else ():
         yield ("or", ("eq", a, b), call("in", a, *exceptions), call("in", b, *exceptions))
 
 
 def ordered(node: Node, terms: Terms) -> Parts:
     node.allow("list lengths operator", "case", text=True)
     items, case = terms.of(node.body()), node.attributes.get("case")
-    operator = node.one("operator").text if case is None else _CASES.get(case, case)
-    if operator not in _ORDERS:
+    operator = node.one("operator").text if case is None else CASES.get(case, case)
+    if operator not in ORDERS:
         raise InputError(f"<ordered> with the operator {quote(operator)} is not supported")
-    gaps = _matched(node, terms, "lengths", len(items) - 1) if node.all("lengths") else [0] * len(items)
+    gaps = matched(node, terms, "lengths", len(items) - 1) if node.all("lengths") else [0] * len(items)
     for (a, b), gap in zip(pairwise(items), gaps, strict=False):
         yield (operator, ("add", a, gap), b)
 
@@ -98,26 +103,26 @@ def ordered(node: Node, terms: Terms) -> Parts:
 def instantiation(node: Node, terms: Terms) -> Parts:
     node.allow("list values")
     items = terms.of(node.one("list"))
-    for item, value in zip(items, _matched(node, terms, "values", len(items)), strict=True):
+    for item, value in zip(items, matched(node, terms, "values", len(items)), strict=True):
         yield ("eq", item, value)
 
 
 def channel(node: Node, terms: Terms) -> Parts:
     node.allow("list value", text=True)
-    lists = [_indexed(part, terms) for part in node.all("list") or [node]]
+    lists = [indexed_items(part, terms) for part in node.all("list") or [node]]
     first, second, value = lists[0], lists[-1], node.optional("value")
     if len(lists) > (1 if value else 2) or len(first) > len(second):
         raise InputError("<channel> takes a list, a list and a value, or two lists with the longer one last")
     if value:
         chosen = terms.single(value)
-        yield _within(chosen, first)
+        yield within(chosen, first)
         yield from (("iff", ("eq", flag, 1), ("eq", chosen, i)) for i, flag in first)
         return
-    terms.tabulator.builder.reserve(len(first) * len(second) // (3 - len(lists)))
-    yield from (_within(x, second) for _, x in first)
+    terms.budget.reserve(len(first) * len(second) // (3 - len(lists)))
+    yield from (within(x, second) for _, x in first)
     both_ways = len(first) == len(second)
     if both_ways and len(lists) == 2:
-        yield from (_within(y, first) for _, y in second)
+        yield from (within(y, first) for _, y in second)
     for position, (i, x) in enumerate(first):
         for j, y in second if len(lists) == 2 else second[position + 1 :]:
             yield ("iff" if both_ways else "imp", ("eq", x, j), ("eq", y, i))
@@ -137,10 +142,10 @@ def element(node: Node, terms: Terms) -> Parts:
         listed = terms.of(node.one("list", "startIndex"))
         yield call("or", *map(fits, listed)) if value is None else call("in", value, *listed)
     else:
-        items, index = _indexed(node.one("list", "startIndex"), terms), terms.single(where)
+        items, index = indexed_items(node.one("list", "startIndex"), terms), terms.single(where)
         if (rank := where.attributes.get("rank", "any")) not in ("any", "first", "last"):
             raise InputError(f"a rank is any, first or last, not {quote(rank)}")
-        yield _within(index, items)
+        yield within(index, items)
         for i, item in items:
             yield ("imp", ("eq", index, i), fits(item))
             if rank != "any":
@@ -149,7 +154,7 @@ def element(node: Node, terms: Terms) -> Parts:
 
 def _matrix_element(node: Node, terms: Terms, fits: Callable[[Expression], Expression]) -> Parts:
     matrix = node.one("matrix", "startRowIndex startColIndex")
-    rows, (row, column) = terms.rows(matrix), _matched(node, terms, "index", 2)
+    rows, (row, column) = terms.rows(matrix), matched(node, terms, "index", 2)
     top, left = (integer(matrix.attributes.get(f"start{side}Index", "0")) for side in ("Row", "Col"))
     yield ("le", top, row, top + len(rows) - 1)
     yield ("le", left, column, left + len(rows[0]) - 1)
@@ -163,8 +168,8 @@ def no_overlap(node: Node, terms: Terms) -> Parts:
     if node.one("origins").text.startswith("("):
         raise InputError("<noOverlap> in more than one dimension is not supported")
     origins = terms.of(node.one("origins"))
-    tasks = list(zip(origins, _matched(node, terms, "lengths", len(origins)), strict=True))
-    terms.tabulator.builder.reserve(math.comb(len(tasks), 2))
+    tasks = list(zip(origins, matched(node, terms, "lengths", len(origins)), strict=True))
+    terms.budget.reserve(math.comb(len(tasks), 2))
     for (a, a_length), (b, b_length) in combinations(tasks, 2):
         apart = ("or", ("le", ("add", a, a_length), b), ("le", ("add", b, b_length), a))
         ignored = node.attributes.get("zeroIgnored", "true") == "true"
@@ -177,9 +182,9 @@ def aggregate(node: Node, terms: Terms) -> Parts:
     items = terms.of(node.one("list"))
     if node.all("coeffs"):
         items = [
-            ("mul", *pair) for pair in zip(items, _matched(node, terms, "coeffs", len(items)), strict=True)
+            ("mul", *pair) for pair in zip(items, matched(node, terms, "coeffs", len(items)), strict=True)
         ]
-    terms.tabulator.localised(items)
+    terms.budget.localised(items)
     yield _condition(node, terms, call("add" if node.tag == "sum" else node.tag[:3], *items))
 
 

@@ -1,5 +1,6 @@
 """XML elements that know their line."""
 
+import sys
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -7,7 +8,7 @@ from problems.errors import InputError, quote
 from problems.reading.text import Text
 
 MAX_DEPTH = 50
-MAX_ELEMENTS = 2_000_000
+MAX_ELEMENTS = 6_500_000
 
 _REMARKS = frozenset(("id", "class", "note", "as"))
 
@@ -59,21 +60,25 @@ class _Tree:
         from defusedxml.ElementTree import DefusedXMLParser
 
         self.parser = DefusedXMLParser(target=self, forbid_dtd=True)
+        self._expat = expat_parser = self.parser.parser
+        # Straight from Expat, since ElementTree's own handlers would double the time.
+        expat_parser.ordered_attributes = False
+        expat_parser.StartElementHandler, expat_parser.EndElementHandler = self.start, self.end
         self._text, self._count = text, 0
         self._open: list[tuple[Node, list[str]]] = [(Node("", {}, 0), [])]
         self._by_id: dict[str, Node] = {}
 
     @property
     def line(self) -> int:
-        return self._text.offset + self.parser.parser.CurrentLineNumber
+        return self._text.offset + self._expat.CurrentLineNumber
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._count += 1
         if len(self._open) > MAX_DEPTH or self._count > MAX_ELEMENTS:
             limits = f"{MAX_ELEMENTS:,} elements, {MAX_DEPTH} deep"
             raise self._text.error(self.line, f"the XML passes the limit of {limits}")
-        own = {name: value.strip() for name, value in attributes.items() if not name.startswith("{")}
-        node = Node(tag.rpartition("}")[2], own, self.line)
+        own = attributes and {name: value.strip() for name, value in attributes.items() if "}" not in name}
+        node = Node(sys.intern(tag.rpartition("}")[2]), own, self.line)
         self._open[-1][0].children.append(node)
         self._open.append((node, []))
 

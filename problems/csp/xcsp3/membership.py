@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from problems.csp.xcsp3.budget import TERM_WORK
 from problems.csp.xcsp3.expressions import Expression, Variable, call
-from problems.csp.xcsp3.tabulator import TERM_WORK, Tabulator
+from problems.csp.xcsp3.tabulator import Tabulator
 
 
 def is_membership(expression: tuple[Expression | str, ...]) -> bool:

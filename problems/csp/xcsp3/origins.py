@@ -11,15 +11,15 @@ class Origins:
     current: str = "a constraint"
     unary: list[tuple[list[int], Array, str]] = field(default_factory=list)
     """A scope of one variable or none, what is forbidden, and the origin."""
-    _binary: int = 0
+    binary: int = 0
     _firsts: list[int] = field(default_factory=list)
     _names: list[str] = field(default_factory=list)
 
     def note_binary(self) -> None:
         if self._names[-1:] != [self.current]:
-            self._firsts.append(self._binary)
+            self._firsts.append(self.binary)
             self._names.append(self.current)
-        self._binary += 1
+        self.binary += 1
 
     def of_binary(self, constraint: int) -> str:
         return self._names[bisect_right(self._firsts, constraint) - 1]

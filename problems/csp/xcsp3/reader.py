@@ -1,156 +1,113 @@
-"""An XCSP3 file as a binary constraint problem. What is not supported is refused by name, never skipped."""
+"""An XCSP3 file as a binary constraint problem, if its constraints split into pairs that fit in tables."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Sequence
+from itertools import islice
 from typing import Any
 
 from problems.csp.xcsp3.decompositions import DECOMPOSITIONS
-from problems.csp.xcsp3.document import Node, parse
-from problems.csp.xcsp3.expressions import Expression
+from problems.csp.xcsp3.document import Node
+from problems.csp.xcsp3.expressions import Expression, Variable
 from problems.csp.xcsp3.extension import listed, read_tuples
 from problems.csp.xcsp3.instance import NamedCsp
 from problems.csp.xcsp3.membership import as_pairs, is_membership
 from problems.csp.xcsp3.tabulator import Tabulator, TooWide
 from problems.csp.xcsp3.terms import Terms
-from problems.csp.xcsp3.variables import Declarations, integer
-from problems.errors import InputError, quote
+from problems.csp.xcsp3.variables import Declarations
+from problems.csp.xcsp3.walk import Walk, title
+from problems.errors import InputError
 from problems.problem import Array
 from problems.reading.text import Text
 
+_NAME = re.compile(r"(?<![\w%])([^\W\d][\w\[\].]*+)(?!\s*+\()")
+_EXPANDING = re.compile(r"<(?:allDifferent|allEqual|channel|element|noOverlap)")
 
-def read_xcsp3(text: Text) -> NamedCsp:
-    root = parse(text)
-    with text.blame(root.line):
-        _check_root(text, root)
+
+def read_binary(text: Text, root: Node) -> NamedCsp | None:
+    """None for any other file, a broken one included."""
+    if root.all("objectives"):
+        return None
+    try:
         declared = Declarations(text, root.all("variables")[0])
-        terms = Terms(declared.variables, Tabulator(declared.domains))
-        constraints = _Constraints(text, terms)
-        for node in root.all("constraints"):
-            constraints.read(node)
-        constraints.finish()
-    return NamedCsp(terms.tabulator.builder.build(), text.stem, declared.variables, terms.tabulator.origins)
+        # Millions of pairs should not be made only to find a wide constraint after them.
+        if _EXPANDING.search(text.content):
+            _Pairs(text, declared, most_repeats=3).read_all(root)
+        pairs = _Pairs(text, declared)
+        pairs.read_all(root)
+        return pairs.finish()
+    except InputError:
+        return None
 
 
-def _check_root(text: Text, root: Node) -> None:
-    if root.tag != "instance":
-        raise InputError(f"expected an XCSP3 <instance>, found <{root.tag[:40]}>")
-    if root.all("presentation") or root.all("domains"):
-        raise InputError("this is XCSP 2.1, which is not supported; convert it to XCSP3")
-    for objectives in root.all("objectives"):
-        raise text.error(
-            objectives.line, "<objectives> is not supported: this is an optimisation problem (COP)"
-        )
-    for name, expected in (("format", "XCSP3"), ("type", "CSP")):
-        if (found := root.attributes.get(name, expected)).upper() != expected:
-            raise InputError(f"an instance of the {name} {quote(found)} is not supported, only {expected}")
-    root.allow("variables constraints annotations", "format type")  # Annotations only advise a solver.
-    if len(root.all("variables")) != 1:
-        raise InputError("an instance has one <variables>")
+class _Pairs(Walk):
+    supported = ("extension", *DECOMPOSITIONS)
 
-
-def _parameters(template: Node) -> tuple[int, bool]:
-    """How many parameters a template numbers, and whether it takes the rest with `%...`."""
-    found = {word for node in (template, *template.children) for word in re.findall(r"%(\d+|\.)", node.text)}
-    return max((integer(word) + 1 for word in found - {"."}), default=0), "." in found
-
-
-class _Constraints:
-    def __init__(self, text: Text, terms: Terms) -> None:
-        self._text, self._terms = text, terms
+    def __init__(self, text: Text, declared: Declarations, most_repeats: int | None = None) -> None:
+        self._tabulator, self.most_repeats = Tabulator(declared.domains), most_repeats
+        super().__init__(text, Terms(declared.variables, self._tabulator))
         self._tuples: tuple[tuple[Node, int], Array] | None = None
-        self._memberships: list[tuple[Node, tuple[Any, ...], int]] = []
+        self._memberships: list[tuple[Node, tuple[Any, ...]]] = []
+        self._links: dict[Hashable, tuple[int, int, int]] = {}
+        """For the form of a constraint that was one link: its two operands, and its relation."""
+        self._split: tuple[Node, Hashable, list[str]] | None = None
 
-    def finish(self) -> None:
+    def finish(self) -> NamedCsp:
         """Add the constraints that split into pairs only in the light of others."""
-        for node, expression, width in self._memberships:
-            with self._text.blame(node.line):
-                if (parts := as_pairs(expression[1:], self._terms.tabulator)) is None:
-                    raise TooWide(width, f"<{node.tag}>")
-                self._terms.tabulator.origins.current = _origin(node, node.line)
-                for part in parts:
-                    self._terms.tabulator.require(part)
+        tabulator = self._tabulator
+        for node, expression in self._memberships:
+            if (parts := as_pairs(expression[1:], tabulator)) is None:
+                raise TooWide
+            tabulator.origins.current = f"{title(node)} of line {node.line}"
+            for part in parts:
+                tabulator.require(part)
+        return NamedCsp(tabulator.builder.build(), self.text.stem, self.terms.variables, tabulator.origins)
 
-    def read(self, node: Node) -> None:
-        with self._text.blame(node.line):
-            if node.tag in ("constraints", "block"):
-                node.allow("*")
-                for child in node.children:
-                    self.read(child)
-            elif node.tag in ("group", "slide"):
-                self._repeat(node)
+    def post(self, node: Node, terms: Terms) -> None:
+        builder, origins = self._tabulator.builder, self._tabulator.origins
+        origins.current = f"{title(node)} of line {self.line}"
+        form, operands = self._form(node, terms)
+        if link := self._links.get(form):
+            builder.link(operands[link[0]], operands[link[1]], link[2])
+            origins.note_binary()
+            return
+        before = builder.count, origins.binary, len(self._memberships)
+        if node.tag == "extension":
+            self._post_table(node, terms)
+        else:
+            for expression in islice(DECOMPOSITIONS[node.tag](node, terms), self.most_repeats):
+                self._require(expression, node)
+        if form and (builder.count - 1, origins.binary - 1, len(self._memberships)) == before:
+            first, second, relation = builder.last_link()
+            self._links[form] = operands.index(first), operands.index(second), relation
+
+    def _form(self, node: Node, terms: Terms) -> tuple[Hashable, Sequence[int]]:
+        """All that decides a plain constraint's table, and its variables. None where that is not simple."""
+        if self._split is None or self._split[0] is not node:
+            self._split = node, *_split(node)
+        _, skeleton, names = self._split
+        if skeleton is None or any("[]" in name or ".." in name for name in names):
+            return None, ()
+        form, numbers, domains = [skeleton, len(names)], [], self._tabulator.builder.domains
+        for operand in (*terms.arguments, *(terms.of(" ".join(names)) if names else ())):
+            if type(operand) is Variable:
+                numbers.append(operand.number)
+                form.append((id(domains[operand.number]), numbers.index(operand.number)))
             else:
-                self._post(node, node.line, self._terms)
+                form.append(operand)
+            if type(operand) is tuple or len(numbers) > 8:
+                return None, ()
+        return tuple(form), numbers
 
-    def _repeat(self, node: Node) -> None:
-        node.allow("*", "circular" if node.tag == "slide" else "")
-        filler = "args" if node.tag == "group" else "list"
-        templates = [child for child in node.children if child.tag != filler]
-        if len(templates) != 1 or not node.all(filler):
-            raise InputError(f"<{node.tag}> must hold one constraint and at least one <{filler}>")
-        (template,), plain = templates, self._terms
-        with self._text.blame(template.line):
-            _check_supported(template)
-            numbered, takes_rest = _parameters(template)
-        for line, arguments in self._arguments(node) if filler == "args" else self._windows(node, numbered):
-            with self._text.blame(line):
-                if len(arguments) < numbered or (len(arguments) > numbered and not takes_rest):
-                    raise InputError(f"<{template.tag}> takes {numbered} arguments, not {len(arguments)}")
-                terms = Terms(plain.variables, plain.tabulator, arguments, numbered, plain.hole)
-                self._post(template, line, terms)
-
-    def _arguments(self, group: Node) -> Iterator[tuple[int, list[Expression]]]:
-        for node in group.all("args"):
-            with self._text.blame(node.line):
-                node.allow(text=True)
-                arguments = self._terms.of(node)
-            yield node.line, arguments
-
-    def _windows(self, slide: Node, parameters: int) -> Iterator[tuple[int, list[Expression]]]:
-        nodes, circular = slide.all("list"), slide.attributes.get("circular", "false")
-        if circular not in ("true", "false"):
-            raise InputError(f"circular is true or false, not {quote(circular)}")
-        lists, counts = [], set()
-        for node in nodes:
-            node.allow(attributes="offset collect", text=True)
-            items, step = self._terms.of(node), integer(node.attributes.get("offset", "1"))
-            width = integer(node.attributes.get("collect", str(parameters if len(nodes) == 1 else 1)))
-            if step < 1 or not 1 <= width <= len(items):
-                raise InputError(
-                    "<slide> needs an offset of at least 1, and a list no shorter than its window"
-                )
-            lists.append((items, step, width))
-            counts.add(len(range(0, len(items) if circular == "true" else len(items) - width + 1, step)))
-        if len(counts) > 1:
-            raise InputError("the lists of a <slide> give different numbers of windows")
-        for turn in range(counts.pop()):
-            window = [
-                items[(turn * step + i) % len(items)] for items, step, width in lists for i in range(width)
-            ]
-            self._terms.tabulator.spend(100 * len(window))
-            yield slide.line, window
-
-    def _post(self, node: Node, line: int, terms: Terms) -> None:
-        _check_supported(node)
-        terms.tabulator.origins.current = _origin(node, line)
+    def _require(self, expression: Expression, node: Node) -> None:
         try:
-            if node.tag == "extension":
-                self._post_table(node, terms)
-            else:
-                for expression in DECOMPOSITIONS[node.tag](node, terms):
-                    self._require(node, expression)
-        except TooWide as wide:
-            raise TooWide(wide.variables, f"<{node.tag}>") from None
-
-    def _require(self, node: Node, expression: Expression) -> None:
-        try:
-            self._terms.tabulator.require(expression)
-        except TooWide as wide:
+            self._tabulator.require(expression)
+        except TooWide:
             assert isinstance(expression, tuple)
             if expression[0] == "and":
                 for part in expression[1:]:
-                    self._require(node, part)
+                    self._require(part, node)
             elif is_membership(expression):
-                self._memberships.append((node, expression, wide.variables))
+                self._memberships.append((node, expression))
             else:
                 raise
 
@@ -158,26 +115,31 @@ class _Constraints:
         kind = "supports" if node.all("supports") else "conflicts"
         node.allow(f"list {kind}")
         table = node.one(kind)
-        scope, shapes = terms.tabulator.localised(terms.of(node.one("list")))
+        scope, shapes = self._tabulator.localised(terms.of(node.one("list")))
         if not shapes:
             raise InputError("<extension> has an empty <list>")
 
         def forbidden(domains: list[Array]) -> Array:
             if self._tuples is None or self._tuples[0] != (table, len(shapes)):
-                terms.tabulator.spend(20 * len(table.text))
-                with self._text.blame(table.line):
+                self._tabulator.spend(20 * len(table.text))
+                with self.text.blame(table.line):
                     self._tuples = (table, len(shapes)), read_tuples(table.text, len(shapes), terms.variables)
-            terms.tabulator.spend(10 * self._tuples[1].size)
+            self._tabulator.spend(10 * self._tuples[1].size)
             return listed(self._tuples[1], shapes, domains) ^ (kind == "supports")
 
-        terms.tabulator.add(scope, (kind, table.text, shapes), forbidden)
+        self._tabulator.add(scope, (kind, table.text, shapes), forbidden)
 
 
-def _origin(node: Node, line: int) -> str:
-    name = f" {quote(node.attributes['id'])}" if "id" in node.attributes else ""
-    return f"<{node.tag}>{name} of line {line}"
-
-
-def _check_supported(node: Node) -> None:
-    if node.tag != "extension" and node.tag not in DECOMPOSITIONS:
-        raise InputError(f"the constraint <{node.tag[:40]}> is not supported")
+def _split(node: Node) -> tuple[Hashable, list[str]]:
+    """A plain <intension> or <extension> without its names, and those names."""
+    if node.attributes.keys() - {"id", "note", "class"}:
+        return None, []
+    if node.tag == "intension" and not node.children:
+        pieces = _NAME.split(node.text)
+        return tuple(pieces[::2]), pieces[1::2]
+    if node.tag == "extension" and len(node.children) == 2 and not node.text:
+        scope, table = node.children
+        if scope.tag == "list" and not any(each.attributes or each.children for each in node.children):
+            pieces = _NAME.split(scope.text)
+            return (table.tag, table.text, *pieces[::2]), pieces[1::2]
+    return None, []

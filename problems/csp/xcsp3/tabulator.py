@@ -5,38 +5,31 @@ from typing import Any
 
 import numpy as np
 
-from problems.csp.network import NetworkBuilder, check_work
+from problems.csp.network import NetworkBuilder
+from problems.csp.xcsp3.budget import TERM_WORK, Budget
 from problems.csp.xcsp3.expressions import MAX_NESTING, Expression, Variable, evaluate
 from problems.csp.xcsp3.origins import Origins
 from problems.errors import InputError
 from problems.problem import Array
 
-TERM_WORK = 200
-"""What handling one term costs, in cells."""
 MAX_EXPRESSION_CELLS = 2**27
 """An expression's terms times its table's cells, which bounds the memory that evaluating it takes."""
 
 
 class TooWide(InputError):
-    def __init__(self, variables: int, constraint: str = "a constraint") -> None:
-        self.variables = variables
-        super().__init__(
-            f"{constraint} on {variables} variables is not supported: "
-            "a constraint must have at most two, or split into pairs"
-        )
+    """A constraint has more than two variables, and does not split into pairs."""
 
 
-class Tabulator:
+class Tabulator(Budget):
     def __init__(self, domains: list[Array]) -> None:
         self.builder, self.origins = NetworkBuilder(domains), Origins()
         self.all_different: list[Sequence[Expression]] = []
         """The lists that have been required to differ, with no exception."""
         self._made: dict[Hashable, Any] = {}
-        self._work = self._terms = 0
+        self._terms = 0
 
-    def spend(self, work: int) -> None:
-        self._work += work
-        check_work(self._work)
+    def reserve(self, constraints: int) -> None:
+        self.builder.reserve(constraints)
 
     def require(self, expression: Expression) -> None:
         """Add the constraint that an expression is true."""
@@ -98,5 +91,5 @@ class Tabulator:
         if len(scope) > 2:
             if not fixing and any(len(self.builder.domains[variable]) == 1 for variable in scope):
                 return self.localised(expressions, fixing=True)
-            raise TooWide(len(scope))
+            raise TooWide
         return list(scope), shapes

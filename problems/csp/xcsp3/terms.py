@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from problems.csp.instance import MAX_VARIABLES
+from problems.csp.xcsp3.budget import TERM_WORK
 from problems.csp.xcsp3.document import Node
 from problems.csp.xcsp3.expressions import Expression, Variable, parse
-from problems.csp.xcsp3.tabulator import TERM_WORK, Tabulator
-from problems.csp.xcsp3.variables import UNDEFINED, Variables, integer, interval, is_integer
+from problems.csp.xcsp3.variables import UNDEFINED, Variables, integer, interval
 from problems.errors import InputError, quote
 
 _REPEATED = re.compile(r"([+-]?[0-9]+|\*)x([0-9]+)")
@@ -23,7 +24,8 @@ def repeated(word: str) -> tuple[str, int]:
 @dataclass
 class Terms:
     variables: Variables
-    tabulator: Tabulator
+    budget: Any
+    """A `Budget`, which for binary constraints is their `Tabulator`."""
     arguments: Sequence[Expression] = ()
     """What `%0`, `%1` and so on stand for."""
     numbered: int = 0
@@ -31,13 +33,21 @@ class Terms:
     hole_in_arguments: str | None = None
     hole: str | None = None
     """A part of the last list that has cells with no domain."""
+    singles: dict[str, Expression] = field(default_factory=dict)
+    """What each word stood for that was one variable or one number, since most recur."""
     _listed: int = 0
 
     def of(self, content: Node | str) -> list[Expression]:
         self._listed, self.hole = 0, None
         words = content if isinstance(content, str) else content.text
-        self.tabulator.spend(TERM_WORK * len(words))
-        return parse(words, self._leaves)
+        self.budget.spend(TERM_WORK * len(words) // 4)
+        if "(" in words or ")" in words:
+            return parse(words, self._leaves)
+        return [term for word in words.replace(",", " ").split() for term in self._leaves(word)]
+
+    def given(self, arguments: Sequence[Expression], numbered: int) -> "Terms":
+        """For a template, with the arguments that were read last."""
+        return Terms(self.variables, self.budget, arguments, numbered, self.hole, None, self.singles)
 
     def single(self, node: Node) -> Expression:
         terms = self.of(node)
@@ -66,16 +76,21 @@ class Terms:
         self._listed += terms
         if self._listed > 2 * MAX_VARIABLES:
             raise InputError(f"a list has more than the limit of {2 * MAX_VARIABLES:,} terms")
-        self.tabulator.spend(TERM_WORK * terms)
+        self.budget.spend(TERM_WORK * terms)
 
     def _leaves(self, word: str) -> Sequence[Expression]:
+        if (known := self.singles.get(word)) is not None:
+            return (known,)
         if word[0] in "+-0123456789":
-            word, times = repeated(word)
-            low, high = interval(word)
+            number, times = repeated(word)
+            low, high = interval(number)
             self._count(max(times, 1) * (high - low + 1))
-            return list(range(low, high + 1)) * times
-        found = self._named(word)
-        self._count(len(found))
+            found: Sequence[Expression] = list(range(low, high + 1)) * times
+        else:
+            found = self._named(word)
+            self._count(len(found))
+        if len(found) == 1 and word[0] != "%" and self.hole is None:
+            self.singles[word] = found[0]
         return found
 
     def _named(self, word: str) -> Sequence[Expression]:
@@ -84,7 +99,7 @@ class Terms:
         if word == "%..." and self.arguments:
             return self.arguments[self.numbered :]
         if word[0] == "%":
-            if not (is_integer(word[1:]) and 0 <= integer(word[1:]) < len(self.arguments)):
+            if not (word[1:].isdecimal() and len(word) < 20 and int(word[1:]) < len(self.arguments)):
                 raise InputError(f"the parameter {quote(word)} is given no argument")
             return [self.arguments[int(word[1:])]]
         if word in self.variables.symbols and word not in self.variables.cells:

@@ -4,22 +4,25 @@ import json
 import math
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from problems.csp.instance import MAX_VARIABLES, check_count
-from problems.csp.network import MAX_DOMAIN, check_shape
+from problems.csp.network import check_shape
 from problems.csp.xcsp3.document import Node
 from problems.errors import InputError, quote
 from problems.problem import Array
 from problems.reading.text import Text
 
 MAX_DIMENSIONS = 16
+MAX_LISTED = 2**20
 UNDEFINED = -1
 """A cell of an array that was given no domain, and so is no variable."""
 
 _NAME = r"[^\W\d]\w*"
 _REFERENCE = re.compile(rf"({_NAME})((?:\[(?:[0-9]{{1,9}}(?:\.\.[0-9]{{1,9}})?)?\])*)")
+_CELL = re.compile(rf"({_NAME})\[([0-9]{{1,9}}(?:\]\[[0-9]{{1,9}})*)\]")
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 
 
@@ -68,6 +71,11 @@ class Variables:
         return cells[(*where, ...)]
 
     def numbers(self, reference: str) -> list[int]:
+        if cell := _CELL.fullmatch(reference):  # The usual case, without making an array.
+            cells, at = self.cells.get(cell[1]), tuple(map(int, cell[2].split("][")))
+            inside = cells is not None and cells.ndim == len(at) and all(map(int.__lt__, at, cells.shape))
+            if cells is not None and inside and (number := cells.item(at)) != UNDEFINED:
+                return [number]
         block = self.block(reference)
         if not block.ndim and block == UNDEFINED:
             raise InputError(f"{quote(reference)} has no domain")
@@ -87,6 +95,13 @@ class Variables:
         cells = self.cells[identifier]
         return [identifier + "".join(f"[{i}]" for i in at) for at in np.argwhere(cells != UNDEFINED).tolist()]
 
+    def words(self) -> list[tuple[str, list[str] | None]]:
+        """Each variable's name, and the symbols if its values are such."""
+        symbols = list(self.symbols)
+        return [
+            (name, symbols if self.symbolic[key] else None) for key in self.cells for name in self.names(key)
+        ]
+
     def dump(self) -> Array:
         cells = {identifier: block.tolist() for identifier, block in self.cells.items()}
         return np.frombuffer(json.dumps([cells, self.symbols, self.symbolic]).encode(), np.uint8)
@@ -102,8 +117,8 @@ class Declarations:
 
     def __init__(self, text: Text, parent: Node) -> None:
         self.variables = Variables()
-        self.domains: list[Array] = []
-        self._by_text: dict[tuple[str, bool], Array] = {}
+        self.domains: list[Any] = []
+        self._by_text: dict[tuple[str, bool], Any] = {}
         self._by_values: dict[bytes, Array] = {}
         self._cell_count = self._largest = 0
         parent.allow("var array")
@@ -150,17 +165,19 @@ class Declarations:
                 owners[cells] = index
         return owners
 
-    def _domain(self, content: str, symbolic: bool) -> Array:
+    def _domain(self, content: str, symbolic: bool) -> Any:
         if (content, symbolic) not in self._by_text:
-            tokens = content.split(maxsplit=MAX_DOMAIN)
-            check_count("values in a domain", len(tokens), MAX_DOMAIN)
+            tokens = content.split(maxsplit=MAX_LISTED)
+            check_count("values listed in a domain", len(tokens), MAX_LISTED)
             spans = [(self._symbol(token),) * 2 if symbolic else interval(token) for token in tokens]
-            size = sum(high - low + 1 for low, high in spans)
-            self._largest = max(self._largest, size)
-            check_shape(len(self._by_text) + 1, self._largest)
-            values = np.unique(np.concatenate([np.arange(low, high + 1) for low, high in spans]))
-            self._by_text[content, symbolic] = self._by_values.setdefault(values.tobytes(), values)
+            self._by_text[content, symbolic] = self.domain_of(spans)
         return self._by_text[content, symbolic]
+
+    def domain_of(self, spans: list[tuple[int, int]]) -> Any:
+        self._largest = max(self._largest, sum(high - low + 1 for low, high in spans))
+        check_shape(len(self._by_text) + 1, self._largest)
+        values = np.unique(np.concatenate([np.arange(low, high + 1) for low, high in spans]))
+        return self._by_values.setdefault(values.tobytes(), values)
 
     def _symbol(self, token: str) -> int:
         if not re.fullmatch(_NAME, token):

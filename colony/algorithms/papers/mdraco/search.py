@@ -24,6 +24,7 @@ from colony.framework.tally import Tally
 from colony.models import Model
 from colony.pheromone.sequence_map import new_map
 from problems.errors import InputError
+from problems.kernels.rng import new_rng, seed_local_search
 from problems.kernels.struct import cells_of
 from problems.problem import Array, Arrays, Problem
 
@@ -59,6 +60,7 @@ class Mdraco(JournalledSearch):
         improves = given.local_search != "none"
         self.generation_size = given.generation_size
         self._partial, self._ant = adapter.new_partial(problem, improves), new_ant(given, domain, longest)
+        self._finisher = adapter.new_finisher(problem, improves)
         update_work = size * longest * (given.elite + 1) // 2
         self._queens_map = given.map_holder == "queen"
         self.open_journal(
@@ -88,6 +90,7 @@ class Mdraco(JournalledSearch):
             "standing": cells_of(self._memory.best_so_far),
         }
         ant_work = size * (domain + longest) + adapter.extra_work(problem, self._partial)
+        ant_work += _WORK_PER_SLICE * (self._finisher is not None)
         self._ants_per_slice = max(1, _WORK_PER_SLICE // ant_work)
         self._generations_per_slice = _WORK_PER_SLICE // (ant_work * self.generation_size + update_work)
         rows = max(self.generation_size, min(_ANTS_PER_CALL, self._ants_per_slice) * self._queens_map)
@@ -121,8 +124,11 @@ class Mdraco(JournalledSearch):
         totals.scale, totals.default = 1.0, self.parameters.tau_max
         self._memory.best_so_far.cost = math.inf
         if initial is not None:
-            path = self.adapter.encode(self.problem, initial)
-            self.reinforce(np.array([path], np.int32), np.array([self.problem.cost(initial)], float))
+            finisher, cost = self._finisher, self.problem.cost(initial)
+            path = finisher.path_of(initial) if finisher else self.adapter.encode(self.problem, initial)
+            self.reinforce(
+                np.array([path], np.int32), np.array([finisher.path_cost(cost) if finisher else cost], float)
+            )
         self.forget_exchanges()
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
@@ -134,7 +140,7 @@ class Mdraco(JournalledSearch):
             part = slice(done, min(count, done + self._ants_per_slice))
             paths, costs = self._paths[part], self._costs[part]
             build_ants(self._partial, self._ant, memory.trails, limit, False, key, first + done, paths, costs)
-            self._report(len(costs), paths, costs, first + done, tally)
+            yield from self._finish(paths, costs, key, first + done, tally)
         return {"paths": self._paths[:count], "costs": self._costs[:count]}
 
     def update(self, built: Ants) -> None:
@@ -147,7 +153,7 @@ class Mdraco(JournalledSearch):
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         generations = min(quota // self.generation_size, self._generations_per_slice)
         if self._queens_map and not self.alone:
-            self._read_only_ants(key, min(quota, len(self._costs), self._ants_per_slice), tally)
+            yield from self._read_only_ants(key, min(quota, len(self._costs), self._ants_per_slice), tally)
         elif generations:
             self._run(key, generations, tally)
         else:
@@ -166,6 +172,13 @@ class Mdraco(JournalledSearch):
 
     def warm_up(self) -> None:
         self.start(None)
+        if self._finisher:
+            self._finisher.warm_up()
+            ants = self._paths[:0], self._costs[:0]
+            build_ants(self._partial, self._ant, self._memory.trails, 0.0, False, 0, 0, *ants)
+            self.reinforce(*ants)
+            seed_local_search(new_rng(), 0, 0)
+            return
         self.update(finish(self.build(0, 0, 1, Tally())))
         if self._generations_per_slice:
             self._run(0, 1, Tally())
@@ -174,14 +187,27 @@ class Mdraco(JournalledSearch):
         totals = self._memory.trails.totals
         return {"map_entries": int(np.count_nonzero(self.state["levels"] > totals.default / totals.scale))}
 
-    def _read_only_ants(self, key: int, count: int, tally: Tally) -> None:
+    def _read_only_ants(self, key: int, count: int, tally: Tally) -> Iterator[None]:
         memory, paths, costs = self._memory, self._paths[:count], self._costs[:count]
         limit = quality_limit(memory.best_so_far.cost, memory.threshold)
         if memory.cut_losers:
             limit = min(limit, self._unused.cost)
         build_ants(self._partial, self._ant, memory.trails, limit, memory.cut_losers, key, 0, paths, costs)
+        yield from self._finish(paths, costs, key, 0, tally)
         self._unused.add(paths, costs, count)
-        self._report(count, paths, costs, 0, tally)
+
+    def _finish(self, paths: Array, costs: Array, key: int, first: int, tally: Tally) -> Iterator[None]:
+        if self._finisher is None:
+            self._report(len(costs), paths, costs, first, tally)
+            return
+        tally.ants += len(costs)
+        tally.lap("construction")
+        for ant in np.flatnonzero(costs < math.inf).tolist():
+            for cost, solution in self._finisher.finish(paths[ant], key, first + ant):
+                costs[ant] = self._finisher.path_cost(cost)
+                tally.offer(cost, solution, first + ant)
+                tally.lap("local_search")
+                yield
 
     def _run(self, key: int, generations: int, tally: Tally) -> None:
         paths, costs = self._paths[: self.generation_size], self._costs[: self.generation_size]

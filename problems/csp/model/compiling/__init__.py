@@ -1,0 +1,1 @@
+"""From a model's expressions to the graph that is searched."""

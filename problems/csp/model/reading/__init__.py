@@ -1,0 +1,1 @@
+"""From XCSP3's elements to a model's expressions."""

@@ -1,0 +1,203 @@
+"""The moves of the search. Each is a kind and three numbers, until it is written out for the graph."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from problems.csp.model.compiling.compiler import CompiledModel
+from problems.csp.model.nodes.graph import ANY, Graph, rank_of
+from problems.kernels.jit import U, as_int, inline, subroutine
+from problems.kernels.rng import Rng, below, uniform
+from problems.kernels.struct import Int8, Int32, Struct
+from problems.problem import Array
+
+ASSIGN, SWAP, ROTATE, REVERSE, SHIFT, TWO_OPT = range(6)
+KINDS = 6
+Move = tuple[int, int, int, int]
+
+
+class Searched(Struct):
+    """A variable. Its node has the same number."""
+
+    values: int
+    lowest: int
+    listing: int
+    group: Int32
+    """The set whose values it may only exchange, or -1."""
+    circuit: Int32
+    """Its place in `members` as part of a circuit, or -1."""
+    first_place: Int32
+    end_place: Int32
+    free_from: int
+    """The step from which it may move again."""
+    unsaved: Int8
+
+
+class Space(NamedTuple):
+    variables: Array
+    members: Any
+    """The variables of all sets, each set's in order."""
+    sets: Array
+    """[place in `members`]: where its set starts and ends."""
+    places: Array
+    """Each variable's places in `members`, its group's first."""
+    move: Array
+
+
+def new_space(model: CompiledModel) -> Space:
+    variables, lengths = (
+        Searched.array(len(model.domains)),
+        np.array([len(each) for each, _ in model.sets], np.int64),
+    )
+    variables["values"], variables["lowest"] = (
+        [getattr(each, key) for each in model.domains] for key in ("size", "low")
+    )
+    variables["listing"], variables["group"], variables["circuit"] = model.listings, -1, -1
+    members, ends = np.array([node for each, _ in model.sets for node in each], np.int64), np.cumsum(lengths)
+    for number, (each, is_circuit) in enumerate(model.sets):
+        if number < len(model.groups):
+            variables["group"][each] = number
+        if is_circuit:
+            variables["circuit"][each] = np.arange(ends[number] - len(each), ends[number])
+    places = np.argsort(members, kind="stable")
+    variables["end_place"] = np.searchsorted(members[places], np.arange(len(variables)), "right")
+    variables["first_place"][1:] = variables["end_place"][:-1]
+    sets = np.repeat(np.column_stack([ends - lengths, ends]), lengths, axis=0)
+    return Space(variables, members, sets, places, np.zeros(2 * len(variables) + 8, np.int64))
+
+
+@inline
+def value_at(graph: Graph, variable: Searched, index: int) -> int:
+    return variable.lowest + index if variable.listing < 0 else graph.numbers[U(variable.listing + index)]
+
+
+@inline
+def index_near(graph: Graph, variable: Searched, value: int) -> int:
+    if variable.listing < 0:
+        return min(max(value, variable.lowest) - variable.lowest, variable.values - 1)
+    return rank_of(graph.numbers, variable.listing, variable.values, value)
+
+
+@inline
+def _offset(rng: Rng, most: int) -> int:
+    """Up or down, and as likely in each power of two."""
+    return as_int((most + 1.0) ** uniform(rng)) * (2 * below(rng, 2) - 1)
+
+
+@inline
+def _holder(graph: Graph, space: Space, place: int, value: int, rng: Rng) -> int:
+    """The place in the same set of a variable that has this value, or else any."""
+    first, end = space.sets[place, 0], space.sets[place, 1]
+    at = first + below(rng, end - first)
+    for _ in range(0 if value == ANY else end - first):
+        if graph.cells[U(space.members[U(at)])] == value:
+            break
+        at = at + 1 if at + 1 < end else first
+    graph.totals.work += (end - first) * (value != ANY) // 16
+    return at
+
+
+@inline
+def _successor(graph: Graph, space: Space, place: int) -> int:
+    """In a circuit."""
+    first, end = space.sets[place, 0], space.sets[place, 1]
+    return min(max(first + graph.cells[space.members[place]], first), end - 1)
+
+
+@inline
+def choices(space: Space, number: int, kind: int) -> int:
+    """How many moves of a kind a variable has, or 0 if the kind is not for it."""
+    variable = space.variables[number]
+    if kind == ASSIGN:
+        return variable.values * (variable.group < 0)
+    if variable.first_place == variable.end_place or (kind == TWO_OPT and variable.circuit < 0):
+        return 0
+    place = space.places[variable.first_place]
+    return space.sets[place, 1] - space.sets[place, 0]
+
+
+@inline
+def propose(
+    graph: Graph, space: Space, number: int, wanted: int, kind: int, turn: int, index: int, rng: Rng
+) -> Move:
+    """A move for a variable that should take `wanted`. `index` names one of all its choices, or is -1."""
+    variable = space.variables[number]
+    if kind == ASSIGN:
+        if index < 0:
+            aimed = wanted != ANY and (turn == 0 or below(rng, 2) == 0)
+            index = index_near(graph, variable, wanted if aimed else graph.cells[number])
+            if turn or not aimed:
+                index = index + _offset(rng, variable.values) if below(rng, 4) else -1
+            index = index if 0 <= index < variable.values else below(rng, variable.values)
+        return ASSIGN, number, value_at(graph, variable, index), 0
+    sets = variable.end_place - variable.first_place
+    own = index >= 0 or (variable.group >= 0 and (kind != SWAP or turn == 0 or below(rng, 2) == 0))
+    place = space.places[variable.first_place + (0 if own else below(rng, sets))]
+    if variable.circuit >= 0 and (kind == TWO_OPT or kind == ROTATE):
+        place, index = as_int(variable.circuit), -1
+    if index >= 0:
+        other = space.sets[place, 0] + index
+    elif turn and wanted != ANY and kind == SWAP and variable.group >= 0 and own and below(rng, 2):
+        other = _holder(graph, space, place, wanted + _offset(rng, abs(wanted - graph.cells[number])), rng)
+    else:
+        other = _holder(graph, space, place, ANY if turn else wanted, rng)
+    if kind == SWAP:
+        return SWAP, number, space.members[other], 0
+    if kind == ROTATE:
+        third = _holder(graph, space, place, ANY, rng)
+        if variable.circuit >= 0 and below(rng, 4):  # The few nodes after this one go elsewhere.
+            third = place
+            for _ in range(1 + below(rng, 3)):
+                third = _successor(graph, space, third)
+            other, third = third, other
+        return ROTATE, number, space.members[other], space.members[third]
+    return kind, place, other, 0
+
+
+@inline
+def _note(space: Space, length: int, number: int, value: int) -> int:
+    space.move[U(2 * length)], space.move[U(2 * length + 1)] = number, value
+    return length + 1
+
+
+@inline
+def _two_opt(graph: Graph, space: Space, start: int, goal: int) -> int:
+    """`start` goes on to `goal`, and the path that was between them is reversed."""
+    members, first, at = space.members, space.sets[start, 0], _successor(graph, space, start)
+    length, before = _note(space, 0, members[start], goal - first), _successor(graph, space, goal)
+    while at != start and length < space.sets[start, 1] - first:
+        length = _note(space, length, members[at], before - first)
+        if at == goal:
+            return length
+        before, at = at, _successor(graph, space, at)
+    return 0
+
+
+@subroutine
+def write_out(graph: Graph, space: Space, move: Move, step: int) -> int:
+    """Into `space.move`. Returns its length, or 0 if it is not allowed or changes nothing."""
+    (kind, one, other, third), cells, members, length = move, graph.cells, space.members, 0
+    if kind == ASSIGN:
+        return _note(space, 0, one, other) * (cells[U(one)] != other)
+    if kind == SWAP:
+        length = _note(space, _note(space, 0, one, cells[U(other)]), other, cells[U(one)])
+    elif kind == ROTATE and one != other != third != one:
+        length = _note(space, _note(space, 0, one, cells[other]), other, cells[third])
+        length = _note(space, length, third, cells[one])
+    elif kind == TWO_OPT:
+        length = _two_opt(graph, space, one, other)
+    elif kind != ROTATE:
+        way = 1 if other > one else -1
+        for at in range(one, other + way, way):
+            source = one + other - at if kind == REVERSE else one if at == other else at + way
+            length = _note(space, length, members[U(at)], cells[U(members[U(source)])])
+    group, changed = space.variables[space.move[0]].group, False
+    for at in range(length):
+        number, value = space.move[U(2 * at)], space.move[U(2 * at + 1)]
+        variable = space.variables[U(number)]
+        if value != cells[U(number)]:
+            changed = True
+            known = value_at(graph, variable, index_near(graph, variable, value)) == value
+            if not known or variable.group != group or variable.free_from > step:
+                return 0
+    return length * changed

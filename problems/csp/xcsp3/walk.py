@@ -1,0 +1,126 @@
+"""Goes through <constraints>, with its blocks, groups and slides, and hands on each constraint."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from itertools import islice
+
+from problems.csp.xcsp3.document import Node
+from problems.csp.xcsp3.expressions import Expression
+from problems.csp.xcsp3.terms import Terms
+from problems.csp.xcsp3.variables import integer
+from problems.errors import InputError, quote
+from problems.reading.text import Text
+
+
+def check_root(root: Node) -> None:
+    if root.tag != "instance":
+        raise InputError(f"expected an XCSP3 <instance>, found <{root.tag[:40]}>")
+    if root.all("presentation") or root.all("domains"):
+        raise InputError("this is XCSP 2.1, which is not supported; convert it to XCSP3")
+    for name, known in (("format", ("XCSP3",)), ("type", ("CSP", "COP"))):
+        if (found := root.attributes.get(name, known[0])).upper() not in known:
+            raise InputError(
+                f"an instance of the {name} {quote(found)} is not supported, only {' and '.join(known)}"
+            )
+    root.allow(
+        "variables constraints objectives annotations", "format type"
+    )  # Annotations only advise a solver.
+    if len(root.all("variables")) != 1:
+        raise InputError("an instance has one <variables>")
+    if root.attributes.get("type", "").upper() == "COP" and not root.all("objectives"):
+        raise InputError("an instance of the type COP needs <objectives>")
+
+
+def title(node: Node) -> str:
+    return f"<{node.tag}> {quote(node.attributes['id'])}" if "id" in node.attributes else f"<{node.tag}>"
+
+
+class Walk(ABC):
+    supported: Collection[str]
+    most_repeats: int | None = None
+    """To read only the first few constraints of each group."""
+
+    def __init__(self, text: Text, terms: Terms) -> None:
+        self.text, self.terms, self.line = text, terms, 0
+
+    @abstractmethod
+    def post(self, node: Node, terms: Terms) -> None:
+        """Add a constraint, which stands on `self.line`."""
+
+    def read_all(self, root: Node) -> None:
+        try:
+            for node in root.all("constraints"):
+                self._read(node)
+        except InputError:
+            with self.text.blame(self.line):
+                raise
+
+    def _read(self, node: Node) -> None:
+        self.line = node.line
+        if node.tag in ("constraints", "block"):
+            node.allow("*")
+            for child in node.children:
+                self._read(child)
+        elif node.tag in ("group", "slide"):
+            self._repeat(node)
+        else:
+            self._check_supported(node)
+            self.post(node, self.terms)
+
+    def _check_supported(self, node: Node) -> None:
+        if node.tag not in self.supported:
+            self.line = node.line
+            raise InputError(f"the constraint <{node.tag[:40]}> is not supported")
+
+    def _repeat(self, node: Node) -> None:
+        node.allow("*", "circular" if node.tag == "slide" else "")
+        filler = "args" if node.tag == "group" else "list"
+        templates = [child for child in node.children if child.tag != filler]
+        if len(templates) != 1 or len(node.children) < 2:
+            raise InputError(f"<{node.tag}> must hold one constraint and at least one <{filler}>")
+        (template,) = templates
+        self._check_supported(template)
+        numbered, takes_rest = _parameters(template)
+        lists = self._arguments(node) if filler == "args" else self._windows(node, numbered)
+        for arguments in islice(lists, self.most_repeats):
+            if len(arguments) < numbered or (len(arguments) > numbered and not takes_rest):
+                raise InputError(f"<{template.tag}> takes {numbered} arguments, not {len(arguments)}")
+            self.post(template, self.terms.given(arguments, numbered))
+
+    def _arguments(self, group: Node) -> Iterator[list[Expression]]:
+        for node in group.all("args"):
+            self.line = node.line
+            if node.attributes or node.children:
+                node.allow(text=True)
+            yield self.terms.of(node)
+
+    def _windows(self, slide: Node, parameters: int) -> Iterator[list[Expression]]:
+        nodes, circular = slide.all("list"), slide.attributes.get("circular", "false")
+        if circular not in ("true", "false"):
+            raise InputError(f"circular is true or false, not {quote(circular)}")
+        lists, counts = [], set()
+        for node in nodes:
+            node.allow(attributes="offset collect", text=True)
+            items, step = self.terms.of(node), integer(node.attributes.get("offset", "1"))
+            width = integer(node.attributes.get("collect", str(parameters if len(nodes) == 1 else 1)))
+            if step < 1 or not 1 <= width <= len(items):
+                raise InputError(
+                    "<slide> needs an offset of at least 1, and a list no shorter than its window"
+                )
+            lists.append((items, step, width))
+            counts.add(len(range(0, len(items) if circular == "true" else len(items) - width + 1, step)))
+        if len(counts) > 1:
+            raise InputError("the lists of a <slide> give different numbers of windows")
+        for turn in range(counts.pop()):
+            window = [
+                items[(turn * step + i) % len(items)] for items, step, width in lists for i in range(width)
+            ]
+            self.terms.budget.spend(100 * len(window))
+            yield window
+
+
+def _parameters(template: Node) -> tuple[int, bool]:
+    """How many parameters a template numbers, and whether it takes the rest with `%...`."""
+    found = {word for node in (template, *template.children) for word in re.findall(r"%(\d+|\.)", node.text)}
+    return max((integer(word) + 1 for word in found - {"."}), default=0), "." in found
