@@ -80,14 +80,27 @@ def model_rb(share: float) -> str:
 
 
 def xcsp3(share: float) -> str:
-    """It has the 2,000,000 elements."""
-    variables, count = round(10**6 * share), round(2 * 10**6 * share) - 10
+    """2,000,000 binary constraints in a group."""
+    variables, count = round(10**6 * share), round(2 * 10**6 * share)
     return (
         f'<instance format="XCSP3" type="CSP"><variables><array id="x" size="[{variables}]"> 0..15 </array>'
         "</variables><constraints><group><intension> ne(%0,%1) </intension>\n"
         + _rows(_pairs(count, variables), "<args> x[%d] x[%d] </args>\n")
         + "</group></constraints></instance>\n"
     )
+
+
+def xcsp3_apart(share: float) -> str:
+    """The same, each in an element of its own."""
+    text = xcsp3(share).replace("<group><intension> ne(%0,%1) </intension>", "").replace("</group>", "")
+    return (
+        text.replace("<args> ", "<intension>ne(").replace("] x[", "],x[").replace(" </args>", ")</intension>")
+    )
+
+
+def xcsp3_wide(share: float) -> str:
+    """The same group, with a third variable."""
+    return xcsp3(share).replace("ne(%0,%1)", "ne(add(%0,%1),%2)").replace(" </args>", " x[0] </args>")
 
 
 FILES: dict[str, Callable[[float], str]] = {
@@ -100,6 +113,8 @@ FILES: dict[str, Callable[[float], str]] = {
     "formula.cnf": formula,
     "model-rb.csp": model_rb,
     "xcsp3.xml": xcsp3,
+    "xcsp3-apart.xml": xcsp3_apart,
+    "xcsp3-wide.xml": xcsp3_wide,
 }
 GENERATORS = ["costas:128", "queens:100000", "random-csp:20000,8,0.001,0.2"]
 

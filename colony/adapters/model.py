@@ -28,7 +28,8 @@ class ModelFinisher(Finisher):
     def finish(self, path: Array, key: int, ant: int) -> Iterator[tuple[Cost, Array]]:
         row = path[self._searched] % self._landscape.space.variables["values"].astype(np.int32)
         seed_local_search(self._rng, key, ant)
-        for cost in self._landscape.improve(row, self._rng, ant=key % 1000 + ant):
+        self._landscape.tactics = key + ant
+        for cost in self._landscape.improve(row, self._rng):
             path[self._searched] = row
             yield cost, self._landscape.decode(row)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from colony.adapters.model import first_effort
@@ -13,7 +14,6 @@ from colony.framework.tally import Tally
 from colony.pheromone.value_trails import ValueTrails
 from problems.csp.model.instance import ConstraintModel
 from problems.csp.model.search.landscape import ModelLandscape
-from problems.csp.model.search.tactics import PORTFOLIO
 from problems.problem import Array
 
 
@@ -23,7 +23,7 @@ class ModelAnts(RestartCas):
     class Parameters(RestartParameters):
         local_search: Literal["weighting"] = Field("weighting", description="Repairs each ant.")
         effort: int = Field(ge=0, le=10**15, description="Nodes and arcs that a first repair may visit.")
-        growth: float = Field(1.3, ge=1, le=10, description="Each generation's effort over the last one's.")
+        growth: float = Field(1.7, ge=1, le=10, description="Each generation's effort over the last one's.")
         most_effort: int = Field(10**9, ge=0, le=10**15, description="Where the effort stops growing.")
 
     landscape: ModelLandscape
@@ -31,11 +31,13 @@ class ModelAnts(RestartCas):
     def __init__(self, problem: ConstraintModel, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
         self._effort = self.new_counter("effort")
+        self._tactics = self.state["tactics"] = np.zeros(parameters.generation_size, np.int64)
+        """For each slot of the archive. It keeps its tactics for as long as they gain."""
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         effort = Derived("300 for each term of the model, at least 300,000", first_effort)
-        return {"generation_size": len(PORTFOLIO), "gamma": 0.1, "patience": 5, "effort": effort}
+        return {"generation_size": 4, "gamma": 0.02, "patience": 5, "effort": effort}
 
     def new_landscape(self) -> ModelLandscape:
         return ModelLandscape(self.problem)
@@ -45,13 +47,22 @@ class ModelAnts(RestartCas):
 
     def start(self, initial: Array | None) -> None:
         super().start(initial)
-        self._effort[0] = self.parameters.effort
+        self._effort[0], self._tactics[:] = self.parameters.effort, np.arange(len(self._tactics))
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
         self.landscape.effort = int(self._effort[0])
         return super().build(key, first, count, tally)
 
+    def improve_ant(self, row: Array, donor: Array | None, key: int, ant: int, tally: Tally) -> Sliced[Any]:
+        self.landscape.tactics = int(self._tactics[ant])
+        return super().improve_ant(row, donor, key, ant, tally)
+
     def update(self, built: Ants) -> None:
+        stalled = (built["costs"] >= self.costs) | (self.age[0] == 0)
+        draws = np.random.default_rng(
+            [self.seed, *self._tactics.tolist(), *built["solutions"][0, :8].tolist()]
+        )
+        self._tactics[stalled] = draws.integers(2**31, size=len(stalled))[stalled]
         super().update(built)
         most = max(self.parameters.most_effort, self.parameters.effort)
         self._effort[0] = min(self._effort[0] * self.parameters.growth, most)

@@ -52,6 +52,7 @@ def condition(content: str, terms: Terms, value: Expression) -> Expression:
     if not found:
         raise InputError(f"the condition {quote(content)} is not supported")
     operator, operand = found.group(1), found.group(2).strip()
+    operand = terms.sets.get(operand, operand)
     if operator in ("in", "notin") and re.fullmatch(r"[-+0-9]+\.\.[-+0-9]+", operand):
         low, high = interval(operand)
         return ("le", low, value, high) if operator == "in" else ("not", ("le", low, value, high))

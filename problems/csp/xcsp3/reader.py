@@ -85,7 +85,7 @@ class _Pairs(Walk):
         if self._split is None or self._split[0] is not node:
             self._split = node, *_split(node)
         _, skeleton, names = self._split
-        if skeleton is None or any("[]" in name or ".." in name for name in names):
+        if skeleton is None or terms.sets or any("[]" in name or ".." in name for name in names):
             return None, ()
         form, numbers, domains = [skeleton, len(names)], [], self._tabulator.builder.domains
         for operand in (*terms.arguments, *(terms.of(" ".join(names)) if names else ())):

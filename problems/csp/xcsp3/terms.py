@@ -35,6 +35,8 @@ class Terms:
     """A part of the last list that has cells with no domain."""
     singles: dict[str, Expression] = field(default_factory=dict)
     """What each word stood for that was one variable or one number, since most recur."""
+    sets: dict[str, str] = field(default_factory=dict)
+    """The parameters whose argument is an interval or a set, with its text."""
     _listed: int = 0
 
     def of(self, content: Node | str) -> list[Expression]:
@@ -45,9 +47,9 @@ class Terms:
             return parse(words, self._leaves)
         return [term for word in words.replace(",", " ").split() for term in self._leaves(word)]
 
-    def given(self, arguments: Sequence[Expression], numbered: int) -> "Terms":
+    def given(self, arguments: Sequence[Expression], numbered: int, sets: dict[str, str]) -> "Terms":
         """For a template, with the arguments that were read last."""
-        return Terms(self.variables, self.budget, arguments, numbered, self.hole, None, self.singles)
+        return Terms(self.variables, self.budget, arguments, numbered, self.hole, None, self.singles, sets)
 
     def single(self, node: Node) -> Expression:
         terms = self.of(node)
@@ -94,6 +96,8 @@ class Terms:
         return found
 
     def _named(self, word: str) -> Sequence[Expression]:
+        if word in self.sets:
+            raise InputError(f"{word} stands for {quote(self.sets[word])}, where one term is needed")
         if word[0] == "%":
             self.hole = self.hole or self.hole_in_arguments
         if word == "%..." and self.arguments:

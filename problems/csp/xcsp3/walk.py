@@ -12,6 +12,9 @@ from problems.csp.xcsp3.variables import integer
 from problems.errors import InputError, quote
 from problems.reading.text import Text
 
+Arguments = tuple[list[Expression], dict[str, str]]
+_SET = re.compile(r"[-+0-9]+\.\.[-+0-9]+|\{.*\}")
+
 
 def check_root(root: Node) -> None:
     if root.tag != "instance":
@@ -82,20 +85,32 @@ class Walk(ABC):
         (template,) = templates
         self._check_supported(template)
         numbered, takes_rest = _parameters(template)
-        lists = self._arguments(node) if filler == "args" else self._windows(node, numbered)
-        for arguments in islice(lists, self.most_repeats):
+        lists = (
+            self._arguments(node, _set_parameters(template))
+            if filler == "args"
+            else self._windows(node, numbered)
+        )
+        for arguments, sets in islice(lists, self.most_repeats):
             if len(arguments) < numbered or (len(arguments) > numbered and not takes_rest):
                 raise InputError(f"<{template.tag}> takes {numbered} arguments, not {len(arguments)}")
-            self.post(template, self.terms.given(arguments, numbered))
+            self.post(template, self.terms.given(arguments, numbered, sets))
 
-    def _arguments(self, group: Node) -> Iterator[list[Expression]]:
+    def _arguments(self, group: Node, of_sets: set[str]) -> Iterator[Arguments]:
         for node in group.all("args"):
             self.line = node.line
             if node.attributes or node.children:
                 node.allow(text=True)
-            yield self.terms.of(node)
+            if not of_sets:
+                yield self.terms.of(node), {}
+                continue
+            arguments, sets = list[Expression](), {}
+            for word in node.text.split():
+                if (name := f"%{len(arguments)}") in of_sets and _SET.fullmatch(word):
+                    sets[name], word = word, "0"
+                arguments += self.terms.of(word)
+            yield arguments, sets
 
-    def _windows(self, slide: Node, parameters: int) -> Iterator[list[Expression]]:
+    def _windows(self, slide: Node, parameters: int) -> Iterator[Arguments]:
         nodes, circular = slide.all("list"), slide.attributes.get("circular", "false")
         if circular not in ("true", "false"):
             raise InputError(f"circular is true or false, not {quote(circular)}")
@@ -117,10 +132,16 @@ class Walk(ABC):
                 items[(turn * step + i) % len(items)] for items, step, width in lists for i in range(width)
             ]
             self.terms.budget.spend(100 * len(window))
-            yield window
+            yield window, {}
 
 
 def _parameters(template: Node) -> tuple[int, bool]:
     """How many parameters a template numbers, and whether it takes the rest with `%...`."""
     found = {word for node in (template, *template.children) for word in re.findall(r"%(\d+|\.)", node.text)}
     return max((integer(word) + 1 for word in found - {"."}), default=0), "." in found
+
+
+def _set_parameters(template: Node) -> set[str]:
+    """Those that may stand for an interval or a set."""
+    texts = (node.text for node in template.children if node.tag == "occurs" or "in," in node.text[:20])
+    return {word for text in texts for word in re.findall(r"%\d+", text)}

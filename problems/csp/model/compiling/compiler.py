@@ -92,6 +92,8 @@ class _Compiler:
                 taken.update(group.members)
         searched = [each for each, domain in enumerate(domains) if each not in definitions.found] or [-1]
         ranges = self._add_variables(searched)
+        permutations = (group.members for group in groups if len(set(group.values)) == len(group.values))
+        lower.apart = {self._nodes[each]: at for at, members in enumerate(permutations) for each in members}
         for variable in definitions.in_order():
             found = definitions.found[variable]
             with _blame(found.origin):
@@ -224,8 +226,10 @@ class _Compiler:
                 item = item if len(item.terms) < 2 else lower.of(lower.node(item))
                 for value in set(range(low, high + 1)) - excepted:
                     takers.setdefault(value, []).append((1, lower.within(item, value, value)))
+            # Where every value is needed, one that stays unused gains weight too.
+            least = int(len(takers) == len(items) and not excepted)
             for value in sorted(takers):
-                self._require(lower.outside(total(takers[value]), 0, 1))
+                self._require(lower.outside(total(takers[value]), least, 1))
         elif lower.can_count(items) and not excepted:
             self._require(
                 lower.of(distinct.add_distinct(self._builder, list(map(lower.node, items)), distinct.REPEATS))

@@ -53,6 +53,8 @@ class Numbers(ABC):
     def __init__(self, builder: Builder, tables: list[Array]) -> None:
         self.builder, self.tables = builder, TableNodes(builder, tables)
         self.variables: dict[int, Sum] = {}
+        self.apart: dict[int, int] = {}
+        """The permutation that a node belongs to. Two of one permutation always differ."""
         self.undefined: list[Sum] = []
         """Truths that each make the expression under way undefined. Whoever asks for a number takes them."""
 
@@ -120,7 +122,7 @@ class Numbers(ABC):
             return difference(*operands)
         if name in ("abs", "dist"):
             number = operands[0] if name == "abs" else difference(*operands)
-            return number if self.bounds(number)[0] >= 0 else self.shaped(number, linear.DISTANCE, 0, 0)
+            return self._magnitude(number)
         if name in ("mul", "sqr"):
             return reduce(self._product, operands * (2 if name == "sqr" else 1))
         if name in ("min", "max"):
@@ -137,6 +139,20 @@ class Numbers(ABC):
             self._product(by_zero, self.within(operands[1], -FAR, -1)) if name == "pow" else by_zero
         )
         return self.of(add_arithmetic(self.builder, name, *map(self.node, operands)))
+
+    def _magnitude(self, number: Sum) -> Sum:
+        if self.bounds(number)[0] >= 0:
+            return number
+        owners = {self.apart.get(node) for node in number.terms}
+        if (
+            sorted(number.terms.values()) == [-1, 1]
+            and not number.constant
+            and len(owners - {None}) == len(owners) == 1
+        ):
+            return total(
+                [(1, self.shaped(number, linear.DISTANCE, -1, 1))], 1
+            )  # So that its bounds start at 1.
+        return self.shaped(number, linear.DISTANCE, 0, 0)
 
     def note_undefined(self, truth: Sum) -> None:
         if truth.terms or truth.constant:

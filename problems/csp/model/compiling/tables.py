@@ -15,7 +15,7 @@ from problems.problem import Array
 
 MOST_CELLS = 2**18
 """Of a table that becomes an array."""
-_MOST_ROWS = 70_000
+_FEW_ROWS, _MOST_ROWS = 1024, 70_000
 _LEAST_COVER = 0.4
 """The share of the keys' combinations that a table must list, for it to count as a function of them."""
 
@@ -72,7 +72,8 @@ class TableNodes:
                 0,
                 False,
             )
-        if not fits_array(shape):
+        # Only a list of rows lets a move change several columns at once.
+        if not fits_array(shape) or (name == "supports" and len(shape) > 2 and len(rows) <= _FEW_ROWS):
             return *table.table_spec(builder, rows, table.LAST_COLUMN if more else table.DISTANCE), True
         if more:
             array = np.full(shape, np.sort(rows[:, -1])[len(rows) // 2])

@@ -6,13 +6,9 @@ A node's constants say where the transitions that can be of use at each position
 import numpy as np
 
 from problems.csp.model.nodes.builder import Builder, Spec
-from problems.csp.model.nodes.graph import (
-    AUTOMATON,
-    Graph,
-    Node,
-    given,
-)
-from problems.kernels.jit import U, as_int, subroutine
+from problems.csp.model.nodes.graph import ANY, AUTOMATON, Graph, Node, given
+from problems.kernels.jit import U, as_int, inline, subroutine
+from problems.kernels.rng import Rng, below, uniform
 from problems.problem import Array
 
 _FAR = 2**40
@@ -40,7 +36,8 @@ def automaton_spec(builder: Builder, automaton: Array, length: int) -> tuple[Spe
 
 
 @subroutine
-def value(graph: Graph, node: Node) -> int:
+def _run(graph: Graph, node: Node, mark: int) -> tuple[int, int]:
+    """The fewest changes, and a position: where more than `mark` are first needed, or else the last."""
     numbers, cells, before, after, least = graph.numbers, graph.cells, as_int(node.own), node.own + node.a, 0
     cells[before] = 0  # These cells are scratch, so their writes are not noted.
     for position in range(node.inputs):
@@ -55,4 +52,19 @@ def value(graph: Graph, node: Node) -> int:
             )
             cells[target], least = min(cells[target], cost), min(least, cost)
         before, after = after, before
-    return least
+        if least > mark:
+            break
+    return least, position
+
+
+@inline
+def value(graph: Graph, node: Node) -> int:
+    return _run(graph, node, _FAR)[0]
+
+
+@inline
+def culprit(graph: Graph, node: Node, wanted: int, rng: Rng) -> tuple[int, int]:
+    """An item at a dead end or before it, the nearer the likelier."""
+    graph.totals.work += node.work
+    position = _run(graph, node, below(rng, max(1, value(graph, node))))[1]
+    return position + 1 - as_int((position + 2.0) ** uniform(rng)), ANY

@@ -5,12 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from problems.csp.model.nodes.builder import Builder, Spec
-from problems.csp.model.nodes.graph import (
-    CIRCUIT,
-    Graph,
-    Node,
-    given,
-)
+from problems.csp.model.nodes.graph import CIRCUIT, Graph, Node, given
 from problems.kernels.jit import U, as_int, subroutine
 
 

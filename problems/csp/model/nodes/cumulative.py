@@ -9,13 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from problems.csp.model.nodes.builder import Builder, Spec
-from problems.csp.model.nodes.graph import (
-    CUMULATIVE,
-    Graph,
-    Node,
-    given,
-    source_of,
-)
+from problems.csp.model.nodes.graph import CUMULATIVE, Graph, Node, given, source_of
 from problems.kernels.jit import U, as_int, inline, subroutine
 from problems.kernels.rng import Rng, below, uniform
 

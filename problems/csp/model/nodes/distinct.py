@@ -10,15 +10,7 @@ from typing import Any
 import numpy as np
 
 from problems.csp.model.nodes.builder import Builder, Spec
-from problems.csp.model.nodes.graph import (
-    ANY,
-    DISTINCT,
-    Graph,
-    Node,
-    given,
-    put,
-    source_of,
-)
+from problems.csp.model.nodes.graph import ANY, DISTINCT, Graph, Node, given, put, source_of
 from problems.kernels.jit import U, as_int, inline
 from problems.kernels.rng import Rng, below
 

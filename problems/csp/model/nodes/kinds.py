@@ -91,6 +91,8 @@ def culprit_of(graph: Graph, node: Node, wanted: int, rng: Rng) -> tuple[int, in
         return lex.culprit(graph, node, wanted, rng)
     if kind == CUMULATIVE:
         return cumulative.culprit(graph, node, wanted, rng)
+    if kind == AUTOMATON:
+        return automaton.culprit(graph, node, wanted, rng)
     return below(rng, node.inputs), ANY
 
 

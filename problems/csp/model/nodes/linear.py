@@ -57,10 +57,10 @@ def _wanted_change(node: Node, total: int, wanted: int, rng: Rng) -> int:
     gap = min(max(total, node.a), node.b) - total
     if node.mode == CLAMPED:
         return wanted - total
-    if node.mode == DISTANCE and gap:
-        return (abs(gap) - wanted) * (1 if gap > 0 else -1)
-    if gap:
+    if gap and (node.mode != DISTANCE or wanted == 0):
         return gap
+    if gap and below(rng, 2):
+        return (abs(gap) - wanted) * (1 if gap > 0 else -1)
     beyond = wanted if node.mode == DISTANCE else 1
     return node.b + beyond - total if below(rng, 2) else node.a - beyond - total
 
@@ -78,7 +78,7 @@ def culprit(graph: Graph, node: Node, wanted: int, rng: Rng) -> tuple[int, int]:
         )
         room = source.high - now if rises else now - source.low
         if room > 0 and source.movable:
-            amount = min(room, 1 + (abs(change) - 1) // abs(link.factor))
+            amount = 1 + (abs(change) - 1) // abs(link.factor)
             return position, now + amount if rises else now - amount
         position = (
             below(rng, node.inputs) if attempt < 6 else position + 1 if position + 1 < node.inputs else 0

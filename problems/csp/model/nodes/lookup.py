@@ -5,12 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from problems.csp.model.nodes.builder import Builder, Spec
-from problems.csp.model.nodes.graph import (
-    ANY,
-    LOOKUP,
-    Graph,
-    Node,
-)
+from problems.csp.model.nodes.graph import ANY, LOOKUP, Graph, Node
 from problems.kernels.jit import U, as_int, inline
 from problems.kernels.rng import Rng, below
 from problems.problem import Array

@@ -7,14 +7,7 @@ its values, a column has a mask of the rows that each one matches, and a last ma
 import numpy as np
 
 from problems.csp.model.nodes.builder import Builder, Spec
-from problems.csp.model.nodes.graph import (
-    ANY,
-    TABLE,
-    Graph,
-    Node,
-    given,
-    rank_of,
-)
+from problems.csp.model.nodes.graph import ANY, TABLE, Graph, Node, given, rank_of
 from problems.kernels.bits import ONE, trailing_zeros
 from problems.kernels.jit import U64, U, inline, subroutine
 from problems.kernels.rng import Rng, below
@@ -42,9 +35,12 @@ def table_spec(builder: Builder, rows: Array, mode: int) -> tuple[Spec, int, int
 
 
 @subroutine
-def _nearest(graph: Graph, node: Node, start: int, turn: int, enough: int) -> tuple[int, int]:
-    """A distance and its row: the first that is `enough`, or else the least, from the word `start` on."""
-    numbers, masks, least, row = graph.numbers, node.own, _FARTHEST + 1, 0
+def nearest_row(graph: Graph, node: Node, start: int, turn: int, enough: int, held: int) -> tuple[int, int]:
+    """A distance and its row: the first that is `enough`, or else the least, from the word `start` on.
+
+    The row must match in the columns whose bits are set in `held`. It is -1 if none does.
+    """
+    numbers, masks, least, row = graph.numbers, node.own, _FARTHEST + 1, -1
     for position in range(node.inputs):  # These cells are scratch, so their writes are not noted.
         first, count = numbers[node.constants + 2 * position], numbers[node.constants + 2 * position + 1]
         rank = rank_of(numbers, first, count, given(graph, node, position))
@@ -52,18 +48,19 @@ def _nearest(graph: Graph, node: Node, start: int, turn: int, enough: int) -> tu
         graph.cells[U(masks + position)] = first + count + (rank if known else count) * node.a
     for offset in range(node.a):
         word = start + offset - node.a * (start + offset >= node.a)
-        ones = twos = fours = eights = full = 0
+        ones = twos = fours = eights = full = barred = 0
         for position in range(node.inputs):
             carry = ~numbers[U(graph.cells[U(masks + position)] + word)]
+            barred |= carry & -((held >> min(position, 63)) & 1)
             ones, carry = ones ^ carry, ones & carry
             twos, carry = twos ^ carry, twos & carry
             fours, carry = fours ^ carry, fours & carry
             eights, full = eights ^ carry, full | (eights & carry)
-        nearest, distance = -1, 0
+        nearest, distance = ~barred, 0
         for plane in (eights, fours, twos, ones):
             clear = nearest & ~(plane | full)
             nearest, distance = clear if clear else nearest, 2 * distance + (clear == 0)
-        if distance < least:
+        if nearest and distance < least:
             later = nearest & (-1 << turn)
             least, row = distance, 64 * word + trailing_zeros(U64(later if later else nearest))
             if least <= enough:
@@ -73,7 +70,7 @@ def _nearest(graph: Graph, node: Node, start: int, turn: int, enough: int) -> tu
 
 @inline
 def value(graph: Graph, node: Node) -> int:
-    distance, row = _nearest(graph, node, 0, 0, 0)
+    distance, row = nearest_row(graph, node, 0, 0, 0, 0)
     return distance if node.mode == DISTANCE else graph.numbers[node.b + (row + 1) * (node.inputs + 1) - 1]
 
 
@@ -82,7 +79,7 @@ def culprit(graph: Graph, node: Node, wanted: int, rng: Rng) -> tuple[int, int]:
     position = below(rng, node.inputs)
     if node.mode != DISTANCE or wanted != 0:
         return position, ANY
-    row = _nearest(graph, node, below(rng, node.a), below(rng, 64), 2 * (below(rng, 4) == 0))[1]
+    row = nearest_row(graph, node, below(rng, node.a), below(rng, 64), 2 * (below(rng, 4) == 0), 0)[1]
     graph.totals.work += node.work
     for _ in range(node.inputs):
         entry = graph.numbers[node.b + row * node.inputs + position]

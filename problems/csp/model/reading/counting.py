@@ -4,12 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from problems.csp.xcsp3.budget import TERM_WORK
-from problems.csp.xcsp3.decompositions import (
-    Parts,
-    condition,
-    matched,
-    pairs_of,
-)
+from problems.csp.xcsp3.decompositions import Parts, condition, matched, pairs_of
 from problems.csp.xcsp3.document import Node
 from problems.csp.xcsp3.expressions import Expression
 from problems.csp.xcsp3.terms import Terms
@@ -63,7 +58,7 @@ def cardinality(node: Node, terms: Terms) -> Parts:
     node.allow("list values occurs")
     items, listed = terms.of(node.one("list")), node.one("values", "closed")
     values, wanted = terms.of(listed), list[Any]()
-    for word in node.one("occurs").text.split():
+    for word in (terms.sets.get(each, each) for each in node.one("occurs").text.split()):
         wanted += [range(*interval(word))] if ".." in word and word[0] in "+-0123456789" else terms.of(word)
         terms.budget.reserve(len(wanted))
     if len(wanted) != len(values):
@@ -87,8 +82,8 @@ def lists_of(node: Node, terms: Terms) -> list[list[Expression]]:
     for each in node.all("list"):
         each.allow(text=True)
     lists = [terms.of(each) for each in node.all("list")]
-    if len(lists) < 2 or len(set(map(len, lists))) > 1 or not lists[0]:
-        raise InputError(f"<{node.tag}> needs two or more lists of one length")
+    if len(set(map(len, lists))) != 1 or not lists[0]:
+        raise InputError(f"<{node.tag}> needs lists of one length")
     return lists
 
 

@@ -8,10 +8,7 @@ import numpy as np
 
 from problems.csp.model.reading.counting import flag, lists_of
 from problems.csp.xcsp3.budget import TERM_WORK
-from problems.csp.xcsp3.decompositions import (
-    ORDERS,
-    Parts,
-)
+from problems.csp.xcsp3.decompositions import ORDERS, Parts
 from problems.csp.xcsp3.document import Node
 from problems.csp.xcsp3.expressions import Expression
 from problems.csp.xcsp3.extension import read_tuples
@@ -19,7 +16,7 @@ from problems.csp.xcsp3.terms import Terms
 from problems.errors import InputError, quote
 from problems.problem import Array
 
-_TRANSITION = re.compile(r"\s*+\(\s*+([^(),\s]++)\s*+,\s*+([^(),\s]++)\s*+,\s*+([^(),\s]++)\s*+\)")
+_TRANSITION = re.compile(r"\s*+\(\s*+([^(),%\s]++)\s*+,\s*+([^(),\s]++)\s*+,\s*+([^(),%\s]++)\s*+\)")
 
 
 def _items(node: Node, terms: Terms) -> list[Expression]:
@@ -62,8 +59,8 @@ def _automaton(transitions: list[tuple[Any, int, Any]], start: Any, finals: list
 def regular(node: Node, terms: Terms) -> Parts:
     node.allow("list transitions start final")
     content, start, finals = key = tuple(node.one(tag).text for tag in ("transitions", "start", "final"))
-    if len(start.split()) != 1:
-        raise InputError("<regular> needs one <start> state")
+    if len(start.split()) != 1 or "%" in start + finals:
+        raise InputError("<regular> needs one <start> state, and takes no parameter for a state")
     table = terms.budget.table(key, lambda: _automaton(_transitions(content, terms), start, finals.split()))
     yield ("regular", table, *_items(node, terms))
 

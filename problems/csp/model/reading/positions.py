@@ -3,12 +3,7 @@
 from problems.csp.model.reading.counting import meets
 from problems.csp.xcsp3 import decompositions
 from problems.csp.xcsp3.budget import TERM_WORK
-from problems.csp.xcsp3.decompositions import (
-    Parts,
-    indexed_items,
-    matched,
-    within,
-)
+from problems.csp.xcsp3.decompositions import Parts, indexed_items, matched, within
 from problems.csp.xcsp3.document import Node
 from problems.csp.xcsp3.expressions import Expression
 from problems.csp.xcsp3.terms import Terms

@@ -5,11 +5,7 @@ import re
 
 from problems.csp.model.reading.counting import flag, meets, weighted
 from problems.csp.xcsp3.budget import TERM_WORK
-from problems.csp.xcsp3.decompositions import (
-    Parts,
-    condition,
-    matched,
-)
+from problems.csp.xcsp3.decompositions import Parts, condition, matched
 from problems.csp.xcsp3.document import Node
 from problems.csp.xcsp3.expressions import Expression
 from problems.csp.xcsp3.terms import Terms

@@ -9,7 +9,7 @@ from problems.csp.model.instance import ConstraintModel
 from problems.csp.model.search import steps
 from problems.csp.model.search.moves import KINDS, new_space
 from problems.csp.model.search.propagation import read_after, working_copy
-from problems.csp.model.search.tactics import PORTFOLIO
+from problems.csp.model.search.tactics import tactics_for
 from problems.kernels.jit import compile_for
 from problems.kernels.rng import Rng, new_rng
 from problems.landscape import Landscape
@@ -32,6 +32,8 @@ class ModelLandscape(Landscape):
         )
         self.effort = 0
         """The nodes and arcs that one local search may visit."""
+        self.tactics = 0
+        """The number of its settings."""
         constraints, (unsaved, locked) = (
             np.count_nonzero(self.graph.nodes["role"]),
             np.zeros((2, self.size), np.int64),
@@ -60,9 +62,8 @@ class ModelLandscape(Landscape):
         out[: len(rows)] = [self._problem.cost(self.decode(row)) for row in rows]
 
     def improve(self, row: Array, rng: Rng, donor: Array | None = None, ant: int = 0) -> Iterator[Cost]:
-        """The ants take turns at the portfolio's tactics."""
         search, progress, bound = self._search, self._search.progress, self.model.bound
-        for name, value in PORTFOLIO[ant % len(PORTFOLIO)].items():
+        for name, value in tactics_for(self.tactics).items():
             setattr(search.tactics, name, value)
         move = self._move(self._arranged(self.values_of(row), int(rng[0])))
         steps.begin(

@@ -5,14 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.csp.model.compiling.compiler import CompiledModel
-from problems.csp.model.nodes.graph import ANY, Graph, rank_of
+from problems.csp.model.nodes.graph import ANY, HARD, TABLE, Graph, rank_of, source_of
+from problems.csp.model.nodes.table import nearest_row
 from problems.kernels.jit import U, as_int, inline, subroutine
 from problems.kernels.rng import Rng, below, uniform
 from problems.kernels.struct import Int8, Int32, Struct
 from problems.problem import Array
 
-ASSIGN, SWAP, ROTATE, REVERSE, SHIFT, TWO_OPT = range(6)
-KINDS = 6
+ASSIGN, SWAP, ROTATE, REVERSE, SHIFT, TWO_OPT, ROW = range(7)
+KINDS = 7
 Move = tuple[int, int, int, int]
 
 
@@ -28,19 +29,24 @@ class Searched(Struct):
     """Its place in `members` as part of a circuit, or -1."""
     first_place: Int32
     end_place: Int32
+    first_table: Int32
+    end_table: Int32
     free_from: int
     """The step from which it may move again."""
     unsaved: Int8
 
 
 class Space(NamedTuple):
-    variables: Array
+    variables: Any
+    """An array of `Searched`."""
     members: Any
     """The variables of all sets, each set's in order."""
     sets: Array
     """[place in `members`]: where its set starts and ends."""
     places: Array
     """Each variable's places in `members`, its group's first."""
+    tables: Array
+    """Each variable's arcs to the tables that it must match."""
     move: Array
 
 
@@ -63,7 +69,18 @@ def new_space(model: CompiledModel) -> Space:
     variables["end_place"] = np.searchsorted(members[places], np.arange(len(variables)), "right")
     variables["first_place"][1:] = variables["end_place"][:-1]
     sets = np.repeat(np.column_stack([ends - lengths, ends]), lengths, axis=0)
-    return Space(variables, members, sets, places, np.zeros(2 * len(variables) + 8, np.int64))
+    nodes, arcs = (
+        model.graph.nodes,
+        model.graph.arcs["node"][: model.graph.nodes["end_arc"][len(variables) - 1]],
+    )
+    tables = np.flatnonzero(
+        ((nodes["kind"] == TABLE) & (nodes["role"] == HARD) & (nodes["inputs"] <= min(63, len(variables))))[
+            arcs
+        ]
+    )
+    for end in ("first", "end"):
+        variables[f"{end}_table"] = np.searchsorted(tables, nodes[f"{end}_arc"][: len(variables)])
+    return Space(variables, members, sets, places, tables, np.zeros(2 * len(variables) + 8, np.int64))
 
 
 @inline
@@ -108,8 +125,10 @@ def _successor(graph: Graph, space: Space, place: int) -> int:
 def choices(space: Space, number: int, kind: int) -> int:
     """How many moves of a kind a variable has, or 0 if the kind is not for it."""
     variable = space.variables[number]
-    if kind == ASSIGN:
-        return variable.values * (variable.group < 0)
+    if kind == ASSIGN or kind == ROW:
+        return variable.values * (
+            variable.group < 0 and (kind == ASSIGN or variable.first_table < variable.end_table)
+        )
     if variable.first_place == variable.end_place or (kind == TWO_OPT and variable.circuit < 0):
         return 0
     place = space.places[variable.first_place]
@@ -122,14 +141,14 @@ def propose(
 ) -> Move:
     """A move for a variable that should take `wanted`. `index` names one of all its choices, or is -1."""
     variable = space.variables[number]
-    if kind == ASSIGN:
+    if kind == ASSIGN or kind == ROW:
         if index < 0:
             aimed = wanted != ANY and (turn == 0 or below(rng, 2) == 0)
             index = index_near(graph, variable, wanted if aimed else graph.cells[number])
             if turn or not aimed:
                 index = index + _offset(rng, variable.values) if below(rng, 4) else -1
             index = index if 0 <= index < variable.values else below(rng, variable.values)
-        return ASSIGN, number, value_at(graph, variable, index), 0
+        return kind, number, value_at(graph, variable, index), 0
     sets = variable.end_place - variable.first_place
     own = index >= 0 or (variable.group >= 0 and (kind != SWAP or turn == 0 or below(rng, 2) == 0))
     place = space.places[variable.first_place + (0 if own else below(rng, sets))]
@@ -137,6 +156,9 @@ def propose(
         place, index = as_int(variable.circuit), -1
     if index >= 0:
         other = space.sets[place, 0] + index
+    elif turn and (kind == REVERSE or kind == SHIFT) and below(rng, 4) == 0:
+        # Up to an end, it parts only one pair of neighbours.
+        other = space.sets[place, 0] if below(rng, 2) else space.sets[place, 1] - 1
     elif turn and wanted != ANY and kind == SWAP and variable.group >= 0 and own and below(rng, 2):
         other = _holder(graph, space, place, wanted + _offset(rng, abs(wanted - graph.cells[number])), rng)
     else:
@@ -152,6 +174,35 @@ def propose(
             other, third = third, other
         return ROTATE, number, space.members[other], space.members[third]
     return kind, place, other, 0
+
+
+@inline
+def with_row(graph: Graph, space: Space, move: Move, step: int, rng: Rng) -> Move:
+    """For a variable and its new value: one of its tables, and the nearest row there that has the value."""
+    (_, number, value, _), variable, held = move, space.variables[move[1]], 0
+    arc = space.tables[variable.first_table + below(rng, variable.end_table - variable.first_table)]
+    node, old = graph.nodes[graph.arcs[arc].node], graph.cells[number]
+    for position in range(node.inputs):
+        other = source_of(graph, node, position)
+        if other == number or other >= len(space.variables) or space.variables[other].free_from > step:
+            held |= 1 << position
+    graph.cells[number] = value
+    row = nearest_row(graph, node, below(rng, node.a), below(rng, 64), 0, held)[1]
+    graph.cells[number], graph.totals.work = old, graph.totals.work + node.work
+    return ROW, as_int(arc), row, value
+
+
+@inline
+def _row(graph: Graph, space: Space, arc: int, row: int, value: int) -> int:
+    node, length = graph.nodes[graph.arcs[arc].node], 0
+    for position in range(node.inputs * (row >= 0)):
+        number, entry = source_of(graph, node, position), graph.numbers[node.b + row * node.inputs + position]
+        entry = value if number == source_of(graph, node, graph.arcs[arc].position) else entry
+        if entry != ANY and entry != graph.cells[number]:
+            if space.variables[number].group >= 0:
+                return 0
+            length = _note(space, length, number, entry)
+    return length
 
 
 @inline
@@ -186,11 +237,15 @@ def write_out(graph: Graph, space: Space, move: Move, step: int) -> int:
         length = _note(space, length, third, cells[one])
     elif kind == TWO_OPT:
         length = _two_opt(graph, space, one, other)
+    elif kind == ROW:
+        length = _row(graph, space, one, other, third)
     elif kind != ROTATE:
         way = 1 if other > one else -1
         for at in range(one, other + way, way):
             source = one + other - at if kind == REVERSE else one if at == other else at + way
             length = _note(space, length, members[U(at)], cells[U(members[U(source)])])
+    if length == 0:
+        return 0
     group, changed = space.variables[space.move[0]].group, False
     for at in range(length):
         number, value = space.move[U(2 * at)], space.move[U(2 * at + 1)]

@@ -13,12 +13,14 @@ from problems.csp.model.nodes.kinds import culprit_of
 from problems.csp.model.search.moves import (
     ASSIGN,
     KINDS,
+    ROW,
     SWAP,
     Move,
     Space,
     choices,
     index_near,
     propose,
+    with_row,
     write_out,
 )
 from problems.csp.model.search.propagation import propagate, undo
@@ -34,6 +36,10 @@ _NO_MOVE = (-1, 0, 0, 0)
 class Tactics(Struct):
     traces: int
     """Variables looked at in a step."""
+    tries: int
+    """Traces made to find each, if it must be one that could satisfy the constraint alone."""
+    rivals: int
+    """The heaviest of this many violated constraints has its turn."""
     width: int
     """Moves tried for each."""
     chains: float
@@ -53,6 +59,8 @@ class Tactics(Struct):
     greed: float
     """How often the objective has its turn while other constraints are violated."""
     toll: float
+    heat: float
+    """The mean loss that a move for the objective may make, in usual changes of the objective."""
 
 
 class Progress(Struct):
@@ -160,9 +168,12 @@ def begin(graph: Graph, space: Space, search: Search, move: Array) -> None:
 
 
 @inline
-def _trace(graph: Graph, number: int, variables: int, rng: Rng) -> tuple[int, int]:
-    """From a violated constraint down to a variable that is to blame, or -1, and the value that it needs."""
-    wanted = 0
+def _trace(graph: Graph, number: int, variables: int, rng: Rng) -> tuple[int, int, bool]:
+    """From a violated constraint down to a variable that is to blame, or -1, and the value that it needs.
+
+    It also returns whether that value might be enough to satisfy the constraint.
+    """
+    wanted, enough = 0, True
     while graph.nodes[U(number)].inputs:
         node = graph.nodes[U(number)]
         position, wanted = (
@@ -173,10 +184,11 @@ def _trace(graph: Graph, number: int, variables: int, rng: Rng) -> tuple[int, in
                 position, wanted = below(rng, node.inputs), ANY
         number = source_of(graph, node, position)
         if wanted != ANY:
+            enough &= graph.nodes[U(number)].low <= wanted <= graph.nodes[U(number)].high
             wanted = min(max(wanted, graph.nodes[U(number)].low), graph.nodes[U(number)].high)
         wanted = ANY if wanted == graph.cells[U(number)] else wanted
         graph.totals.work += 4
-    return number if number < variables else -1, wanted
+    return number if number < variables else -1, wanted, enough
 
 
 @inline
@@ -205,7 +217,10 @@ def _explore(
     best, repair, least, cheapest, last = _NO_MOVE, _NO_MOVE, np.inf, np.inf, -1
     slack, most_work = 1e-9 * search.progress.rise, graph.totals.work + 2_000_000
     for _ in range(tactics.traces):
-        number, wanted = _trace(graph, constraint, len(space.variables), rng)
+        for _ in range(tactics.tries):
+            number, wanted, enough = _trace(graph, constraint, len(space.variables), rng)
+            if enough and number >= 0 and space.variables[number].free_from <= step:
+                break
         if number < 0 or space.variables[number].free_from > step:
             continue
         kind, began, gained = _choose_kind(space, search, number, rng), graph.totals.work, False
@@ -217,6 +232,7 @@ def _explore(
             count, every = min(count, 2), every and count <= 2
         for turn in range(0 if every and number == last else min(count, tactics.width)):
             move = propose(graph, space, number, wanted, kind, turn, turn if every else -1, rng)
+            move = with_row(graph, space, move, step, rng) if kind == ROW else move
             length = write_out(graph, space, move, step)
             graph.totals.work += 3
             if length and graph.totals.work < most_work:
@@ -241,7 +257,7 @@ def _make(graph: Graph, space: Space, search: Search, move: Move, until: int) ->
     progress, length = search.progress, write_out(graph, space, move, search.progress.step)
     for at in range(length):
         number = space.move[2 * at]
-        if space.move[2 * at + 1] != graph.cells[number] and (at == 0 or length < 4):
+        if space.move[2 * at + 1] != graph.cells[number] and (at == 0 or length < 4 or move[0] == ROW):
             space.variables[number].free_from = until
             if until == _LOCKED:
                 search.locked[progress.locked], progress.locked = number, progress.locked + 1
@@ -286,6 +302,9 @@ def advance(graph: Graph, space: Space, search: Search, work: int, rng: Rng) -> 
         totals.work += 10
         bounding = uniform(rng) * (violated[0, 0] + tactics.greed * min(1, violated[1, 0])) >= violated[0, 0]
         first = constraint = as_int(violated[as_int(bounding), 1 + below(rng, violated[as_int(bounding), 0])])
+        for _ in range(tactics.rivals - 1):
+            rival = violated[as_int(bounding), 1 + below(rng, violated[as_int(bounding), 0])]
+            first = constraint = rival if graph.nodes[rival].weight > graph.nodes[first].weight else first
         links = as_int(2 * tactics.depth ** uniform(rng)) if uniform(rng) < tactics.chains else 0
         bar, total, escape, made = (
             1e-9 * progress.rise * (1 if uniform(rng) < tactics.sideways else -1),
@@ -293,6 +312,8 @@ def advance(graph: Graph, space: Space, search: Search, work: int, rng: Rng) -> 
             _NO_MOVE,
             False,
         )
+        if tactics.heat and bounding:
+            bar -= tactics.heat * (totals.least_weight + graph.nodes[first].weight) * np.log(1 - uniform(rng))
         for link in range(links + 1):
             best, least, repair, cheapest = _explore(graph, space, search, constraint, link > 0, rng)
             escape = escape if link else repair if repair[0] >= 0 else best
@@ -300,7 +321,7 @@ def advance(graph: Graph, space: Space, search: Search, work: int, rng: Rng) -> 
             full = 2 * totals.trail > 2**16 or totals.work > work + 4_000_000
             if not made and (link == links or repair[0] < 0 or full):
                 break
-            until = _LOCKED if not made else progress.step + 1 + 2 * (total + least > -abs(bar))
+            until = _LOCKED if not made else progress.step + 1 + 2 * (total + least > -1e-9 * progress.rise)
             _make(graph, space, search, best if made else repair, until)
             total, constraint = total + cheapest, -1 if made else _broken_by_chain(graph, rng)
             if constraint < 0:

@@ -46,8 +46,8 @@ def test_the_recount_has_the_plain_meaning_and_the_search_finds_the_optimum(kind
                 assert tuple(landscape.decode(landscape.encode(np.array(values)))) == values, seed
         landscape.effort, costs = 300_000, []
         for ant in range(4):
-            row = np.zeros(landscape.size, np.int32)
-            *_, cost = landscape.improve(row, new_rng(ant), ant=ant)
+            row, landscape.tactics = np.zeros(landscape.size, np.int32), ant
+            *_, cost = landscape.improve(row, new_rng(ant))
             assert cost == ranked.cost(landscape.decode(row)), seed
             costs.append(min(cost, INFEASIBLE))
         assert min(costs) == min((sign * objective(each) for each in feasible), default=INFEASIBLE), seed
