@@ -1,4 +1,4 @@
-"""The pipelined ants: their speed, the mesh model's growth, and the window against the barrier on Ray."""
+"""The pipelined ants: their speed, and the window against the barrier on Ray."""
 
 import argparse
 import statistics
@@ -73,17 +73,6 @@ def construction(size: int, ants: int, runs: int) -> Rows:
         yield f"s-m-p-ant, q0 = {q0}", own, wheel / own
 
 
-def mesh(sizes: Sequence[int], budgets: Sequence[int]) -> Rows:
-    for size in sizes:
-        for ants in budgets:
-            settings: dict[str, Any] = {"ants": ants, "seed": 1, "parameters": {"stagnation": 0}}
-            results = [colony.solve(random_qap(size), algorithm=name, **settings) for name in FAMILY]
-            models = [result.details["mesh_model"] for result in results]
-            counted = [model["pipeline_steps"] for model in models]
-            totals = [model["mesh_steps"] for model in models]
-            yield size, ants, counted[0], ants // 10 * (10 + size), counted[1], ants + size, *totals
-
-
 @contextmanager
 def one_worker_slowed(share: float) -> Iterator[None]:
     """Keep one of the workers that this process started stopped for `share` of every 0.2 s."""
@@ -145,7 +134,7 @@ def straggler(name: str, workers: int, seconds: float, runs: int) -> Rows:
 
 
 def main() -> None:
-    parts = ("speed", "construction", "mesh", "straggler")
+    parts = ("speed", "construction", "straggler")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--ants", type=int, default=250_000, help="budget of a run on sko81")
@@ -163,11 +152,6 @@ def main() -> None:
         "construction": (
             [f"n = {given.size}", "Microseconds per permutation", "Speed-up"],
             construction(given.size, max(1, given.ants // 50), given.runs),
-        ),
-        "mesh": (
-            ["n", "z", "g-ant pipeline steps", "x(m + n)", "p-ant pipeline steps", "z + n"]
-            + [f"{name} mesh steps (model)" for name in FAMILY],
-            mesh((16, 64, 256), (100, 1000, 10_000)),
         ),
         "straggler": (
             ["Update rule", "One worker stopped", "Ants/s", "Updates/s", "Error %"],

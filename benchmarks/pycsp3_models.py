@@ -1,6 +1,17 @@
 """Classic models in PyCSP3: `python pycsp3_models.py -variant=magic -data=20` writes one as XCSP3."""
 
-from pycsp3 import AllDifferent, Sum, VarArray, columns, data, diagonal_down, diagonal_up, satisfy, variant
+from pycsp3 import (
+    AllDifferent,
+    Sum,
+    VarArray,
+    abs,
+    columns,
+    data,
+    diagonal_down,
+    diagonal_up,
+    satisfy,
+    variant,
+)
 
 n = data
 if variant("magic"):

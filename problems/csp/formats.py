@@ -1,6 +1,5 @@
 """Constraint problems from files, generators and run directories."""
 
-import gc
 import json
 import re
 from contextlib import suppress
@@ -22,6 +21,7 @@ from problems.csp.xcsp3.reader import read_binary
 from problems.csp.xcsp3.variables import Variables
 from problems.csp.xcsp3.walk import check_root
 from problems.errors import InputError
+from problems.garbage import without_collection
 from problems.problem import Arrays, Problem
 from problems.reading.match import Match
 from problems.reading.options import Options
@@ -67,17 +67,12 @@ def read(text: Text, options: Options) -> Problem:
     return read_xcsp3(text) if found == "xcsp3" else model_rb.read_model_rb(text)
 
 
+@without_collection()
 def read_xcsp3(text: Text) -> Problem:
-    collecting = gc.isenabled()
-    gc.disable()  # It would walk millions of elements again and again.
-    try:
-        root = parse(text)
-        with text.blame(root.line):
-            check_root(root)
-            return read_binary(text, root) or read_model(text, root)
-    finally:
-        if collecting:
-            gc.enable()
+    root = parse(text)
+    with text.blame(root.line):
+        check_root(root)
+        return read_binary(text, root) or read_model(text, root)
 
 
 def restore(name: str, arrays: Arrays) -> Problem:

@@ -31,6 +31,28 @@ XCSP3 = """<instance format="XCSP3" type="CSP"><variables>
 <ordered><list> v w </list><lengths> 1 </lengths><operator> le </operator></ordered>
 </constraints></instance>
 """
+MODEL = """<instance format="XCSP3" type="COP"><variables>
+<array id="x" size="[2][3]"> 0..3 </array> <var id="v"> -1 2..4 </var> <var id="w"> 0..99999 </var>
+</variables><constraints>
+<extension><list> x[0][] </list><supports> (0,*,1)(2,2,3) </supports></extension>
+<group><sum><list> %... </list><coeffs> 1 v -2 </coeffs><condition> (in,%0) </condition></sum>
+<args> 0..5 x[1][] </args></group>
+<group><intension> eq(%0,add(div(%1,v),pow(%2,2))) </intension><args> w x[0][0] x[1][1] </args></group>
+<cardinality><list> x[][] </list><values closed="false"> 0 1 </values><occurs> 1..2 v </occurs></cardinality>
+<nValues><list> x[][] </list><except> 0 </except><condition> (le,v) </condition></nValues>
+<element><matrix> x[][] </matrix><index> x[0][0] v </index><value> w </value></element>
+<channel><list> x[0][] </list><list> x[1][] </list></channel><circuit> x[0][] </circuit>
+<lex><matrix> x[][] </matrix><operator> le </operator></lex><precedence> x[1][] </precedence>
+<regular><list> x[0][] </list><transitions> (a,0,a)(a,1,b) </transitions><start>a</start><final>b</final>
+</regular><mdd><list> x[][0] </list><transitions> (r,0,a)(a,1,t) </transitions></mdd>
+<noOverlap><origins> (v,w)(x[0][0],x[0][1]) </origins><lengths> (1,2)(v,1) </lengths></noOverlap>
+<cumulative><origins> x[0][] </origins><lengths> 1 v 2 </lengths><heights> 1x3 </heights>
+<condition> (le,2) </condition></cumulative><allDifferent> x[1][] add(v,1) </allDifferent>
+<binPacking><list> x[1][] </list><sizes> 1 2 3 </sizes><limits> 3 3 v </limits></binPacking>
+<flow><list> x[1][] </list><balance> 1 0 -1 </balance><arcs> (0,1)(1,2)(0,2) </arcs></flow>
+<maximumArg rank="last"><list> x[0][] </list><condition> (eq,v) </condition></maximumArg>
+</constraints><objectives><minimize type="maximum"> w v </minimize></objectives></instance>
+"""
 SAMPLES = {
     "a.dat": "3\n\n0 1 2\n1 0 3\n2 3 0\n\n0 5 6\n5 0 7\n6 7 0\n",
     "a.tsp": "NAME: a\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: GEO\nFIXED_EDGES_SECTION\n1 3\n-1\n"
@@ -44,6 +66,7 @@ SAMPLES = {
     "a.col": "c graph\np edge 4 3\ne 1 2\ne 2 3\ne 3 4\n",
     "a.cnf": "c formula\np cnf 3 2\n1 -2 0\n2 3\n-1 0\n%\n0\n",
     "a.xml": XCSP3,
+    "model.xml": MODEL,
     "a.toml": 'problem = "queens:8"\ntime = "10s"\nseed = 1\ntarget = 0.5\n[parameters]\nrho = 0.5\n',
     "study.toml": 'ants = "2n"\nseeds = [1, 2]\nworkers = 1\nvariants = [{ grid = { gamma = [0.1, 1] } }]\n'
     'problems = [{ problem = "queens:{instance}", instances = 2, reference = 0 }]\n[full]\ntime = "1m"\n',
@@ -95,6 +118,8 @@ def test_mutated_files_are_read_or_refused(tmp_path, name):
             return (read_study if name == "study.toml" else read_job)(str(path))
         problem = load(path, colors=3 if name.endswith(".col") else None)
         problem.format_solution(problem.any_solution())
+        if problem.kind == "model":
+            assert problem.compiled.searched
         return problem
 
     (tmp_path / name).write_text(SAMPLES[name])
@@ -131,7 +156,7 @@ def test_huge_claims_are_refused_before_memory_is_taken(tmp_path):
         "a.csp": "0 999999: (0 4000)\n",
         "a.col": "p edge 1000000 0\n",
         "a.cnf": "p cnf 1000000000 0\n",
-        "a.xml": XCSP3.replace("[2][2]", "[999][999]").replace("0..3", "0..4000"),
+        "a.xml": XCSP3.replace("[2][2]", "[9999][9999]"),
     }
     for name, content in claims.items():
         (tmp_path / name).write_text(content)

@@ -87,7 +87,7 @@ class ConstraintModel(Problem):
     def facts(self) -> dict[str, Any]:
         statement = self.statement
         facts = {"largest_domain": max(domain.size for domain in statement.domains)}
-        sense = {} if statement.objective is None else {"maximize": statement.maximize}
+        sense = {"maximize": True} if statement.maximize else {}
         return facts | {"constraints": len(statement.constraints)} | sense
 
     @cached_property

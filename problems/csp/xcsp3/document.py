@@ -78,7 +78,8 @@ class _Tree:
             limits = f"{MAX_ELEMENTS:,} elements, {MAX_DEPTH} deep"
             raise self._text.error(self.line, f"the XML passes the limit of {limits}")
         own = attributes and {name: value.strip() for name, value in attributes.items() if "}" not in name}
-        node = Node(sys.intern(tag.rpartition("}")[2]), own, self.line)
+        line = self._text.offset + self._expat.CurrentLineNumber
+        node = Node(sys.intern(tag.rpartition("}")[2]), own, line)
         self._open[-1][0].children.append(node)
         self._open.append((node, []))
 
@@ -88,6 +89,8 @@ class _Tree:
     def end(self, tag: str) -> None:
         node, pieces = self._open.pop()
         node.text = "".join(pieces).strip()
+        if not node.attributes:
+            return
         if (alias := node.attributes.get("as")) is not None:
             model = self._by_id.get(alias)
             if model is None or model.children or node.text or node.children:

@@ -6,20 +6,25 @@ from dataclasses import dataclass, field
 from problems.problem import Array
 
 
+def place(origin: tuple[str, int]) -> str:
+    return f"{origin[0]} of line {origin[1]}"
+
+
 @dataclass
 class Origins:
-    current: str = "a constraint"
+    current: tuple[str, int] = ("a constraint", 1)
+    """An element and its line."""
     unary: list[tuple[list[int], Array, str]] = field(default_factory=list)
     """A scope of one variable or none, what is forbidden, and the origin."""
     binary: int = 0
     _firsts: list[int] = field(default_factory=list)
-    _names: list[str] = field(default_factory=list)
+    _names: list[tuple[str, int]] = field(default_factory=list)
 
     def note_binary(self) -> None:
-        if self._names[-1:] != [self.current]:
+        if not self._names or self._names[-1] != self.current:
             self._firsts.append(self.binary)
             self._names.append(self.current)
         self.binary += 1
 
     def of_binary(self, constraint: int) -> str:
-        return self._names[bisect_right(self._firsts, constraint) - 1]
+        return place(self._names[bisect_right(self._firsts, constraint) - 1])

@@ -49,7 +49,7 @@ class _Pairs(Walk):
         self._memberships: list[tuple[Node, tuple[Any, ...]]] = []
         self._links: dict[Hashable, tuple[int, int, int]] = {}
         """For the form of a constraint that was one link: its two operands, and its relation."""
-        self._split: tuple[Node, Hashable, list[str]] | None = None
+        self._split: tuple[Node | None, Hashable, str] = None, None, ""
 
     def finish(self) -> NamedCsp:
         """Add the constraints that split into pairs only in the light of others."""
@@ -57,14 +57,14 @@ class _Pairs(Walk):
         for node, expression in self._memberships:
             if (parts := as_pairs(expression[1:], tabulator)) is None:
                 raise TooWide
-            tabulator.origins.current = f"{title(node)} of line {node.line}"
+            tabulator.origins.current = title(node), node.line
             for part in parts:
                 tabulator.require(part)
         return NamedCsp(tabulator.builder.build(), self.text.stem, self.terms.variables, tabulator.origins)
 
     def post(self, node: Node, terms: Terms) -> None:
         builder, origins = self._tabulator.builder, self._tabulator.origins
-        origins.current = f"{title(node)} of line {self.line}"
+        origins.current = title(node), self.line
         form, operands = self._form(node, terms)
         if link := self._links.get(form):
             builder.link(operands[link[0]], operands[link[1]], link[2])
@@ -82,19 +82,19 @@ class _Pairs(Walk):
 
     def _form(self, node: Node, terms: Terms) -> tuple[Hashable, Sequence[int]]:
         """All that decides a plain constraint's table, and its variables. None where that is not simple."""
-        if self._split is None or self._split[0] is not node:
+        if self._split[0] is not node:
             self._split = node, *_split(node)
         _, skeleton, names = self._split
-        if skeleton is None or terms.sets or any("[]" in name or ".." in name for name in names):
+        if skeleton is None or terms.sets or len(terms.arguments) > 16:
             return None, ()
-        form, numbers, domains = [skeleton, len(names)], [], self._tabulator.builder.domains
-        for operand in (*terms.arguments, *(terms.of(" ".join(names)) if names else ())):
+        form, numbers, domains = [skeleton], [], self._tabulator.builder.domains
+        for operand in [*terms.arguments, *terms.of(names)] if names else terms.arguments:
             if type(operand) is Variable:
-                numbers.append(operand.number)
-                form.append((id(domains[operand.number]), numbers.index(operand.number)))
-            else:
+                numbers.append(number := operand.number)
+                form.append((id(domains[number]), numbers.index(number)))
+            elif type(operand) is int:
                 form.append(operand)
-            if type(operand) is tuple or len(numbers) > 8:
+            else:
                 return None, ()
         return tuple(form), numbers
 
@@ -130,16 +130,19 @@ class _Pairs(Walk):
         self._tabulator.add(scope, (kind, table.text, shapes), forbidden)
 
 
-def _split(node: Node) -> tuple[Hashable, list[str]]:
-    """A plain <intension> or <extension> without its names, and those names."""
-    if node.attributes.keys() - {"id", "note", "class"}:
-        return None, []
+def _split(node: Node) -> tuple[Hashable, str]:
+    """A plain <intension> or <extension> without its names, and those names. Each must be one term."""
+    if node.attributes and node.attributes.keys() - {"id", "note", "class"}:
+        return None, ""
     if node.tag == "intension" and not node.children:
-        pieces = _NAME.split(node.text)
-        return tuple(pieces[::2]), pieces[1::2]
-    if node.tag == "extension" and len(node.children) == 2 and not node.text:
-        scope, table = node.children
-        if scope.tag == "list" and not any(each.attributes or each.children for each in node.children):
-            pieces = _NAME.split(scope.text)
-            return (table.tag, table.text, *pieces[::2]), pieces[1::2]
-    return None, []
+        content, table = node.text, None
+    elif node.tag == "extension" and len(node.children) == 2 and not node.text:
+        scope, rows = node.children
+        if scope.tag != "list" or scope.attributes or scope.children or rows.attributes or rows.children:
+            return None, ""
+        content, table = scope.text, (rows.tag, rows.text)
+    else:
+        return None, ""
+    if "[]" in content or ".." in content or len(pieces := _NAME.split(content)) > 33:
+        return None, ""
+    return (table, *pieces[::2]), " ".join(pieces[1::2])

@@ -8,7 +8,7 @@ import numpy as np
 from problems.csp.network import NetworkBuilder
 from problems.csp.xcsp3.budget import TERM_WORK, Budget
 from problems.csp.xcsp3.expressions import MAX_NESTING, Expression, Variable, evaluate
-from problems.csp.xcsp3.origins import Origins
+from problems.csp.xcsp3.origins import Origins, place
 from problems.errors import InputError
 from problems.problem import Array
 
@@ -62,7 +62,7 @@ class Tabulator(Budget):
             self.origins.note_binary()
         else:
             self.builder.add(scope, self._made[key])
-            self.origins.unary.append((scope, self._made[key], self.origins.current))
+            self.origins.unary.append((scope, self._made[key], place(self.origins.current)))
 
     def localised(
         self, expressions: Sequence[Expression], fixing: bool = False

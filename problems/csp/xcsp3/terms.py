@@ -21,7 +21,7 @@ def repeated(word: str) -> tuple[str, int]:
     return (found.group(1), integer(found.group(2))) if found else (word, 1)
 
 
-@dataclass
+@dataclass(slots=True)
 class Terms:
     variables: Variables
     budget: Any
@@ -45,7 +45,13 @@ class Terms:
         self.budget.spend(TERM_WORK * len(words) // 4)
         if "(" in words or ")" in words:
             return parse(words, self._leaves)
-        return [term for word in words.replace(",", " ").split() for term in self._leaves(word)]
+        terms: list[Expression] = []
+        for word in words.replace(",", " ").split():
+            if (known := self.singles.get(word)) is None:
+                terms += self._leaves(word)
+            else:
+                terms.append(known)
+        return terms
 
     def given(self, arguments: Sequence[Expression], numbered: int, sets: dict[str, str]) -> "Terms":
         """For a template, with the arguments that were read last."""
@@ -96,6 +102,8 @@ class Terms:
         return found
 
     def _named(self, word: str) -> Sequence[Expression]:
+        if word[-1] == "]" and (number := self.variables.cell(word)) != UNDEFINED:
+            return [Variable(number)]
         if word in self.sets:
             raise InputError(f"{word} stands for {quote(self.sets[word])}, where one term is needed")
         if word[0] == "%":

@@ -70,12 +70,17 @@ class Variables:
             where.append(low if index[1:].isdigit() else slice(low, high + 1))
         return cells[(*where, ...)]
 
+    def cell(self, reference: str) -> int:
+        """The variable that `x[2][3]` names, found without making an array. UNDEFINED for anything else."""
+        if not (found := _CELL.fullmatch(reference)) or (cells := self.cells.get(found[1])) is None:
+            return UNDEFINED
+        at = tuple(map(int, found[2].split("][")))
+        try:
+            return cells.item(at) if len(at) == cells.ndim else UNDEFINED
+        except IndexError:
+            return UNDEFINED
+
     def numbers(self, reference: str) -> list[int]:
-        if cell := _CELL.fullmatch(reference):  # The usual case, without making an array.
-            cells, at = self.cells.get(cell[1]), tuple(map(int, cell[2].split("][")))
-            inside = cells is not None and cells.ndim == len(at) and all(map(int.__lt__, at, cells.shape))
-            if cells is not None and inside and (number := cells.item(at)) != UNDEFINED:
-                return [number]
         block = self.block(reference)
         if not block.ndim and block == UNDEFINED:
             raise InputError(f"{quote(reference)} has no domain")

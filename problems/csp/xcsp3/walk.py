@@ -1,6 +1,7 @@
 """Goes through <constraints>, with its blocks, groups and slides, and hands on each constraint."""
 
 import re
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
 from itertools import islice
@@ -36,7 +37,8 @@ def check_root(root: Node) -> None:
 
 
 def title(node: Node) -> str:
-    return f"<{node.tag}> {quote(node.attributes['id'])}" if "id" in node.attributes else f"<{node.tag}>"
+    named = "id" in node.attributes
+    return f"<{node.tag}> {quote(node.attributes['id'])}" if named else sys.intern(f"<{node.tag}>")
 
 
 class Walk(ABC):

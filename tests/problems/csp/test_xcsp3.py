@@ -81,9 +81,64 @@ MEANINGS = [
 ]
 
 
+MEANINGS += [
+    (
+        tag("circuit", list="x[]", size="2"),
+        lambda *x: sum(x[i] != i for i in range(4)) == 2 and all(x[x[i]] == i for i in range(4)),
+    ),
+    (
+        tag("lex", matrix="(x[0],x[1])(x[2],x[3])", operator="lt"),
+        lambda a, b, c, d: (a, b) < (c, d) and (a, c) < (b, d),
+    ),
+    (
+        tag('maximumArg rank="first"', list="x[0..2]", condition="(eq,x[3])"),
+        lambda *x: x.index(max(x[:3])) == x[3],
+    ),
+    (tag("minimum", list="x[0..2]", index="x[3]"), lambda *x: x[3] < 3 and x[x[3]] == min(x[:3])),
+    (
+        tag("binPacking", list="x[0..2]", sizes="1 2 2", loads="x[3] 3"),
+        lambda *x: x in ((1, 0, 1, 2), (1, 1, 0, 2)),
+    ),
+    (
+        tag(
+            "knapsack",
+            list="x[0..2]",
+            weights="2 3 4",
+            condition="(le,7)",
+            profits="1 2 4",
+            condition_="(gt,x[3])",
+        ),
+        lambda a, b, c, d: 2 * a + 3 * b + 4 * c <= 7 and a + 2 * b + 4 * c > d,
+    ),
+    (
+        tag(
+            "flow",
+            list="x[0..2]",
+            balance="2 0 -2",
+            arcs="(0,1)(1,2)(0,2)",
+            weights="1 0 2",
+            condition="(eq,x[3])",
+        ),
+        lambda a, b, c, d: a == b == 2 - c and a + 2 * c == d,
+    ),
+    (
+        tag(
+            "group", tag("sum", list="%...", condition="(in,%0)"), args="2..3 x[0..2]", args_="{0,5} x[1..3]"
+        ),
+        lambda a, b, c, d: 2 <= a + b + c <= 3 and b + c + d in (0, 5),
+    ),
+    (
+        tag("cardinality", '<values closed="true">0 1</values>', list="x[0..2]", occurs="1..2 x[3]"),
+        lambda *x: max(x[:3]) < 2 and 1 <= x[:3].count(0) <= 2 and sum(x[:3]) == x[3],
+    ),
+]
+WIDE = tag("intension", "ge(add(x[]),0)")
+
+
+@pytest.mark.parametrize("beside", ["", WIDE], ids=["alone", "in a model"])
 @pytest.mark.parametrize(("constraint", "holds"), MEANINGS)
-def test_a_constraint_has_its_meaning(tmp_path, constraint, holds):
-    problem = loaded(tmp_path, instance(constraint))
+def test_a_constraint_has_its_meaning(tmp_path, constraint, holds, beside):
+    problem = loaded(tmp_path, instance(constraint + beside))
     for values in product(range(4), repeat=4):
         assert (problem.cost(values) == 0) == holds(*values), values
 
@@ -122,7 +177,7 @@ def test_membership_in_part_of_a_permutation_splits_into_pairs(tmp_path):
     for *x, y in product(*[range(4)] * 4, range(5)):
         assert (problem.cost([*x, y]) == 0) == (len(set(x)) == 4 and y in (x[0], x[2]))
     not_a_permutation = instance(member + tag("allDifferent", "x[0..2]"), variables)
-    assert "line 4: <intension> on 3 variables" in refused(tmp_path, not_a_permutation)
+    assert (problem.kind, loaded(tmp_path, not_a_permutation).kind) == ("csp", "model")
 
 
 def test_symbols_mixed_domains_and_holes(tmp_path):
@@ -146,14 +201,28 @@ def test_symbols_mixed_domains_and_holes(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (instance(tag("circuit", "x[]")), "line 4: the constraint <circuit>"),
-        (instance(tag("intension", "eq(x[0],x[1],x[2])")), "line 4: <intension> on 3 variables"),
+        (instance(tag("stretch", "x[]")), "line 4: the constraint <stretch>"),
+        (
+            instance(tag("cumulative", origins="x[]", lengths="1x4", heights="1x4", condition="(ge,1)")),
+            "(ge,1)",
+        ),
+        (instance(tag("cumulative", origins="x[]", machines="x[]")), "<cumulative> with <machines>"),
+        (
+            instance("").replace(
+                "</instance>", tag("objectives", tag("minimize", "x[0]") * 2) + "</instance>"
+            ),
+            "one objective",
+        ),
+        (
+            instance("").replace(
+                "</instance>", tag("objectives", tag('minimize type="lex"', "x[]")) + "</instance>"
+            ),
+            "'lex'",
+        ),
         (instance(tag('intension reifiedBy="x[1]"', "eq(x[0],1)")), "attribute 'reifiedBy'"),
-        (instance("<allDifferent><list>x[0..1]</list><list>x[2..3]</list></allDifferent>"), "more than one"),
         (instance(tag("intension", "__import__(x[0])")), "operator '__import__'"),
         (instance(tag("intension", "eq(x[4],1)")), "outside its array"),
         (instance(tag("intension", "eq(z,1)")), "'z' is not a declared variable"),
-        (instance(tag("intension", "eq(pow(x[0],99),1)")), "64 bits"),
         (instance(tag("intension", "not(" * 5000 + "1" + ")" * 5000)), "nested"),
         (instance(tag("group", LESS, args="x[]")), "takes 2 arguments, not 4"),
         (instance(tag("extension", list="x[0..1]", supports="(0,1)(2)")), "tuple of 2 values"),
@@ -161,10 +230,11 @@ def test_symbols_mixed_domains_and_holes(tmp_path):
         (instance("<block>" * 99 + "</block>" * 99), "50 deep"),
         (instance("<intension>"), "line 5: not well-formed XML"),
         (instance("", '<array id="x" size="[99999][99999]"> 0 </array>'), "number of variables"),
-        (instance("", '<var id="x"> 0..999999999999 </var>'), "values in a domain"),
         (instance("", '<var id="x" type="real"> [0,1] </var>'), "type 'real'"),
         (
-            instance(tag("allDifferent", "x[]"), '<array id="x" size="[9999]">0 1</array>'),
+            instance(
+                tag("noOverlap", origins="x[]", lengths="1x9999"), '<array id="x" size="[9999]">0 1</array>'
+            ),
             "number of constraints",
         ),
         ('<!DOCTYPE a [<!ENTITY b "c">]>' + instance(""), "DOCTYPE"),
@@ -183,16 +253,19 @@ def test_every_public_file_loads(data):
     assert problems["Zebra.xml"].size == 25
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"),
-    [
-        ("CostasArray-10", "<intension>"),
-        ("Dubois-015", "<extension>"),
-        ("GraphColoring-1-fullins-3", "<objectives>"),
-        ("MagicSquare-3-sum", "<sum>"),
-        ("xcsp2-queens-8", "XCSP 2.1"),
-    ],
-)
-def test_unsupported_public_files_are_refused(data, name, cause):
-    with pytest.raises(InputError, match=cause):
-        load(data / f"xcsp3/unsupported/{name}.xml")
+def test_of_the_wider_public_files_only_the_old_format_is_refused(data):
+    old = data / "xcsp3/unsupported/xcsp2-queens-8.xml"
+    wide = [*(data / "xcsp3/wide").glob("*.lzma"), *(data / "xcsp3/unsupported").glob("*.xml")]
+    assert {load(path).kind for path in wide if path != old} == {"csp", "model"}
+    with pytest.raises(InputError, match=r"XCSP 2\.1"):
+        load(old)
+
+
+def test_constraints_of_one_form_share_a_table_only_where_they_may(tmp_path):
+    pairs = ["x[0] x[1]", "x[3] x[2]", "x[1] x[1]", "x[2] y", "x[0] 2", "x[1] 3", "x[1] x[2]"]
+    group = tag("group", LESS + "".join(tag("args", pair) for pair in pairs))
+    apart = "".join(tag("intension", "lt({},{})".format(*pair.split())) for pair in pairs)
+    for constraints in (group, apart):
+        problem = loaded(tmp_path, instance(constraints, X + '<var id="y"> 1..2 </var>'))
+        for a, b, c, d, y in product(*[range(4)] * 4, (1, 2)):
+            assert problem.cost([a, b, c, d, y]) == 7 - sum([a < b, d < c, c < y, a < 2, b < 3, b < c])

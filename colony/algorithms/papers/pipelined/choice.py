@@ -1,6 +1,6 @@
 """The four ways to choose the next item: two that explore, and two that exploit.
 
-The rules that read every weight take the free items as a list of unsigned numbers, and give a
+The rules that read every weight take the free items as a sorted list of unsigned numbers, and give a
 position in it. The rules that count bits take them as a mask, and give the item.
 """
 
@@ -55,14 +55,16 @@ def roulette(weights: Array, free: Array, rng: Rng) -> np.int64:
 
 
 @inline
-def heaviest(weights: Array, free: Array) -> int:
-    """Formula 1: the first of the largest weights."""
-    best, top = 0, -1.0
-    for at in range(len(free)):
-        weight = weights[free[at]]
-        if weight > top:
-            best, top = at, weight
-    return best
+def heaviest(weights: Array, free: Array, rng: Rng) -> int:
+    """Formula 1: any of the largest weights."""
+    top, ties = -1.0, 0
+    for item in free:
+        ties, top = ties * (weights[item] <= top) + (weights[item] >= top), max(top, weights[item])
+    at, rank = -1, below(rng, ties)
+    while rank >= 0:
+        at += 1
+        rank -= weights[free[U64(at)]] == top
+    return at
 
 
 @inline

@@ -17,7 +17,7 @@ from colony.algorithms.papers.pipelined.rows import Rows, classify
 from colony.algorithms.papers.pipelined.window import Window, add_ant
 from problems.kernels.bits import ONE
 from problems.kernels.jit import U64, inline, kernel
-from problems.kernels.rng import seed_stream, shuffle, uniform
+from problems.kernels.rng import seed_stream, uniform
 from problems.kernels.struct import Struct
 from problems.landscape import compiled_costs
 from problems.problem import Array
@@ -37,9 +37,7 @@ class Pipeline(NamedTuple):
     """The ants in flight, each at its number modulo the number of slots."""
 
     paths: Array
-    """[slot, row]: the items chosen so far and then, if the rules need a list, the free ones."""
-    positions: Array
-    """[slot, item]: where a free item is in that list."""
+    """[slot, row]: the items chosen so far and then, if the rules need a list, the free ones in order."""
     free: Array
     """[slot, word]: the free items as a mask."""
     streams: Array
@@ -60,9 +58,9 @@ class Schedule(NamedTuple):
 
 
 def new_pipeline(size: int, slots: int) -> Pipeline:
-    paths, positions = np.zeros((2, slots, size), np.uint16)
+    paths = np.zeros((slots, size), np.uint16)
     streams, clock = np.zeros((slots, 1), np.uint64), Clock.zeros()
-    return Pipeline(paths, positions, new_masks(slots, size), streams, clock, new_masks(1, size)[0])
+    return Pipeline(paths, new_masks(slots, size), streams, clock, new_masks(1, size)[0])
 
 
 @inline
@@ -70,28 +68,24 @@ def _enter(pipeline: Pipeline, choice: Choice, key: int) -> None:
     ant = pipeline.clock.entered
     pipeline.clock.entered += 1
     slot = ant % len(pipeline.paths)
-    path, positions, rng = pipeline.paths[slot], pipeline.positions[slot], pipeline.streams[slot]
+    path, rng = pipeline.paths[slot], pipeline.streams[slot]
     seed_stream(rng, key, ant)
     fill(pipeline.free[slot], len(path))
     if choice.listed:
         for item in range(len(path)):
-            path[item] = positions[item] = item
-        if choice.q0 > 0 and not choice.sample_size:
-            shuffle(rng, path)  # So that ties between the heaviest items fall at random.
-            for at in range(len(path)):
-                positions[path[at]] = at
+            path[item] = item
 
 
 @inline
 def _decide(pipeline: Pipeline, rows: Rows, choice: Choice, slot: np.uint64, row: np.uint64) -> None:
     """One decision, by any pair of rules."""
-    path, positions = pipeline.paths[slot], pipeline.positions[slot]
+    path = pipeline.paths[slot]
     free, rng, weights = pipeline.free[slot], pipeline.streams[slot], rows.weights[row]
     exploits = choice.q0 > 0 and uniform(rng) < choice.q0
     if not exploits and not choice.threshold:
         item = np.int64(path[row + U64(roulette(weights, path[row:], rng))])
     elif exploits and not choice.sample_size:
-        item = np.int64(path[row + U64(heaviest(weights, path[row:]))])
+        item = np.int64(path[row + U64(heaviest(weights, path[row:], rng))])
     elif exploits and not choice.sample_by_threshold:
         item = best_of_sample(
             weights, free, len(path) - np.int64(row), choice.sample_size, pipeline.pool, rng
@@ -99,8 +93,10 @@ def _decide(pipeline: Pipeline, rows: Rows, choice: Choice, slot: np.uint64, row
     else:
         item = by_threshold(rows, row, free, len(free), choice.sample_size if exploits else 1, rng)
     if choice.listed:
-        at, displaced = positions[U64(item)], path[row]
-        path[at], positions[displaced] = displaced, at
+        at, carried = row, path[row]
+        while carried != item:  # The list keeps the order of the mesh's columns.
+            at += ONE
+            carried, path[at] = path[at], carried
     path[row] = item
     take_out(free, item)
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, get_args
 import numpy as np
 
 from colony.algorithms.papers.pipelined.choice import new_choice
-from colony.algorithms.papers.pipelined.mesh import mesh_model
+from colony.algorithms.papers.pipelined.mesh.model import mesh_model
 from colony.algorithms.papers.pipelined.parameters import PipelinedParameters
 from colony.algorithms.papers.pipelined.pipeline import (
     ENDLESS,
@@ -38,6 +38,7 @@ _CELLS_PER_SLICE = 20_000_000
 class PipelinedSearch(Search):
     Parameters = PipelinedParameters
     RULES: ClassVar[dict[str, Any]]
+    revision = 2
 
     def __init__(self, problem: Any, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
@@ -159,6 +160,10 @@ class PipelinedSearch(Search):
         super().restore(snapshot)
         self._refresh()
 
+    def upgrade(self, stored: Arrays, revision: int) -> Arrays:
+        """Ants in flight from revision 1 list their free items in another order, which does no harm."""
+        return {name: array for name, array in stored.items() if name != "pipeline_positions"}
+
     def warm_up(self) -> None:
         self.landscape.warm_up()
         self.start(None)
@@ -186,7 +191,7 @@ class PipelinedSearch(Search):
         return {
             "updates": updates,
             "ants_per_update": seen / updates if updates else None,
-            "mesh_model": mesh_model(self.problem.size, int(self.pipeline.clock.steps), self.choice.listed),
+            "mesh_model": mesh_model(self.problem.size, int(self.pipeline.clock.steps), self.choice),
         }
 
     def stop_rule(self, counters: Mapping[str, int]) -> str | None:

@@ -1,7 +1,6 @@
 """A model as a graph of nodes, with the variables to search and those that swaps keep together."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 from problems.csp.model.compiling.conditions import Conditions
 from problems.csp.model.compiling.definitions import Definitions
 from problems.csp.model.compiling.groups import Group, candidate_groups
-from problems.csp.model.compiling.narrowing import Constraint, narrowed
+from problems.csp.model.compiling.narrowing import Blame, Constraint, narrowed
 from problems.csp.model.compiling.numbers import FAR, Sum, difference, total
 from problems.csp.model.compiling.tables import fits_array
 from problems.csp.model.domain import Domain
@@ -27,6 +26,7 @@ from problems.csp.model.nodes.lookup import shape_of
 from problems.csp.model.nodes.overlap import add_overlap
 from problems.csp.xcsp3.expressions import Expression
 from problems.errors import InputError
+from problems.garbage import without_collection
 from problems.problem import Array
 
 MAX_SEARCHED_VALUES = 2**31 - 1
@@ -58,16 +58,9 @@ class CompiledModel:
     """About how many a recount goes through."""
 
 
+@without_collection()
 def compile_model(statement: Statement) -> CompiledModel:
     return _Compiler(statement).compiled()
-
-
-@contextmanager
-def _blame(origin: tuple[str, int]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{origin[0]} of line {origin[1]}: {error}") from None
 
 
 class _Compiler:
@@ -96,12 +89,12 @@ class _Compiler:
         lower.apart = {self._nodes[each]: at for at, members in enumerate(permutations) for each in members}
         for variable in definitions.in_order():
             found = definitions.found[variable]
-            with _blame(found.origin):
+            with Blame(found.origin):
                 lower.variables[variable] = self._defined(found.expression, domains[variable])
         kept = {id(each) for group in groups for each in group.constraints}
         for constraint in definitions.remaining:
             if id(constraint) not in kept:
-                with _blame(constraint.origin):
+                with Blame(constraint.origin):
                     self._post(constraint)
         objective, bound = self._objective()
         outputs = [

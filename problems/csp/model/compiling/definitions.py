@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.csp.model.compiling.groups import Group
-from problems.csp.model.compiling.narrowing import Constraint
+from problems.csp.model.compiling.narrowing import Blame, Constraint
 from problems.csp.model.compiling.tables import as_table, key_columns, listed_rows
 from problems.csp.model.domain import Domain
 from problems.csp.model.meaning import substituted, value_of, variables_of
@@ -131,9 +131,10 @@ class Definitions:
         )
         shape = substituted(expression, {each: Variable(at) for at, each in enumerate(scope)})
         if (key := (shape, domains, *needed, *order)) not in self._functions:
-            self._functions[key] = self._function(
-                shape if not plain else expression[1], domains, needed, order
-            )
+            with Blame(constraint.origin):
+                self._functions[key] = self._function(
+                    shape if not plain else expression[1], domains, needed, order
+                )
         if self._functions[key] is None:
             return False
         keys, projection, columns = self._functions[key]

@@ -6,6 +6,8 @@ from problems.csp.model.domain import Domain
 from problems.csp.model.instance import Statement
 from problems.csp.model.meaning import substituted, value_of, variables_of
 from problems.csp.xcsp3.expressions import Expression, Variable
+from problems.csp.xcsp3.origins import place
+from problems.errors import InputError
 
 _MOST_TRIED, _ROUNDS, _FAR = 5000, 3, 2**63
 _LIMITS = {"eq": (0, 0), "le": (-_FAR, 0), "lt": (-_FAR, -1), "ge": (0, _FAR), "gt": (1, _FAR)}
@@ -17,6 +19,20 @@ class Constraint:
     scope: list[int]
     """Each occurrence of a variable."""
     origin: tuple[str, int]
+
+
+@dataclass(slots=True)
+class Blame:
+    """Gives the errors of a `with` block their constraint's place."""
+
+    origin: tuple[str, int]
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: object, trace: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{place(self.origin)}: {error}") from None
 
 
 def narrowed(statement: Statement) -> tuple[list[Domain], list[Constraint]]:
@@ -39,7 +55,8 @@ def narrowed(statement: Statement) -> tuple[list[Domain], list[Constraint]]:
                 terms = {each: domains[each].low for each in constraint.scope} | {variable: Variable(0)}
                 key = domains[variable], substituted(constraint.expression, terms)
                 if key not in known:
-                    known[key] = _allowed(*key, statement)
+                    with Blame(constraint.origin):
+                        known[key] = _allowed(*key, statement)
                 if known[key].size:
                     domains[variable] = known[key]
                     continue

@@ -104,7 +104,7 @@ def test_mesh_steps_grow_as_the_paper_says(size, ants):
         search = started(algorithm, size)
         advance(search, ants)
         steps = generations * (m + size - 1) if algorithm == "g-ant" else ants + size - 1
-        per_decision = {8: 3, 40: 4 if algorithm == "s-m-p-ant" else 6}[size]
+        per_decision = 13 if "m-p" in algorithm else {8: 6, 40: 9}[size]
         model = search.details()["mesh_model"]
         assert (model["pipeline_steps"], model["mesh_steps"]) == (steps, steps * per_decision)
 

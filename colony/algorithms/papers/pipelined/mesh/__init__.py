@@ -1,0 +1,1 @@
+"""The paper's reconfigurable mesh, simulated bus cycle by bus cycle."""
