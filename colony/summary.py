@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from colony.formatting import cost_text, duration
+from problems.family import family_of
 
 _ENDINGS = {
     "solved": "no violations",
@@ -19,7 +20,7 @@ def main_rows(result: Any) -> list[tuple[str, str]]:
     problem, ending = result.problem, _ENDINGS.get(result.stop_rule, f"stopped by {result.stop_rule}")
     workers = f"{result.workers} worker{'s' * (result.workers != 1)}"
     workers += ", isolated" * result.isolated + f", {result.relays} relays" * bool(result.relays)
-    facts = "".join(f", {key} {_brief(value)}" for key, value in problem.facts.items())
+    facts = "".join(f", {key.replace('_', ' ')} {_brief(value)}" for key, value in problem.facts.items())
     return [
         ("Problem", f"{problem.name} ({problem.kind}, size {problem.size}{facts})"),
         ("Algorithm", f"{result.algorithm}, {result.mode}, seed {result.seed}, {workers}"),
@@ -58,6 +59,7 @@ def _short_rows(result: Any) -> list[tuple[str, str]]:
     more = ", ..." * (len(result.solution) > _MOST_SHOWN)
     rows = main_rows(result) + [("Times", "simulated")] * result.simulated
     rows.append(("Solution", ", ".join(map(str, result.solution[:_MOST_SHOWN])) + more))
+    rows.append(("Listed as", family_of(result.problem.kind).listed_as))
     if result.by_name:
         rows.append(("By name", ", ".join(islice(named_items(result.by_name), _MOST_SHOWN)) + more))
     return rows

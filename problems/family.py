@@ -54,6 +54,8 @@ class Family:
     """`module:function`, from a generated instance and a file's name to the text of that file."""
     samples: str | None = None
     """`module:function` that gives small instances, which between them need the family's usual kernels."""
+    listed_as: str = "the items in order, counted from 0"
+    """What a solution's numbers are, for wherever one is shown."""
     draw: str | None = None
     """`module:function`, from an instance and a solution to a `Drawing` for the report."""
     draw_in_text: str | None = None

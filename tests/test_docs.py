@@ -18,7 +18,7 @@ NOT_QUICK = re.compile(
     r"benchmarks|runs/efficiency|COLONY_DATA",
     re.MULTILINE,
 )
-ON_RAY = re.compile(r"RayEngine|--workers (?!1\b)|colony study")
+ON_RAY = re.compile(r"RayEngine|--workers (?!1\b)|colony study (?!compare)")
 BLOCKS = [
     pytest.param(
         language, code, id=f"{page.stem}-{number}", marks=[pytest.mark.ray] * bool(ON_RAY.search(code))

@@ -81,7 +81,8 @@ def test_a_simulated_run_of_format_1_resumes_with_its_shared_archive(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "cost"), [("layout", 1735.8994), ("fewest-colours", 7), ("plain-python", 26)]
+    ("name", "cost"),
+    [("layout", 1735.8994), ("fewest-colours", 7), ("plain-python", 26), ("model", 27), ("sparse-qap", 2099)],
 )
 def test_a_run_on_a_users_own_data_resumes(name, cost, tmp_path):
     run = shutil.copytree(FORMAT_1 / name, tmp_path / name)

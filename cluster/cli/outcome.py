@@ -19,6 +19,7 @@ from colony.formatting import duration
 from colony.result import Result
 from colony.running.signals import STOP_SIGNALS
 from colony.summary import main_rows, named_items
+from problems.family import family_of
 from problems.problem import Problem
 
 _LONGEST_SHOWN = 300
@@ -63,6 +64,8 @@ def _show_result(result: Result, output: str | None) -> None:
     start_up = "Start-up", duration(result.startup_seconds)
     show_table([*main_rows(result), start_up, *simulation_facts(result.simulation)])
     show(f"Solution   {solution}")
+    if output is None or len(result.solution) <= _LONGEST_SHOWN:
+        show(f"Listed as  {family_of(result.problem.kind).listed_as}")
     if result.by_name and len(result.solution) <= _LONGEST_SHOWN:
         show(f"By name    {', '.join(named_items(result.by_name))}")
     show_solution(result.problem.kind, result.solution, result.details)

@@ -13,7 +13,7 @@ def show_solution(kind: str, solution: Sequence[int], details: Mapping[str, Any]
     if draw := family_of(kind).draw_in_text:
         show("\n".join(["", *resolve(draw)(solution)]))
     if hall := details.get("hall"):
-        show("\nHall of the best arrays")
+        show("\nHall of the best arrays, with rows counted from 0")
         rows = [
             (each["cost"], each["starts"], each["found_by"], " ".join(map(str, each["solution"])))
             for each in hall[:5]

@@ -53,13 +53,15 @@ def time_to_target(samples: list[Sample]) -> Iterator[Chart]:
             panel.set(xlabel="Time (s)", ylabel="Runs at the target (%)", ylim=(-2, 102))
             logarithmic(panel.xaxis)
         key.draw(figure, markers=False)
-        yield Chart("Time to target", "A curve that ends below 100 % has censored runs.", figure)
+        yield Chart("Time to target", "Where a curve ends below 100 %, some runs missed the target.", figure)
 
 
 def box_plots(samples: list[Sample]) -> Iterator[Chart]:
     boxes = "Boxes span the quartiles, with a line at the median. Dots are runs."
     for page in _pages(_timed(samples)):
-        note = f"{boxes} Arrowheads are censored runs, as stopped; a box that needs one is left out."
+        note = (
+            f"{boxes} Arrowheads mark where unfinished runs were stopped. A box that needs one is left out."
+        )
         yield _box_chart("Box plots of time", note, page, timed=True)
     varied = {sample.cell.group for sample in samples if not sample.has_goal or math.inf in sample.times()}
     for page in _pages([sample for sample in samples if sample.cell.group in varied]):

@@ -17,6 +17,10 @@ from colony.version import __version__
 from problems.errors import InputError
 
 _NUMERIC = re.compile(r"-|censored|[-+?\d][-+?\d.,e%*! ]*((to|of) [-+?\d.,e]+)?")
+_MOST_LETTERS = 128
+"""Of a table's row, so that it fits a window of 1,100 pixels."""
+_UNBROKEN = 24
+"""A longer text may wrap."""
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,18 @@ class Page:
         )
         template = package_files("cluster.reports").joinpath("page.html").read_text(encoding="utf-8")
         sections = [
-            {"name": name, "part": part, "image": _image(part), "numeric": _numeric_columns(part)}
+            {
+                "name": name,
+                "part": part,
+                "image": _image(part),
+                "numeric": _numeric_columns(part),
+                "blocks": _blocks(part),
+            }
             for name, part in self._named_parts()
         ]
-        return environment.from_string(template).render(page=self, sections=sections, version=__version__)
+        return environment.from_string(template).render(
+            page=self, sections=sections, version=__version__, unbroken=_UNBROKEN
+        )
 
     def save_figures(self, folder: Path, kind: str) -> list[Path]:
         try:
@@ -76,3 +88,23 @@ def _image(part: Chart | Table) -> str:
 def _numeric_columns(part: Chart | Table) -> list[bool]:
     columns = zip(*part.rows, strict=True) if isinstance(part, Table) else ()
     return [all(_NUMERIC.fullmatch(cell) for cell in column) for column in columns]
+
+
+def _blocks(part: Chart | Table) -> list[list[int]]:
+    """The columns of a wide table, dealt into narrower ones that each repeat those that name the row."""
+    if not isinstance(part, Table) or not part.rows:
+        return []
+    widths = [
+        2.4 + max(7, *map(len, name.split()), min(_UNBROKEN, max(map(len, cells))))
+        for name, cells in zip(part.head, zip(*part.rows, strict=True), strict=True)
+    ]
+    figures = (
+        numeric and name != "Workers" for name, numeric in zip(part.head, _numeric_columns(part), strict=True)
+    )
+    keys = list(range(min(4, next((at for at, figure in enumerate(figures) if figure), 1))))
+    blocks = [list(keys)]
+    for column in range(len(keys), len(widths)):
+        if sum(widths[each] for each in (*blocks[-1], column)) > _MOST_LETTERS and blocks[-1] != keys:
+            blocks.append(list(keys))
+        blocks[-1].append(column)
+    return blocks

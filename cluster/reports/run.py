@@ -112,7 +112,9 @@ def _entropy(statistics: list[Values]) -> Chart | None:
     axes.plot(*zip(*points, strict=True), color=BLUE, marker="o" * (len(points) < 40))
     axes.set(xlabel="Search time (s)", ylabel="Normalised entropy", ylim=(-0.03, 1.03), xlim=(0, None))
     return Chart(
-        "Pheromone entropy", "1 when the trails are uniform, and 0 when they have converged.", figure
+        "Pheromone entropy",
+        "It is 1 while all choices are equally likely, and 0 once the ants agree on one solution.",
+        figure,
     )
 
 
@@ -171,13 +173,23 @@ def _faults(events: list[Values], counts: dict[str, int]) -> Table:
 def _hall(hall: list[Values] | None) -> Table | None:
     if not hall:
         return None
+    origins = [f"{each['found_by']} ({each['starts']} starts)" for each in hall]
+    numbers = {origin: str(place) for place, origin in enumerate(dict.fromkeys(origins), 1)}
     rows = [
-        [str(each["cost"]), str(each["starts"]), str(each["found_by"]), ", ".join(map(str, each["solution"]))]
-        for each in hall
+        [str(each["cost"]), ", ".join(map(str, each["solution"])), numbers[origin]]
+        for each, origin in zip(hall, origins, strict=True)
     ]
-    return Table(
-        "Hall of the best arrays", "Rows count from 0.", ["Violations", "Starts", "Found by", "Array"], rows
+    note, head = (
+        "Each array lists the row of every column's dot, counted from 0. ",
+        ["Violations", "Array", "Method"],
     )
+    if len(numbers) == 1:
+        note, head, rows = f"{note}All were found by {origins[0]}.", head[:2], [row[:2] for row in rows]
+    else:
+        note += (
+            "The methods are: " + "; ".join(f"{number}, {origin}" for origin, number in numbers.items()) + "."
+        )
+    return Table("Hall of the best arrays", note, head, rows)
 
 
 def _arrays(arrays: list[list[int]] | None) -> Table | None:

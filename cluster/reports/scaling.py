@@ -18,18 +18,19 @@ _CROWDED: dict[str, Any] = {"linestyle": "", "marker": "x", "markersize": 10}
 _MOST_PANELS = 12
 
 
-def scaling_charts(summary: Summary) -> Iterator[Chart]:
+def scaling_charts(summary: Summary, titles: dict[str, str]) -> Iterator[Chart]:
+    """`titles` are for the variants whose own names say too little."""
     variants = list(dict.fromkeys(row.variant for row in summary.scaling + summary.forecasts))
     for first in range(0, len(variants), _MOST_PANELS):
         for measure in ("efficiency", "speedup"):
-            yield _against_workers(summary, variants[first : first + _MOST_PANELS], measure)
+            yield _against_workers(summary, variants[first : first + _MOST_PANELS], titles, measure)
     if summary.break_even:
         yield _against_size(summary.scaling)
 
 
-def _against_workers(summary: Summary, variants: list[str], measure: str) -> Chart:
+def _against_workers(summary: Summary, variants: list[str], titles: dict[str, str], measure: str) -> Chart:
     name = "Efficiency" if measure == "efficiency" else "Speed-up"
-    (figure, axes), key = panels(variants, 3.4), Key()
+    (figure, axes), key = panels([titles.get(each, each) for each in variants], 3.4), Key()
     others = {"ideal": _IDEAL}
     for panel, variant in zip(axes, variants, strict=True):
         rows = [row for row in summary.scaling if row.variant == variant]

@@ -19,7 +19,7 @@ def study_page(directory: StudyDirectory) -> Page:
     summary = summarise(study, trials, directory.running)
     groups = [sample for sample in samples(study.cells, trials, "group").values() if sample.runs]
     charts = [
-        *scaling_charts(summary),
+        *scaling_charts(summary, _algorithms_of_defaults(study.cells)),
         *sweeps(summary.outcomes),
         *across_problems(summary.outcomes),
         *time_to_target(groups),
@@ -36,6 +36,13 @@ def study_page(directory: StudyDirectory) -> Page:
         [*charts, *tables(summary), _settings(study.cells)],
     )
     return page.simulated() if summary.simulated else page
+
+
+def _algorithms_of_defaults(cells: list[Cell]) -> dict[str, str]:
+    """For each variant that names no algorithm, its label with the algorithms that it ran."""
+    unnamed = [cell for cell in cells if cell.family == "default"]
+    algorithms = " and ".join(dict.fromkeys(cell.algorithm for cell in unnamed))
+    return {cell.variant: cell.variant.replace("default", algorithms, 1) for cell in unnamed}
 
 
 def _settings(cells: list[Cell]) -> Table:

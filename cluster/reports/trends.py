@@ -49,7 +49,7 @@ _COST = _Measure("Mean cost", "", lambda row: (row.cost.mean, row.cost.mean_inte
 _ERROR = _Measure("Mean error", " (%)", _error)
 _TIME = _Measure("Median time to target", " (s)", _time, logarithmic=True)
 _SUCCESS = _Measure("Success rate", " (%)", _success)
-_NOTE = "Bars are 95 % intervals. A point or bar that would rest on a censored run is left out."
+_NOTE = "Bars are 95 % intervals. A point or bar is left out if it depends on a run that missed its target."
 
 
 def _measures(rows: Sequence[Outcome]) -> Iterator[_Measure]:

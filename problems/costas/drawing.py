@@ -18,7 +18,8 @@ def draw(problem: Costas, rows: Array) -> Drawing:
     ]
     note = "No vector joins two pairs of dots: this is a Costas array."
     if repeats:
-        note = f"Violations: {len(repeats)}. A cross is a dot in a violation, and two arrows of one colour "
-        note += "are a vector that occurs twice."
+        note = f"Violations: {len(repeats)}. In a violation, the same vector joins two different pairs "
+        note += "of dots. Those dots are drawn as crosses, and the two vectors as arrows of one colour."
         note += f" Only the first {_MOST_ARROWS} violations have arrows." * (len(repeats) > _MOST_ARROWS)
+    note += " Rows and columns count from 0."
     return Drawing("The array", note, [Panel([dots, *arrows], "Column", "Row", frame="board")])

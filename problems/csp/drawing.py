@@ -24,7 +24,7 @@ def draw(problem: Csp | FewestColours | ConstraintModel, values: Array) -> Drawi
         note += f" Objective: {objective}." * (objective is not None)
         return Drawing("The assignment", note, [Panel([Dots(values)], "Variable", "Value")])
     square = problem.size > 2 and bool((problem.sizes == problem.size).all())
-    note = f"Each variable's value, in declared order. Violated constraints: {problem.cost(values)}."
+    note = f"Each variable's value, in declared order from 0. Violated constraints: {problem.cost(values)}."
     panel = Panel([Dots(values)], "Variable", "Value", frame="square" if square else "wide")
     return Drawing("The assignment", note, [panel])
 

@@ -17,5 +17,6 @@ FAMILY = Family(
         ReadOption("graph", bool, "The table is a graph to be coloured.", decides=True),
     ),
     export="problems.csp.export:format_instance",
+    listed_as="each variable's value; colours, rows and symbols count from 0",
     draw="problems.csp.drawing:draw",
 )

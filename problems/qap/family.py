@@ -29,5 +29,6 @@ FAMILY = Family(
         ReadOption("maximize", bool, "QAP: find the greatest sum, as in graph matching."),
         TABLE,
     ),
+    listed_as="each facility's location, counted from 0",
     draw="problems.qap.drawing:draw",
 )

@@ -13,5 +13,6 @@ FAMILY = Family(
         TABLE,
         NO_ROAD,
     ),
+    listed_as="the cities in order, counted from 0",
     draw="problems.tsp.drawing:draw",
 )

@@ -10,6 +10,7 @@ import pytest
 
 from cluster.reports.canvas import Chart
 from cluster.reports.report import report_on
+from colony import hunt
 from colony.exchange.ledger import Best
 from colony.job.plan import Limits, Setup
 from colony.result import Fault, ProblemSummary, Progress, WorkerLoad
@@ -20,8 +21,9 @@ from problems.costas.instance import Costas
 from problems.csp.queens import Queens
 from problems.qap.instance import Qap
 from problems.tsp.instance import Tsp
+from tests.browser import browser
 from tests.cluster.studies.made_up import cell, stored, trial
-from tests.command import colony, refusal
+from tests.command import colony, refusal, wait_for
 
 HOSTILE = "<script>document.title='ran'</script>$_$"
 POINTS = np.array([[0, 0], [3, 0], [3, 4], [0, 4.0]])
@@ -151,8 +153,8 @@ def test_the_command_reports_on_a_real_run_and_saves_figures(tmp_path):
 
 
 def test_a_browser_shows_every_figure_and_names_as_text(study, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if browser is None:
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
         pytest.skip("chromium is not on the PATH")
     html = report_on(study).html()
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', html))
@@ -172,7 +174,7 @@ def test_a_browser_shows_every_figure_and_names_as_text(study, tmp_path):
         "--allow-file-access-from-files",
     ]
     flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    command = [browser, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()]
+    command = [program, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert f"<body>{len(images)}|0|true|&lt;script&gt;document.title='ran'&lt;/script&gt;$_$" in shown
 
@@ -193,3 +195,39 @@ def test_starved_workers_are_marked_in_every_table_and_plot(tmp_path):
             assert part.render("svg").count(b"!</text>"), part.title
     bands = [each for each in page.parts[0].figure.axes[0].collections if "Poly" in type(each).__name__]
     assert len(bands) == 3
+
+
+def test_no_table_is_cut_off_and_no_plot_is_called_default(tmp_path):
+    names = ("a problem with a rather long name", "another")
+    cells = [
+        cell(name, "default", workers, family="default", reference=10**12)
+        for name in names
+        for workers in (1, 2)
+    ]
+    trials = [
+        trial(home, seconds / home.workers, cost=10**12 + 12345 * seconds)
+        for home in cells
+        for seconds in range(1, 13)
+    ]
+    page = report_on(stored(tmp_path / "study", cells, trials).path)
+    assert (
+        charts(page)["Efficiency against workers"].figure.axes[0].get_title(loc="left") == cells[0].algorithm
+    )
+    (tmp_path / "report.html").write_text(page.html())
+    with browser(tmp_path / "profile") as tab:
+        tab.resize(1100)
+        tab.call("Page.navigate", url=(tmp_path / "report.html").as_uri())
+        wait_for(lambda: tab.value("document.querySelectorAll('footer').length"))
+        overflows = tab.value(
+            "[...document.querySelectorAll('.scroll')].map(box => box.scrollWidth - box.clientWidth)"
+        )
+        heads = tab.value("[...document.querySelectorAll('th')].map(cell => cell.textContent)")
+    assert overflows and not any(overflows)
+    assert set(heads) == {name for part in page.parts for name in getattr(part, "head", ())}
+
+
+def test_a_hall_says_once_how_its_arrays_were_found(tmp_path):
+    hunt(27, tmp_path, ants=40, parameters={"nodes": 100, "steps": 2}, seed=1)
+    page = report_on(tmp_path)
+    (hall,) = (part for part in page.parts if part.title.startswith("Hall"))
+    assert len(hall.rows) > 5 and page.html().count("then tabu search") == 1

@@ -65,7 +65,7 @@ class BitSums:
         return self._second & (read[..., EAST] == 1)
 
     def total(self, reached: Array) -> Array:
-        """Each band hears its last remainder, and the item whose number has all those remainders speaks up."""
+        """Each band hears its last remainder, and the item whose number has them all speaks up."""
         band = np.where(self._row == 0, joining((WEST, EAST, SOUTH)), ALL)
         remainders = self.mesh.cycle(band, reached & (self._column == self._column[-1]), EAST, self._row)[
             ..., EAST
