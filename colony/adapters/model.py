@@ -21,7 +21,7 @@ def first_effort(problem: ConstraintModel) -> int:
 class ModelFinisher(Finisher):
     def __init__(self, problem: ConstraintModel, improves: bool) -> None:
         self._landscape, self._rng = ModelLandscape(problem), new_rng()
-        self._landscape.effort = 10 * first_effort(problem) * improves
+        self._landscape.effort = 3 * first_effort(problem) * improves
         self._size, self._searched = problem.size, np.maximum(0, problem.compiled.searched)
         self._nodes, self._objective = self._landscape.graph.nodes, problem.compiled.objective
 

@@ -82,9 +82,10 @@ class NetworkBuilder:
         for domain in domains:
             if id(domain) not in given:
                 given[id(domain)] = domain, _as_domain(domain, ranges)
+                self.largest = max(self.largest, len(given[id(domain)][1]))
             self.domains.append(given[id(domain)][1])
-            self.largest = max(self.largest, len(self.domains[-1]))
-            check_shape(len(self.domains), self.largest)
+            if len(self.domains) > MAX_VARIABLES or len(self.domains) * self.largest > MAX_ASSIGNMENTS:
+                break
         check_shape(len(self.domains), self.largest)
         self._indices_are_values = all((d == np.arange(len(d))).all() for _, d in given.values())
         self._unary = np.zeros((len(self.domains), self.largest), np.int32)
@@ -108,6 +109,12 @@ class NetworkBuilder:
     def link(self, first: int, second: int, relation: int) -> None:
         self._counted()
         self._rows.extend((first, second, relation))
+
+    def link_many(self, links: Array) -> None:
+        """Each row holds the arguments of `link`."""
+        self.reserve(len(links))
+        self.count += len(links)
+        self._rows.frombytes(links.astype(np.int32).tobytes())
 
     def last_link(self) -> Sequence[int]:
         return self._rows[-3:]

@@ -22,8 +22,10 @@ class ModelAnts(RestartCas):
 
     class Parameters(RestartParameters):
         local_search: Literal["weighting"] = Field("weighting", description="Repairs each ant.")
-        effort: int = Field(ge=0, le=10**15, description="Nodes and arcs that a first repair may visit.")
-        growth: float = Field(1.7, ge=1, le=10, description="Each generation's effort over the last one's.")
+        effort: int = Field(
+            ge=0, le=10**15, description="Nodes and arcs that a first repair may visit in vain."
+        )
+        growth: float = Field(1.4, ge=1, le=10, description="Each generation's effort over the last one's.")
         most_effort: int = Field(10**9, ge=0, le=10**15, description="Where the effort stops growing.")
 
     landscape: ModelLandscape

@@ -26,5 +26,11 @@ class Origins:
             self._names.append(self.current)
         self.binary += 1
 
+    def note_lines(self, lines: list[int]) -> None:
+        """One binary constraint on each line, from the current element."""
+        self._firsts += range(self.binary, self.binary + len(lines))
+        self._names += [(self.current[0], line) for line in lines]
+        self.binary += len(lines)
+
     def of_binary(self, constraint: int) -> str:
         return place(self._names[bisect_right(self._firsts, constraint) - 1])

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
+import numpy as np
+
+from problems.csp.xcsp3.arguments import by_form
 from problems.csp.xcsp3.decompositions import DECOMPOSITIONS
 from problems.csp.xcsp3.document import Node
 from problems.csp.xcsp3.expressions import Expression, Variable
@@ -13,12 +16,13 @@ from problems.csp.xcsp3.instance import NamedCsp
 from problems.csp.xcsp3.membership import as_pairs, is_membership
 from problems.csp.xcsp3.tabulator import Tabulator, TooWide
 from problems.csp.xcsp3.terms import Terms
-from problems.csp.xcsp3.variables import Declarations
+from problems.csp.xcsp3.variables import UNDEFINED, Declarations
 from problems.csp.xcsp3.walk import Walk, title
 from problems.errors import InputError
 from problems.problem import Array
 from problems.reading.text import Text
 
+_MANY = 50
 _NAME = re.compile(r"(?<![\w%])([^\W\d][\w\[\].]*+)(?!\s*+\()")
 _EXPANDING = re.compile(r"<(?:allDifferent|allEqual|channel|element|noOverlap)")
 
@@ -79,6 +83,34 @@ class _Pairs(Walk):
         if form and (builder.count - 1, origins.binary - 1, len(self._memberships)) == before:
             first, second, relation = builder.last_link()
             self._links[form] = operands.index(first), operands.index(second), relation
+
+    def post_many(self, template: Node, rows: list[Node], width: int) -> int:
+        """The first row of each form is posted as usual, and the others only repeat its link."""
+        builder, origins, (skeleton, names) = (
+            self._tabulator.builder,
+            self._tabulator.origins,
+            _split(template),
+        )
+        if self.most_repeats or len(rows) < _MANY or not 2 <= width <= 6 or skeleton is None or names:
+            return 0
+        if (found := by_form(rows, width, self.terms, builder.domains)) is None:
+            return 0
+        variables, forms = found
+        firsts, links = (
+            np.sort(np.unique(forms, return_index=True)[1]),
+            np.zeros((forms.max() + 1, 3), np.int64),
+        )
+        for first, end in pairwise([*firsts.tolist(), len(rows)]):
+            self.line, terms = rows[first].line, self.terms.given(self.terms.of(rows[first]), width, {})
+            self.post(template, terms)
+            if not (link := self._links.get(self._form(template, terms)[0])):
+                return first + 1
+            links[forms[first]] = *np.flatnonzero(variables[first] != UNDEFINED)[list(link[:2])], link[2]
+            rest = links[forms[first + 1 : end]]
+            rest[:, :2] = np.take_along_axis(variables[first + 1 : end], rest[:, :2], axis=1)
+            builder.link_many(rest)
+            origins.note_lines([row.line for row in rows[first + 1 : end]])
+        return len(rows)
 
     def _form(self, node: Node, terms: Terms) -> tuple[Hashable, Sequence[int]]:
         """All that decides a plain constraint's table, and its variables. None where that is not simple."""

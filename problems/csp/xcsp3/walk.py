@@ -53,6 +53,10 @@ class Walk(ABC):
     def post(self, node: Node, terms: Terms) -> None:
         """Add a constraint, which stands on `self.line`."""
 
+    def post_many(self, template: Node, rows: list[Node], width: int) -> int:
+        """A chance to post the first constraints of a group all at once. Returns how many it has."""
+        return 0
+
     def read_all(self, root: Node) -> None:
         try:
             for node in root.all("constraints"):
@@ -87,18 +91,19 @@ class Walk(ABC):
         (template,) = templates
         self._check_supported(template)
         numbered, takes_rest = _parameters(template)
-        lists = (
-            self._arguments(node, _set_parameters(template))
-            if filler == "args"
-            else self._windows(node, numbered)
-        )
+        if filler == "args":
+            rows, of_sets = node.all("args"), _set_parameters(template)
+            done = 0 if takes_rest or of_sets else self.post_many(template, rows, numbered)
+            lists = self._arguments(rows[done:], of_sets)
+        else:
+            lists = self._windows(node, numbered)
         for arguments, sets in islice(lists, self.most_repeats):
             if len(arguments) < numbered or (len(arguments) > numbered and not takes_rest):
                 raise InputError(f"<{template.tag}> takes {numbered} arguments, not {len(arguments)}")
             self.post(template, self.terms.given(arguments, numbered, sets))
 
-    def _arguments(self, group: Node, of_sets: set[str]) -> Iterator[Arguments]:
-        for node in group.all("args"):
+    def _arguments(self, rows: list[Node], of_sets: set[str]) -> Iterator[Arguments]:
+        for node in rows:
             self.line = node.line
             if node.attributes or node.children:
                 node.allow(text=True)

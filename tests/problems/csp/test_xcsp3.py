@@ -269,3 +269,17 @@ def test_constraints_of_one_form_share_a_table_only_where_they_may(tmp_path):
         problem = loaded(tmp_path, instance(constraints, X + '<var id="y"> 1..2 </var>'))
         for a, b, c, d, y in product(*[range(4)] * 4, (1, 2)):
             assert problem.cost([a, b, c, d, y]) == 7 - sum([a < b, d < c, c < y, a < 2, b < 3, b < c])
+
+
+@pytest.mark.parametrize("odd_one", ["x[3] x[0] 1", "x[1] x[1] 0", "x[0..1] 2"])
+def test_a_large_group_is_read_as_its_constraints_are_one_by_one(tmp_path, monkeypatch, odd_one):
+    names = ["x[0]", "x[1]", "x[2]", "y"]
+    rows = [f"{a} {b} {gap}" for a in names for b in names if a != b for gap in range(6)]
+    rows.insert(40, odd_one)
+    group = tag("group", tag("intension", "lt(%1,add(%0,%2))") + "\n".join(tag("args", row) for row in rows))
+    text = instance(group, X + '<var id="y"> 1..2 </var>')
+    at_once = loaded(tmp_path, text)
+    monkeypatch.setattr("problems.csp.xcsp3.reader._MANY", 1000)
+    one_by_one, values = loaded(tmp_path, text), [0, 3, 1, 2, 2]
+    assert at_once.fingerprint() == one_by_one.fingerprint()
+    assert list(at_once.violated(values)) == list(one_by_one.violated(values)) != []

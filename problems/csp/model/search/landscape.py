@@ -16,6 +16,8 @@ from problems.landscape import Landscape
 from problems.problem import Array, Cost
 
 _WORK_PER_SLICE = 4_000_000
+_MOST_EFFORTS = 10
+"""A search that goes on gaining ends after this many times its effort."""
 _WORK_PER_TERM = 300
 """Between two recounts, for each term of the model. So recounts take at most a fifth of the time."""
 
@@ -31,7 +33,7 @@ class ModelLandscape(Landscape):
             1,
         )
         self.effort = 0
-        """The nodes and arcs that one local search may visit."""
+        """The nodes and arcs that a local search may visit without a gain."""
         self.tactics = 0
         """The number of its settings."""
         constraints, (unsaved, locked) = (
@@ -72,13 +74,20 @@ class ModelLandscape(Landscape):
             search,
             np.append(move, (bound, self.graph.nodes["high"][bound])) if bound >= 0 else move,
         )
-        cost, counted, due, done = None, None, 0, 0
+        cost, counted, seen, due, done, end = (
+            None,
+            None,
+            (progress.fewest, progress.lowest),
+            0,
+            0,
+            self.effort,
+        )
         while True:
-            going = steps.advance(
-                self.graph, self.space, search, min(_WORK_PER_SLICE, self.effort - done), rng
-            )
-            done += _WORK_PER_SLICE
-            last = done >= self.effort or not going
+            work = min(_WORK_PER_SLICE, end - done)
+            going, done = steps.advance(self.graph, self.space, search, work, rng), done + work
+            if seen != (seen := (progress.fewest, progress.lowest)):
+                end = min(done + self.effort, _MOST_EFFORTS * self.effort)
+            last = done >= end or not going
             if counted != (progress.fewest, progress.lowest) and (last or done >= due):
                 counted, due = (progress.fewest, progress.lowest), done + _WORK_PER_TERM * self.model.terms
                 found = (

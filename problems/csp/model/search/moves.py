@@ -69,18 +69,20 @@ def new_space(model: CompiledModel) -> Space:
     variables["end_place"] = np.searchsorted(members[places], np.arange(len(variables)), "right")
     variables["first_place"][1:] = variables["end_place"][:-1]
     sets = np.repeat(np.column_stack([ends - lengths, ends]), lengths, axis=0)
-    nodes, arcs = (
-        model.graph.nodes,
-        model.graph.arcs["node"][: model.graph.nodes["end_arc"][len(variables) - 1]],
-    )
-    tables = np.flatnonzero(
-        ((nodes["kind"] == TABLE) & (nodes["role"] == HARD) & (nodes["inputs"] <= min(63, len(variables))))[
-            arcs
-        ]
-    )
+    nodes, tables = model.graph.nodes, _arcs_to_tables(model.graph, len(variables))
     for end in ("first", "end"):
         variables[f"{end}_table"] = np.searchsorted(tables, nodes[f"{end}_arc"][: len(variables)])
     return Space(variables, members, sets, places, tables, np.zeros(2 * len(variables) + 8, np.int64))
+
+
+def _arcs_to_tables(graph: Graph, variables: int) -> Array:
+    """Those from variables to tables whose columns are all different, and fit in the bits of one word."""
+    nodes = graph.nodes
+    suits = (nodes["kind"] == TABLE) & (nodes["role"] == HARD) & (nodes["inputs"] < 64)
+    for number in np.flatnonzero(suits):
+        first, count = nodes["first"][number], nodes["inputs"][number]
+        suits[number] = len(set(graph.inputs["node"][first : first + count].tolist())) == count
+    return np.flatnonzero(suits[graph.arcs["node"][: nodes["end_arc"][variables - 1]]])
 
 
 @inline
