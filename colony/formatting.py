@@ -18,3 +18,7 @@ def cost_text(cost: float) -> str:
     if isinstance(cost, int):
         return str(cost)
     return f"{cost:.12g}" if math.isfinite(cost) else "none feasible"
+
+
+def search_text(ants: int, seconds: float) -> str:
+    return f"{ants:,} ant{'s' * (ants != 1)} in {duration(seconds)}"

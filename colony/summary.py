@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from colony.formatting import cost_text, duration
+from colony.formatting import cost_text, duration, search_text
 from problems.family import family_of
 
 _ENDINGS = {
@@ -29,7 +29,7 @@ def main_rows(result: Any) -> list[tuple[str, str]]:
         *[("Colours", str(result.colors))] * (result.colors is not None),
         *[("Violations", str(result.violations))]
         * bool(result.violations and result.cost != result.violations),
-        ("Search", f"{result.ants:,} ants in {duration(result.search_seconds)}"),
+        ("Search", search_text(result.ants, result.search_seconds)),
     ]
 
 

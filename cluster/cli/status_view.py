@@ -6,7 +6,7 @@ from cluster.cli.solution_view import brief_solution
 from cluster.cli.terminal import show, wrapped_rows
 from cluster.enumeration import coverage_text, found_text, is_enumeration, summary_rows
 from cluster.simulation.marks import simulation_facts
-from colony.formatting import cost_text, duration
+from colony.formatting import cost_text, duration, search_text
 
 Status = dict[str, Any]
 
@@ -59,7 +59,7 @@ def show_status(status: Status) -> None:
         summary = summary_rows(status)
     else:
         algorithm = f"{status['algorithm']}, seed {status['seed']}"
-        search = f"{status['ants']:,} ants in {duration(status['search_seconds'])}"
+        search = search_text(status["ants"], status["search_seconds"])
         summary = [("Search", search), ("Cost", best_cost(status))]
     rows += [
         ("Problem", problem["name"]),

@@ -15,7 +15,7 @@ from cluster.reports.solution import drawn_problem, solution_parts
 from cluster.simulation.marks import simulation_facts
 from cluster.studies.format import value_text
 from cluster.table import Table, number, percent
-from colony.formatting import cost_text, duration
+from colony.formatting import cost_text, duration, search_text
 from colony.framework.parameters import without_old_names
 from colony.result import Improvement, Result
 from colony.store.directory import RunDirectory, improvements
@@ -72,7 +72,7 @@ def _page(problem: Problem | None, status: Values, events: list[Values], history
 def _facts(status: Values, starts: int) -> list[tuple[str, str]]:
     problem, cost = status["problem"], status["cost"]
     about = "".join(f", {key.replace('_', ' ')} {_text(value)}" for key, value in problem["facts"].items())
-    search = f"{status['ants']:,} ants in {duration(status['search_seconds'])}"
+    search = search_text(status["ants"], status["search_seconds"])
     search += f", resumed {starts - 1} time{'s' * (starts > 2)}" * (starts > 1)
     best = "none yet" if cost is None else f"{cost_text(cost)}, found at {duration(status['best_seconds'])}"
     state = _STATES.get(status["state"]) or f"finished: {status['status']}"

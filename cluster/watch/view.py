@@ -5,7 +5,7 @@ from typing import Any
 from cluster.enumeration import is_enumeration, summary_rows
 from cluster.simulation.marks import simulation_facts
 from cluster.table import number
-from colony.formatting import cost_text, duration
+from colony.formatting import cost_text, duration, search_text
 from colony.result import thinned
 from colony.store.directory import RunDirectory, improvements
 
@@ -45,7 +45,7 @@ def _facts(status: Values, events: list[Values]) -> list[tuple[str, str]]:
     else:
         facts += [
             ("Best cost", "none yet" if status["cost"] is None else cost_text(status["cost"])),
-            ("Search", f"{status['ants']:,} ants in {duration(status['search_seconds'])}"),
+            ("Search", search_text(status["ants"], status["search_seconds"])),
             ("Rate", f"{number(_rate(status, events))} ants/s"),
         ]
     return [*facts, ("Faults", faults or "none"), *simulation_facts(status["simulation"])]

@@ -8,7 +8,8 @@ from problems.csp.binary import BinaryCsp
 from problems.csp.colouring import Colouring, FewestColours
 from problems.csp.graph import Graph
 from problems.csp.model.domain import Domain
-from problems.csp.model.instance import ConstraintModel, Statement
+from problems.csp.model.instance import ConstraintModel
+from problems.csp.model.statement import Statement
 from problems.csp.queens import Queens
 from problems.csp.sat import Sat
 from problems.csp.xcsp3.expressions import Variable

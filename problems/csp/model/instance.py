@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +12,8 @@ from numpy.typing import ArrayLike
 from problems.csp.instance import listed_values
 from problems.csp.model.domain import Domain
 from problems.csp.model.meaning import value_of, variables_of, violations_of
-from problems.csp.xcsp3.expressions import Expression, Variable
+from problems.csp.model.statement import Statement
+from problems.csp.xcsp3.expressions import Variable
 from problems.csp.xcsp3.solutions import assigned, find_instantiation, format_instantiation, stated_violations
 from problems.csp.xcsp3.variables import Variables, integer
 from problems.errors import InputError
@@ -23,21 +23,6 @@ from problems.reading.text import Text
 INFEASIBLE = 2**62
 """An infeasible assignment is searched at this cost plus its violations. No objective reaches it."""
 _MOST_NAMED = 8
-
-
-@dataclass
-class Statement:
-    variables: Variables
-    domains: list[Domain]
-    constraints: list[Expression] = field(default_factory=list)
-    origins: list[tuple[str, int]] = field(default_factory=list)
-    """Each constraint's element and line."""
-    tables: list[Array] = field(default_factory=list)
-    objective: Expression | None = None
-    maximize: bool = False
-
-    def violations(self, values: list[int]) -> int:
-        return sum([violations_of(each, values, self.tables) for each in self.constraints])
 
 
 class ConstraintModel(Problem):

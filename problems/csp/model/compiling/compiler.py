@@ -14,7 +14,6 @@ from problems.csp.model.compiling.narrowing import Blame, Constraint, narrowed
 from problems.csp.model.compiling.numbers import FAR, Sum, difference, total
 from problems.csp.model.compiling.tables import fits_array
 from problems.csp.model.domain import Domain
-from problems.csp.model.instance import Statement
 from problems.csp.model.meaning import GLOBALS, variables_of
 from problems.csp.model.nodes import distinct, linear
 from problems.csp.model.nodes.builder import Builder
@@ -24,6 +23,7 @@ from problems.csp.model.nodes.graph import BOUNDING, DISTINCT, EXTREMUM, HARD, G
 from problems.csp.model.nodes.lex import add_lex
 from problems.csp.model.nodes.lookup import shape_of
 from problems.csp.model.nodes.overlap import add_overlap
+from problems.csp.model.statement import Statement
 from problems.csp.xcsp3.expressions import Expression
 from problems.errors import InputError
 from problems.garbage import without_collection

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from problems.csp.model.domain import Domain
-from problems.csp.model.instance import Statement
 from problems.csp.model.meaning import substituted, value_of, variables_of
+from problems.csp.model.statement import Statement
 from problems.csp.xcsp3.expressions import Expression, Variable
 from problems.csp.xcsp3.origins import place
 from problems.errors import InputError

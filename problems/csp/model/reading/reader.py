@@ -3,9 +3,10 @@
 from collections.abc import Callable, Hashable
 
 from problems.csp.model.domain import Domain
-from problems.csp.model.instance import ConstraintModel, Statement
+from problems.csp.model.instance import ConstraintModel
 from problems.csp.model.meaning import substituted
 from problems.csp.model.reading import counting, languages, positions, resources
+from problems.csp.model.statement import Statement
 from problems.csp.xcsp3 import decompositions
 from problems.csp.xcsp3.budget import TERM_WORK, Budget
 from problems.csp.xcsp3.document import Node
