@@ -33,6 +33,8 @@ def test_a_name_that_ray_has_dropped_is_left_alone(monkeypatch):
 
 @pytest.mark.ray
 def test_the_public_ways_give_the_same_result():
-    command = ("solve", "costas:26", "--mode", "sync", "--seed", 1, "--ants", 16, "--local-search", "none")
+    # The public way compiles its kernels anew, so this search has few.
+    search = ("--algorithm", "cas", "--local-search", "none", "--mode", "sync", "--seed", 1, "--ants", 16)
+    command = ("solve", ROOT / "examples/uniform40.dat", *search)
     public = colony_json(*command, "--workers", 2, env=os.environ | {"COLONY_PUBLIC_APIS": "1"})
     assert public["solution"] == colony_json(*command, "--workers", 1)["solution"]

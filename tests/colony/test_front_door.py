@@ -22,7 +22,7 @@ def test_a_result_prints_briefly_and_keeps_names_as_text(tmp_path):
     names = ["<script>", "$x$", "a\x1b[2J", "Pack"]
     rooms = pd.DataFrame({"x": [0, 3, 3, 0, 9], "y": [0, 0, 4, 4, 9]}, list("ABCDE"))
     result = colony.solve(colony.Qap(pd.DataFrame(FLOWS, names, names), rooms), ants=20, seed=1)
-    assert len(repr(result).splitlines()) == 7 and "\x1b" not in str(result)
+    assert len(repr(result).splitlines()) == 8 and "\x1b" not in str(result)
     assert f"Pack={result.by_name['Pack']}" in str(result)
     assert "&lt;script&gt;=" in result._repr_html_() and "<script>" not in result._repr_html_()
     assert list(pd.DataFrame(result.history)) == ["search_seconds", "cost", "ants"]

@@ -210,9 +210,7 @@ def test_no_table_is_cut_off_and_no_plot_is_called_default(tmp_path):
         for seconds in range(1, 13)
     ]
     page = report_on(stored(tmp_path / "study", cells, trials).path)
-    assert (
-        charts(page)["Efficiency against workers"].figure.axes[0].get_title(loc="left") == cells[0].algorithm
-    )
+    assert charts(page)["Efficiency against workers"].figure.axes[0].get_title() == cells[0].algorithm
     (tmp_path / "report.html").write_text(page.html())
     with browser(tmp_path / "profile") as tab:
         tab.resize(1100)

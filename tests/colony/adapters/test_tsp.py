@@ -44,9 +44,9 @@ def test_the_contract(algorithm, local_search, form, tmp_path):
 @pytest.mark.parametrize("size", [1, 2, 3, 4, 6])
 def test_small_instances_reach_their_optimum(form, size):
     tsp = random_tsp(size, form)
-    best = optimum(tsp)
+    best, ants = optimum(tsp), 400 if size > 4 else 15 * size
     for algorithm, local_search in SETUPS:
-        result = colony.solve(tsp, algorithm=algorithm, local_search=local_search, seed=1, ants=400)
+        result = colony.solve(tsp, algorithm=algorithm, local_search=local_search, seed=1, ants=ants)
         assert not result.fault_counts
         assert result.cost == tsp.cost(result.solution)
         assert result.cost == pytest.approx(best), (algorithm, local_search)

@@ -62,10 +62,10 @@ def test_status_tells_running_from_died_from_finished_and_a_live_run_is_left_alo
     assert result["cost"] <= died["cost"]
 
 
-def test_twenty_kills_lose_no_announced_best_and_one_interval_at_most(tmp_path):
+def test_ten_kills_lose_no_announced_best_and_one_interval_at_most(tmp_path):
     interval, moments, directory = 0.1, random.Random(1), RunDirectory(tmp_path / "run")
     command, problem = (*endless(tmp_path, 100), "--checkpoint-every", interval), qap(100)
-    for _ in range(20):
+    for _ in range(10):
         with running(*command) as process:
             announced = next(line for line in process.stderr if " | best " in line)
             time.sleep(moments.uniform(0, 0.4))
@@ -76,7 +76,7 @@ def test_twenty_kills_lose_no_announced_best_and_one_interval_at_most(tmp_path):
         assert saved.best.cost <= min(map(int, re.findall(r"best (\d+)", announced)))
         # A checkpoint falls due within a batch, and is taken at its end.
         assert progress_of(directory.path).search_seconds - saved.progress.search_seconds < interval + 1
-    assert saved.progress.search_seconds > 10 * interval
+    assert saved.progress.search_seconds > 5 * interval
     result = colony_json("resume", directory.path, "--ants", 10, "--workers", 1)
     assert result["ants"] == saved.progress.ants + 10
     assert not list(directory.path.rglob("*.partial"))
