@@ -8,10 +8,10 @@ demo: install
 	$(BIN)/colony solve costas:20 --workers 2 --time 2m
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 quick: install
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder -m 'not ray'
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m 'not ray'
 
 lint: install
 	$(BIN)/ruff check .
