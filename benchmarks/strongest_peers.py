@@ -79,10 +79,8 @@ def matching(pool: Any, options: Any) -> Rows:
         (300, 0.05, 0, 2), (600, 0.03, 0, 2),
         (300, 0.05, 0.05, 2), (600, 0.03, 0.05, 2), (2000, 0.01, 0.05, 10),
     ]:  # fmt: skip
-        make, runs = (
-            partial(graph_and_copy, size, chance, moved),
-            (options.seeds, 2 if size > 1000 else options.seeds),
-        )
+        make = partial(graph_and_copy, size, chance, moved)
+        runs = (options.seeds, 2 if size > 1000 else options.seeds)
         both = race(
             pool, runs, partial(time_arrays, make, True, seconds), partial(scipy_matching, make, seconds)
         )
@@ -126,10 +124,8 @@ def time_sparse(kind: str, size: int, noise: float, algorithm: str | None, seed:
         keywords, limits = {"maximize": True}, {"time": 20, "target": known}
     else:
         (a, points, known), b = mesh_on_grid(round(size**0.5), noise, seed), None
-        keywords, limits = (
-            {"points": points, "metric": "manhattan"},
-            {"time": 5, "target": 0 if noise else known},
-        )
+        keywords = {"points": points, "metric": "manhattan"}
+        limits = {"time": 5, "target": 0 if noise else known}
     started = perf_counter()
     result = colony.solve(colony.Qap(a, b, **keywords), algorithm=algorithm, seed=seed, **limits)
     return Timing(perf_counter() - started, result.status == "target", result.cost / known)

@@ -30,11 +30,9 @@ def some(rng, count):
 
 
 def a_condition(rng, low, high):
-    name, limit, other = (
-        rng.choice(["lt", "le", "ge", "gt", "eq", "eq", "ne", "in"]),
-        rng.randint(low, high),
-        rng.randrange(VARIABLES),
-    )
+    name = rng.choice(["lt", "le", "ge", "gt", "eq", "eq", "ne", "in"])
+    limit = rng.randint(low, high)
+    other = rng.randrange(VARIABLES)
     if name == "in":
         return f"(in,{limit}..{limit + 2})", lambda value, x: limit <= value <= limit + 2
     if rng.random() < 0.4:
@@ -67,11 +65,9 @@ def a_number(rng, depth):
         return (
             (f"x[{place}]", lambda x: x[place]) if rng.random() < 0.8 else (str(constant), lambda x: constant)
         )
-    (one, a), (other, b), (test, holds) = (
-        a_number(rng, depth - 1),
-        a_number(rng, depth - 1),
-        a_truth(rng, depth - 1),
-    )
+    one, a = a_number(rng, depth - 1)
+    other, b = a_number(rng, depth - 1)
+    test, holds = a_truth(rng, depth - 1)
     if draw < 0.33:
         return f"if({test},{one},{other})", lambda x: a(x) if holds(x) else b(x)
     if draw < 0.4:

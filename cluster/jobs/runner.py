@@ -64,12 +64,10 @@ class _Reporter(StudyDisplay):
 
 def _search(folder: JobFolder, reporter: _Reporter) -> bool:
     """Whether the search was interrupted."""
-    request, attempt, run, address = (
-        folder.request(),
-        folder.attempt(),
-        folder.run(),
-        os.environ["RAY_ADDRESS"],
-    )
+    request = folder.request()
+    attempt = folder.attempt()
+    run = folder.run()
+    address = os.environ["RAY_ADDRESS"]
     if request.study is not None:
         problems = {
             label: instance_store(folder.path, at).problem() for at, label in enumerate(request.labels)

@@ -179,10 +179,8 @@ def _hall(hall: list[Values] | None) -> Table | None:
         [str(each["cost"]), ", ".join(map(str, each["solution"])), numbers[origin]]
         for each, origin in zip(hall, origins, strict=True)
     ]
-    note, head = (
-        "Each array lists the row of every column's dot, counted from 0. ",
-        ["Violations", "Array", "Method"],
-    )
+    note = "Each array lists the row of every column's dot, counted from 0. "
+    head = ["Violations", "Array", "Method"]
     if len(numbers) == 1:
         note, head, rows = f"{note}All were found by {origins[0]}.", head[:2], [row[:2] for row in rows]
     else:

@@ -30,10 +30,8 @@ class SimulatedEngine:
             if isinstance(count, bool) or not isinstance(count, int) or count < 1:
                 raise InputError(f"{name} = {quote(count)}: should be a whole number, at least 1")
         self._workers, self._alone = workers, workers == 1 and not beside_queen
-        self._cores, self._model = (
-            min(workers, cores or usable_cores()),
-            ClusterModel.checked(cluster, "cluster"),
-        )
+        self._cores = min(workers, cores or usable_cores())
+        self._model = ClusterModel.checked(cluster, "cluster")
         self.simulation = {"workers": workers, "cluster": self._model.model_dump()}
 
     @contextmanager

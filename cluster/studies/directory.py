@@ -69,10 +69,8 @@ class StudyDirectory:
             kind = "real trials" if stored.cluster is None else "simulated trials"
             kind += " of another cluster" * (None not in (new.cluster, stored.cluster))
             raise InputError(f"{self.path} holds {kind}; choose another directory")
-        cells, siblings = (
-            {cell.key: cell for cell in stored.cells},
-            {key[:2]: cell for key, cell in fixed.items()},
-        )
+        cells = {cell.key: cell for cell in stored.cells}
+        siblings = {key[:2]: cell for key, cell in fixed.items()}
         done: dict[CellKey, set[int]] = {}
         for trial in self.trials():
             done.setdefault(trial.key, set()).add(trial.seed)

@@ -59,12 +59,10 @@ def run_study(
 
 class _StudyRun(Observer):
     def __init__(self, study: Study, directory: StudyDirectory, lock: Lock, observer: StudyObserver) -> None:
-        self._problems, self._directory, self._lock, self._observer = (
-            study.problems,
-            directory,
-            lock,
-            observer,
-        )
+        self._problems = study.problems
+        self._directory = directory
+        self._lock = lock
+        self._observer = observer
         self._stored, self._done = directory.extended_by(study.stored, study.problems), directory.trials()
         self._pending = pending(chosen_cells(study.stored, self._stored), self._done)
         self._planned = sum(len(cell.seeds) for cell in study.stored.cells)

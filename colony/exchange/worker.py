@@ -25,11 +25,9 @@ class Worker:
         self, plan: Plan, search: Search, clock: Clock = monotonic, cpu_clock: Clock = process_time
     ) -> None:
         self._search, self._clock, self._cpu_clock = search, clock, cpu_clock
-        self._isolated, self._initial, self._started = (
-            plan.setup.isolated and not search.alone,
-            plan.initial,
-            False,
-        )
+        self._isolated = plan.setup.isolated and not search.alone
+        self._initial = plan.initial
+        self._started = False
         self._seed, self._goal = plan.setup.seed, plan.goal
         self._steps: Iterator[None] = iter(())
         self._tally = Tally()

@@ -33,10 +33,8 @@ class WorkerState:
         return 1 if self.group is None else len(self.group.loads)
 
     def measure_pace(self, ants: int) -> None:
-        seconds, self.paced_until = (
-            max(self.load.busy_seconds - self.paced_until, 1e-6),
-            self.load.busy_seconds,
-        )
+        seconds = max(self.load.busy_seconds - self.paced_until, 1e-6)
+        self.paced_until = self.load.busy_seconds
         weight = seconds / (seconds + _PACE_MEMORY) if self.pace else 1.0
         self.pace += weight * (ants / seconds - self.pace)
 

@@ -94,11 +94,9 @@ def _choose_column(tree: Tree, level: int, used: int) -> None:
     from_right = funnel(load(words, at + _RISES_LEFTWARD), load(words, at + _FALLS_LEFTWARD), right)
     taken = union(where(on_left, from_left, splat(0)) | where(on_right, from_right, splat(0)))
     step = tree.steps[U64(level)]
-    step.column, step.used, step.rows_left = (
-        column,
-        used,
-        ((1 << len(tree.path)) - 1) & ~(used | as_int(taken)),
-    )
+    step.column = column
+    step.used = used
+    step.rows_left = ((1 << len(tree.path)) - 1) & ~(used | as_int(taken))
 
 
 @inline

@@ -121,10 +121,8 @@ def _count_conflicts(board: Board) -> None:
             for other in range(np.uint64(order)):
                 start = at - rows[other]
                 one, two = one + load(vectors, start), two + load(vectors, start + pitch)
-                three, four = (
-                    three + load(vectors, start + 2 * pitch),
-                    four + load(vectors, start + 3 * pitch),
-                )
+                three = three + load(vectors, start + 2 * pitch)
+                four = four + load(vectors, start + 3 * pitch)
                 at -= pitch
             for offset, sums in enumerate((one, two, three, four)):
                 store(conflicts, (first + offset) * width + row, sums)

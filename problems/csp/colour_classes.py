@@ -51,12 +51,10 @@ def randomise(crossover: ClassCrossover, rng: Rng, row: Array) -> None:
 @subroutine
 def cross(crossover: ClassCrossover, donor: Array, mate: Array, rng: Rng, child: Array) -> None:
     """The parents take turns to give their largest remaining class, as in Galinier and Hao's crossover."""
-    first, following, sizes, colours = (
-        crossover.first,
-        crossover.following,
-        crossover.sizes,
-        len(crossover.pairs),
-    )
+    first = crossover.first
+    following = crossover.following
+    sizes = crossover.sizes
+    colours = len(crossover.pairs)
     first[:], sizes[:], child[:] = -1, 0, -1
     for side, parent in enumerate((donor, mate)):
         for vertex, colour in enumerate(parent):

@@ -158,10 +158,8 @@ class PermutationProblem(CustomProblem, Permutations):
                 *(rng.choice(free, 2, False) for _ in range(_DELTA_TRIALS)),
             ]
             for i, j in (pair.tolist() if move == "insertion" else sorted(pair.tolist()) for pair in pairs):
-                said, after = (
-                    self._call(items, i, j, delta=delta),
-                    self.cost(tried := moved(items, move, i, j)),
-                )
+                said = self._call(items, i, j, delta=delta)
+                after = self.cost(tried := moved(items, move, i, j))
                 if math.isfinite(after - before) and not abs(before + said - after) <= 1e-6 * max(
                     1, abs(before)
                 ):

@@ -38,14 +38,12 @@ def randomise(crossover: AssignmentCrossover, rng: Rng, row: Array) -> None:
 @subroutine
 def cross(crossover: AssignmentCrossover, donor: Array, mate: Array, rng: Rng, child: Array) -> None:
     """Half of the places in which the two differ are freed, and get the mate's item if that is free."""
-    places, free, items, size, freed, left = (
-        crossover.places,
-        crossover.free,
-        crossover.items,
-        len(child),
-        0,
-        0,
-    )
+    places = crossover.places
+    free = crossover.free
+    items = crossover.items
+    size = len(child)
+    freed = 0
+    left = 0
     for place in range(size):
         child[place] = donor[place]
         free[donor[place]] = donor[place] != mate[place] and random_bits(rng) >> np.uint64(63)

@@ -59,12 +59,10 @@ class Qap(Problem):
         tables = as_tables(
             Tables(a, b, linear, points, facilities, locations), metric, weight, bool(maximize)
         )
-        self.name, self.size, self.maximize, self.delimiter = (
-            name,
-            tables.a.shape[0],
-            bool(maximize),
-            delimiter,
-        )
+        self.name = name
+        self.size = tables.a.shape[0]
+        self.maximize = bool(maximize)
+        self.delimiter = delimiter
         self.points, self.facilities, self.locations = tables.points, tables.facilities, tables.locations
         self.places = tables.b.shape[0]
         """The number of locations."""
@@ -172,10 +170,8 @@ class Qap(Problem):
         """A side without names has its positions."""
         if not (self.facilities or self.locations):
             return None
-        facilities, locations = (
-            self.facilities or map(str, range(self.size)),
-            self.locations or range(self.places),
-        )
+        facilities = self.facilities or map(str, range(self.size))
+        locations = self.locations or range(self.places)
         return {name: locations[item] for name, item in zip(facilities, self.checked(solution), strict=True)}
 
     def facts(self) -> dict[str, Any]:

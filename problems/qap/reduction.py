@@ -59,10 +59,8 @@ class FreePart(Reduction):
 
     def outward(self, solution: Array) -> Array:
         items = np.empty(self._qap.size, np.int64)
-        items[self._pins[:, 0]], items[self._free] = (
-            self._pins[:, 1],
-            self._vacant[solution[: len(self._free)]],
-        )
+        items[self._pins[:, 0]] = self._pins[:, 1]
+        items[self._free] = self._vacant[solution[: len(self._free)]]
         return items
 
     def feasible(self) -> Array:

@@ -49,10 +49,8 @@ def command(
     if stated is not None and stated != cost and (exact or not math.isclose(stated, cost)):
         false_claims.append(f"The file states the cost {cost_text(stated)}, which is not this solution's.")
     matches = False if false_claims else None if stated is None else True
-    notes, violated = (
-        [*found.notes, *false_claims],
-        list(islice(instance.violated(found.solution), _MOST_NAMED)),
-    )
+    notes = [*found.notes, *false_claims]
+    violated = list(islice(instance.violated(found.solution), _MOST_NAMED))
     if as_json:
         values: dict[str, Any] = {
             "cost": cost if math.isfinite(cost) else None,

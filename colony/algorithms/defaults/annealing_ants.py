@@ -44,11 +44,9 @@ class AnnealingAnts(Search):
 
     def __init__(self, problem: Qap, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
-        self._graph, self._rng, self.generation_size = (
-            graph_of(problem),
-            new_rng(),
-            parameters.generation_size,
-        )
+        self._graph = graph_of(problem)
+        self._rng = new_rng()
+        self.generation_size = parameters.generation_size
         self._annealing, self._scratch = Annealing(*self._graph), new_scratch(self._graph[1])
         self._growth = SparseGrowth(*self._graph)
         self.leader, self.leader_cost = np.zeros(problem.size, np.int32), np.zeros(1)

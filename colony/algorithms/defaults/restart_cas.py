@@ -60,10 +60,8 @@ class RestartCas(Islands, Cas):
             self._shared = SharedArchive(self.landscape, parameters)
         self._common = self.elite.state | (self._shared.state if self._shared else {})
         self.state |= self._common
-        self._child, self._cost = (
-            np.zeros((1, self.landscape.size), np.int32),
-            np.zeros(1, self.landscape.cost_dtype),
-        )
+        self._child = np.zeros((1, self.landscape.size), np.int32)
+        self._cost = np.zeros(1, self.landscape.cost_dtype)
 
     @classmethod
     def parameter_model(cls, adapter: Any) -> Any:

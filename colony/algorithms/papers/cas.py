@@ -47,10 +47,8 @@ class Cas(MatrixSearch):
 
     def merge(self, worker: int, changes: Arrays) -> None:
         better = changes["archive_costs"] < self.costs
-        self.archive[better], self.costs[better] = (
-            changes["archive"][better],
-            changes["archive_costs"][better],
-        )
+        self.archive[better] = changes["archive"][better]
+        self.costs[better] = changes["archive_costs"][better]
         self.age[0] = max(self.age[0], changes["age"][0])
         self.trails.pheromone.blend(changes)
 

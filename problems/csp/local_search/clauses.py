@@ -131,11 +131,9 @@ def _flip(formula: Formula, violated: Violated, variable: int, weighting: bool) 
     formula.values[variable] ^= 1
     literal = 2 * variable + formula.values[variable]
     for clause in formula.occurrences[starts[U(literal)] : starts[U(literal + 1)]]:
-        true, critical, weight = (
-            clauses[clause].true_literals,
-            clauses[clause].critical,
-            clauses[clause].weight,
-        )
+        true = clauses[clause].true_literals
+        critical = clauses[clause].critical
+        weight = clauses[clause].weight
         clauses[clause].true_literals, clauses[clause].critical = true + 1, critical ^ variable
         breaks[U(critical if true == 1 else variable)] -= weight * (true == 1)
         if true == 0:
@@ -145,11 +143,9 @@ def _flip(formula: Formula, violated: Violated, variable: int, weighting: bool) 
                 _add_makes(formula, clause, -weight)
     for clause in formula.occurrences[starts[U(literal ^ 1)] : starts[U((literal ^ 1) + 1)]]:
         true, critical = clauses[clause].true_literals - 1, clauses[clause].critical ^ variable
-        clauses[clause].true_literals, clauses[clause].critical, weight = (
-            true,
-            critical,
-            clauses[clause].weight,
-        )
+        clauses[clause].true_literals = true
+        clauses[clause].critical = critical
+        weight = clauses[clause].weight
         breaks[U(critical if true == 1 else variable)] += weight * (true == 1)
         if true == 0:
             breaks[variable] -= weight

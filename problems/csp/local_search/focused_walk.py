@@ -64,10 +64,8 @@ class FocusedWalk(Method):
 def _set_up(network: BinaryNetwork, walk: Walk, violated: Violated, given: Array, rng: Rng) -> None:
     take_values(network, given, walk.values, violated, rng)
     for variable in range(len(given)):
-        walk.rows[variable], walk.changed[variable] = (
-            walk.values[variable] * network.binary.width,
-            -1 - below(rng, 2**30),
-        )
+        walk.rows[variable] = walk.values[variable] * network.binary.width
+        walk.changed[variable] = -1 - below(rng, 2**30)
 
 
 @inline
@@ -84,10 +82,8 @@ def _best_value(network: BinaryNetwork, walk: Walk, variable: int, rng: Rng) -> 
         closed = load(network.barred, variable * network.barred.shape[1] + block) != 0
         if block <= present < block + VECTOR_BYTES:
             store(walk.sums, 0, sums)
-            now, closed = (
-                as_int(walk.sums[U(present - block)]),
-                closed | (lane_numbers(walk.sums) == present - block),
-            )
+            now = as_int(walk.sums[U(present - block)])
+            closed = closed | (lane_numbers(walk.sums) == present - block)
         sums = where(closed, splat(walk.sums, _BARRIER), sums)
         least = as_int(lowest(sums))
         if least <= fewest and least < _BARRIER:
@@ -136,10 +132,8 @@ def _search(network: BinaryNetwork, walk: Walk, violated: Violated, work: int, r
             continue
         old = walk.values[variable]
         _relist(network, walk, violated, variable, new)
-        walk.values[variable], walk.rows[variable], walk.changed[variable] = (
-            new,
-            new * network.binary.width,
-            counters.step,
-        )
+        walk.values[variable] = new
+        walk.rows[variable] = new * network.binary.width
+        walk.changed[variable] = counters.step
         note_best(violated, walk.values, best, variable, old)
     return save_best(violated, walk.values, best)

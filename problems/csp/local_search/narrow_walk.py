@@ -114,11 +114,9 @@ def _set_up(
 @inline
 def _best_value(rows: Rows, walk: Walk, variable: int, rng: Rng) -> tuple[int, int, int]:
     """The best other value of a variable, its change of conflicts, and how many values are as good."""
-    arc, end, present = (
-        U64(rows.starts[U(variable)]),
-        U64(rows.starts[U(variable + 1)]),
-        walk.values[U(variable)],
-    )
+    arc = U64(rows.starts[U(variable)])
+    end = U64(rows.starts[U(variable + 1)])
+    present = walk.values[U(variable)]
     even = odd = splat(walk.sums, 0)
     while arc < end:
         for offset in range(0, _GROUP, 2):

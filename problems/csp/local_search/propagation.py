@@ -129,11 +129,9 @@ def _undo_to(tree: Tree, depth: int) -> None:
     for entry in tree.removals[tree.decisions[depth].removals : tree.counters.removals]:
         tree.domains[entry.variable, entry.word] |= entry.bits
         tree.sizes[entry.variable] += popcount(entry.bits)
-    tree.counters.removals, tree.counters.depth, tree.counters.waiting = (
-        tree.decisions[depth].removals,
-        depth,
-        0,
-    )
+    tree.counters.removals = tree.decisions[depth].removals
+    tree.counters.depth = depth
+    tree.counters.waiting = 0
 
 
 @inline
@@ -143,10 +141,8 @@ def _revise_neighbours(network: BinaryNetwork, tree: Tree, variable: int) -> boo
     for arc in range(
         np.uint64(network.binary.starts[variable]), np.uint64(network.binary.starts[variable + 1])
     ):
-        other, table = (
-            as_int(network.binary.arcs[arc].other),
-            U(network.binary.arcs[arc].table // U(network.binary.width)),
-        )
+        other = as_int(network.binary.arcs[arc].other)
+        table = U(network.binary.arcs[arc].table // U(network.binary.width))
         for word in range(words):
             lost = tree.domains[other, word]
             for own_word in range(words):

@@ -125,12 +125,10 @@ def _set_up(network: BinaryNetwork, table: Table, violated: Violated, given: Arr
 
 @inline
 def _move(network: BinaryNetwork, table: Table, violated: Violated, variable: int, new: int) -> None:
-    conflicts, values, width, forbidden = (
-        table.conflicts,
-        table.values,
-        network.binary.width,
-        network.binary.forbidden,
-    )
+    conflicts = table.conflicts
+    values = table.values
+    width = network.binary.width
+    forbidden = network.binary.forbidden
     old = as_int(values[variable])
     values[variable] = new
     conflicts[variable, new] += table.barrier
@@ -144,10 +142,8 @@ def _move(network: BinaryNetwork, table: Table, violated: Violated, variable: in
             conflicts[other, U(new)] += weight
             was, now = theirs == old, theirs == new
         else:
-            leaving, coming = (
-                network.binary.arcs[arc].table + old * width,
-                network.binary.arcs[arc].table + new * width,
-            )
+            leaving = network.binary.arcs[arc].table + old * width
+            coming = network.binary.arcs[arc].table + new * width
             offset = 0
             while offset < width:
                 change = load_widened(forbidden, coming + offset, conflicts)

@@ -69,10 +69,8 @@ class Colours(NamedTuple):
 
 @shared
 def _neighbours_of(problem: Colouring) -> Neighbours:
-    joined, (one, other) = (
-        aligned_zeros((problem.size, -(-problem.size // 64) * 64), np.uint8),
-        problem.scopes.T,
-    )
+    joined = aligned_zeros((problem.size, -(-problem.size // 64) * 64), np.uint8)
+    one, other = problem.scopes.T
     joined[one, other] = joined[other, one] = 1
     return Neighbours(joined, np.packbits(joined, axis=1, bitorder="little").view("<u8"))
 

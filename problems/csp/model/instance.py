@@ -84,11 +84,9 @@ class ConstraintModel(Problem):
         return {name: symbols[value] if symbols else value for (name, symbols), value in pairs}
 
     def violated(self, solution: ArrayLike) -> Iterator[str]:
-        statement, values, named = (
-            self.statement,
-            self.checked(solution),
-            list(self.by_name(solution).items()),
-        )
+        statement = self.statement
+        values = self.checked(solution)
+        named = list(self.by_name(solution).items())
         for constraint, (element, line) in zip(statement.constraints, statement.origins, strict=True):
             if violations_of(constraint, values, statement.tables):
                 scope = list(dict.fromkeys(variables_of(constraint, [])))

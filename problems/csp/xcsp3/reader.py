@@ -86,20 +86,16 @@ class _Pairs(Walk):
 
     def post_many(self, template: Node, rows: list[Node], width: int) -> int:
         """The first row of each form is posted as usual, and the others only repeat its link."""
-        builder, origins, (skeleton, names) = (
-            self._tabulator.builder,
-            self._tabulator.origins,
-            _split(template),
-        )
+        builder = self._tabulator.builder
+        origins = self._tabulator.origins
+        skeleton, names = _split(template)
         if self.most_repeats or len(rows) < _MANY or not 2 <= width <= 6 or skeleton is None or names:
             return 0
         if (found := by_form(rows, width, self.terms, builder.domains)) is None:
             return 0
         variables, forms = found
-        firsts, links = (
-            np.sort(np.unique(forms, return_index=True)[1]),
-            np.zeros((forms.max() + 1, 3), np.int64),
-        )
+        firsts = np.sort(np.unique(forms, return_index=True)[1])
+        links = np.zeros((forms.max() + 1, 3), np.int64)
         for first, end in pairwise([*firsts.tolist(), len(rows)]):
             self.line, terms = rows[first].line, self.terms.given(self.terms.of(rows[first]), width, {})
             self.post(template, terms)

@@ -88,10 +88,8 @@ def _propose(flows: Flows, ways: Ways, layout: Layout, rng: Rng) -> tuple[int, i
     first, beside = flows.starts[U(facility)], facility
     if draw < 20 and first < flows.starts[U(facility + 1)]:
         beside = as_int(flows.neighbours[U(first + below(rng, flows.starts[U(facility + 1)] - first))])
-    near, end = (
-        ways.near_starts[U(layout.places[U(beside)])],
-        ways.near_starts[U(layout.places[U(beside)] + 1)],
-    )
+    near = ways.near_starts[U(layout.places[U(beside)])]
+    end = ways.near_starts[U(layout.places[U(beside)] + 1)]
     if draw == 31 or near == end:
         return facility, below(rng, len(layout.holders))
     return facility, as_int(ways.near[U(near + below(rng, end - near))])

@@ -72,11 +72,9 @@ def _halved(points: Array, cuts: list[tuple[Array, Array]] | None) -> tuple[Arra
     """
     size = len(points)
     made: list[tuple[Array, Array]] = []
-    order, starts, ranks = (
-        np.arange(size),
-        np.zeros(1, np.int64),
-        np.argsort(np.argsort(points, axis=0), axis=0),
-    )
+    order = np.arange(size)
+    starts = np.zeros(1, np.int64)
+    ranks = np.argsort(np.argsort(points, axis=0), axis=0)
     while len(starts) < size:
         if cuts is None:
             spans = np.maximum.reduceat(points[order], starts) - np.minimum.reduceat(points[order], starts)

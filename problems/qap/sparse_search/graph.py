@@ -129,11 +129,9 @@ def way(ways: Ways, start: int, goal: int) -> float:
             half = count >> 1
             at, count = at + half * (ways.columns[U(at + half)] <= goal), count - half
         return ways.entries[U(at)] * (ways.columns[U(at)] == goal)
-    x, y, z = (
-        table[one, 0] - table[other, 0],
-        table[one, 1] - table[other, 1],
-        table[one, 2] - table[other, 2],
-    )
+    x = table[one, 0] - table[other, 0]
+    y = table[one, 1] - table[other, 1]
+    z = table[one, 2] - table[other, 2]
     if ways.form == MANHATTAN:
         return np.float64(abs(x) + abs(y) + abs(z))
     straight = np.sqrt(np.float64(x * x + y * y + z * z))

@@ -180,12 +180,10 @@ def apply_cycles(
     for cycle in chosen:
         nodes = cycles.nodes[cycles.starts[cycle] : cycles.starts[cycle + 1]]
         for index in range(0, len(nodes), 2):
-            before, a, b, after = (
-                nodes[index - 1],
-                nodes[index],
-                nodes[index + 1],
-                nodes[index + 2 - len(nodes)],
-            )
+            before = nodes[index - 1]
+            a = nodes[index]
+            b = nodes[index + 1]
+            after = nodes[index + 2 - len(nodes)]
             _relink(links, a, b, before)
             _relink(links, b, a, after)
             _note(trial, a, b)
@@ -222,7 +220,5 @@ def take_back(parent: Parent, trial: Trial) -> None:
     for change in range(0, len(edges), 2):
         for node in (edges[change, 0], edges[change, 1]):
             place = parent.places[U(node)]
-            parent.links[U(node), 0], parent.links[U(node), 1] = (
-                order[place - 1],
-                order[place + 1 - len(order)],
-            )
+            parent.links[U(node), 0] = order[place - 1]
+            parent.links[U(node), 1] = order[place + 1 - len(order)]

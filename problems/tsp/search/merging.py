@@ -78,12 +78,10 @@ def _find_components(graph: Graph, space: Workspace, parts: Components, count: i
         parts.owner[U(node)] = -1
     for cycle in range(count):
         own, change = nodes[starts[cycle] : starts[cycle + 1]], 0
-        parts.root[cycle], parts.following[cycle], parts.total[cycle], parts.status[cycle] = (
-            cycle,
-            -1,
-            0,
-            _FREE,
-        )
+        parts.root[cycle] = cycle
+        parts.following[cycle] = -1
+        parts.total[cycle] = 0
+        parts.status[cycle] = _FREE
         for index in range(0, len(own), 2):
             change += length(graph, own[index - 1], own[index]) - length(graph, own[index], own[index + 1])
         parts.change[cycle] = change

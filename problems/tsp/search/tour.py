@@ -167,11 +167,9 @@ def rewrite(tour: Tour, spare: Array) -> None:
         target = (segments[_HIGH + anchor] + 1) % size
         for offset in range(1, count):
             segment = (anchor + way * offset) % count
-            low, high, step = (
-                segments[_LOW + segment],
-                segments[_HIGH + segment],
-                segments[_STEP + segment] * way,
-            )
+            low = segments[_LOW + segment]
+            high = segments[_HIGH + segment]
+            step = segments[_STEP + segment] * way
             if step > 0 and low == target:
                 target = (high + 1) % size
                 continue

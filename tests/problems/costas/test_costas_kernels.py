@@ -48,10 +48,8 @@ def test_the_eight_images_share_one_canonical_form():
     ("order", "symmetric"), [(4, False), (20, False), (21, True), (32, True), (40, False)]
 )
 def test_tabu_search_keeps_its_tables_true(order, symmetric):
-    search, rows = (
-        tabu_search.TabuSearch(order, tabu_search.Rules(symmetric, 4, 10)),
-        np.arange(order, dtype=np.int32),
-    )
+    search = tabu_search.TabuSearch(order, tabu_search.Rules(symmetric, 4, 10))
+    rows = np.arange(order, dtype=np.int32)
     *_, cost = search.improve(rows, 200, new_rng(1))
     assert cost == costas_cost(rows.tolist()) < costas_cost(range(order)) / 3
     assert sorted(rows) == list(range(order))

@@ -81,10 +81,8 @@ def test_what_is_written_is_read_back(tmp_path_factory, seed):
     graph = loaded(folder, "p edge 6 8\n" + "".join(f"e {a} {b}\n" for a, b in edges), colors=3)
     assert {tuple(scope) for scope in graph.scopes + 1} == {tuple(sorted(edge)) for edge in edges}
     for problem in (BinaryCsp.from_tables(domains, tables), uniform, graph, load(f"queens:{seed % 6 + 1}")):
-        copy, solution = (
-            loaded(folder, format_instance(problem)),
-            problem.decode(random.integers(problem.sizes)),
-        )
+        copy = loaded(folder, format_instance(problem))
+        solution = problem.decode(random.integers(problem.sizes))
         assert copy.cost(solution) == problem.cost(solution)
         assert_round_trips(copy, solution.tolist())
         assert_round_trips(problem, solution.tolist())

@@ -55,10 +55,8 @@ def test_data_is_copied():
 
 
 def test_a_lambda_is_sent_but_must_be_given_again_to_resume():
-    first, second = (
-        PermutationProblem(3, lambda order: order[1]),
-        PermutationProblem(3, lambda order: order[2]),
-    )
+    first = PermutationProblem(3, lambda order: order[1])
+    second = PermutationProblem(3, lambda order: order[2])
     assert pickle.loads(pickle.dumps(first)).cost([0, 2, 1]) == 2
     assert first.fingerprint() != second.fingerprint()
     with pytest.raises(InputError, match=r"colony.resume\(run_dir, problem=...\)"):

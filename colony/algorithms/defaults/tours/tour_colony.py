@@ -47,11 +47,9 @@ class TourColony:
         size = len(near.nodes)
         self._graph, self._near, self._children, self._patience = graph, near, children, patience
         self._population, self._space = new_population(count, size), new_workspace(size)
-        self.tours, self.costs, self.status = (
-            self._population.tours,
-            np.zeros(count, np.int64),
-            ColonyStatus.zeros(),
-        )
+        self.tours = self._population.tours
+        self.costs = np.zeros(count, np.int64)
+        self.status = ColonyStatus.zeros()
         self._ants_per_slice, self._child = max(1, _NODES_PER_SLICE // size), np.zeros(size, np.int32)
 
     @property
@@ -85,11 +83,9 @@ class TourColony:
 
         Returns whether the colony's last stage has stalled.
         """
-        blocks, before, count = (
-            bool(self.status.stage == Stage.BLOCKS),
-            self.costs.copy(),
-            min(quota, len(self.costs)),
-        )
+        blocks = bool(self.status.stage == Stage.BLOCKS)
+        before = self.costs.copy()
+        count = min(quota, len(self.costs))
         for first in range(0, count, self._ants_per_slice):
             end = min(count, first + self._ants_per_slice)
             _breed(
@@ -123,13 +119,11 @@ class TourColony:
         return bool(self.status.idle >= self._patience)
 
     def warm_up(self) -> None:
-        graph, near, population, space, child = (
-            self._graph,
-            self._near,
-            self._population,
-            self._space,
-            self._child,
-        )
+        graph = self._graph
+        near = self._near
+        population = self._population
+        space = self._space
+        child = self._child
         compile_for(_child_of, graph, near, population, space, 0, 0, False, new_rng(), child)
         compile_for(_breed, graph, near, population, space, self.costs, 0, 0, 0, 0, False, new_rng(), child)
         compile_for(replace_tour, population, 0, child)

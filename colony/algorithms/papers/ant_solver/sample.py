@@ -27,11 +27,9 @@ class Sample:
 
     def clear(self) -> None:
         self.paths[:], self.costs[:] = 0, math.inf
-        self._progress.taken, self._progress.last_total, self._progress.open = (
-            0,
-            math.inf,
-            len(self.costs) > 0,
-        )
+        self._progress.taken = 0
+        self._progress.last_total = math.inf
+        self._progress.open = len(self.costs) > 0
 
     @property
     def open(self) -> bool:

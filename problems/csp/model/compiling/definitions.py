@@ -117,10 +117,8 @@ class Definitions:
             or not any(map(self._is_open, scope))
         ):
             return False
-        domains, needed = (
-            tuple(self._domains[each] for each in scope),
-            [not self._is_open(each) for each in scope],
-        )
+        domains = tuple(self._domains[each] for each in scope)
+        needed = [not self._is_open(each) for each in scope]
         plain = expression[0] == "supports" and expression[2:] == tuple(map(Variable, scope))
         small = math.prod(each.size for each in domains) <= _MOST_TABULATED and len(constraint.scope) < 12
         if not (plain or (small and expression[0] in ("iff", "xor", "eq") and not _is_linear(constraint))):

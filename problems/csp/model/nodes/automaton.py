@@ -46,10 +46,8 @@ def _run(graph: Graph, node: Node, mark: int) -> tuple[int, int]:
         for at in range(first, end, 3):
             cells[U(after + numbers[U(at + 2)])] = _FAR
         for at in range(first, end, 3):
-            cost, target = (
-                cells[U(before + numbers[U(at)])] + (numbers[U(at + 1)] != item),
-                U(after + numbers[U(at + 2)]),
-            )
+            cost = cells[U(before + numbers[U(at)])] + (numbers[U(at + 1)] != item)
+            target = U(after + numbers[U(at + 2)])
             cells[target], least = min(cells[target], cost), min(least, cost)
         before, after = after, before
         if least > mark:

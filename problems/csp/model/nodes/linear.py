@@ -71,11 +71,9 @@ def culprit(graph: Graph, node: Node, wanted: int, rng: Rng) -> tuple[int, int]:
     change = 0 if wanted == ANY else _wanted_change(node, graph.cells[node.own], wanted, rng)
     for attempt in range(node.inputs + 6 if change else 0):
         link = graph.inputs[U(node.first + position)]
-        source, now, rises = (
-            graph.nodes[U(link.node)],
-            graph.cells[U(link.node)],
-            (change > 0) == (link.factor > 0),
-        )
+        source = graph.nodes[U(link.node)]
+        now = graph.cells[U(link.node)]
+        rises = (change > 0) == (link.factor > 0)
         room = source.high - now if rises else now - source.low
         if room > 0 and source.movable:
             amount = 1 + (abs(change) - 1) // abs(link.factor)

@@ -96,11 +96,9 @@ def knapsack(node: Node, terms: Terms) -> Parts:
 def flow(node: Node, terms: Terms) -> Parts:
     """What leaves a node, less what enters, is its balance. Nodes count from 0 if they can."""
     node.allow("list balance arcs" + " weights condition" * bool(node.all("weights")))
-    items, balance, arcs = (
-        terms.of(node.one("list")),
-        terms.of(node.one("balance")),
-        terms.rows(node.one("arcs")),
-    )
+    items = terms.of(node.one("list"))
+    balance = terms.of(node.one("balance"))
+    arcs = terms.rows(node.one("arcs"))
     ends = [end for arc in arcs for end in arc if isinstance(end, int)]
     if len(ends) != 2 * len(items) or len(arcs) != len(items) or max(ends) - min(ends) >= len(balance):
         raise InputError("<flow> needs a pair of nodes for each variable, and a balance for each node")

@@ -26,20 +26,16 @@ class ModelLandscape(Landscape):
     def __init__(self, problem: ConstraintModel) -> None:
         self._problem, self.model = problem, problem.compiled
         self.graph, self.space = working_copy(self.model.graph), new_space(self.model)
-        self.size, self.cost_dtype, self.improves, self.costs_per_slice = (
-            len(self.model.searched),
-            np.int64,
-            True,
-            1,
-        )
+        self.size = len(self.model.searched)
+        self.cost_dtype = np.int64
+        self.improves = True
+        self.costs_per_slice = 1
         self.effort = 0
         """The nodes and arcs that a local search may visit without a gain."""
         self.tactics = 0
         """The number of its settings."""
-        constraints, (unsaved, locked) = (
-            np.count_nonzero(self.graph.nodes["role"]),
-            np.zeros((2, self.size), np.int64),
-        )
+        constraints = np.count_nonzero(self.graph.nodes["role"])
+        unsaved, locked = np.zeros((2, self.size), np.int64)
         self._search = steps.Search(
             np.zeros((2, constraints + 1), np.int32),
             np.zeros(self.size, np.int32),
@@ -74,14 +70,12 @@ class ModelLandscape(Landscape):
             search,
             np.append(move, (bound, self.graph.nodes["high"][bound])) if bound >= 0 else move,
         )
-        cost, counted, seen, due, done, end = (
-            None,
-            None,
-            (progress.fewest, progress.lowest),
-            0,
-            0,
-            self.effort,
-        )
+        cost = None
+        counted = None
+        seen = (progress.fewest, progress.lowest)
+        due = 0
+        done = 0
+        end = self.effort
         while True:
             work = min(_WORK_PER_SLICE, end - done)
             going, done = steps.advance(self.graph, self.space, search, work, rng), done + work

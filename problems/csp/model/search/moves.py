@@ -51,10 +51,8 @@ class Space(NamedTuple):
 
 
 def new_space(model: CompiledModel) -> Space:
-    variables, lengths = (
-        Searched.array(len(model.domains)),
-        np.array([len(each) for each, _ in model.sets], np.int64),
-    )
+    variables = Searched.array(len(model.domains))
+    lengths = np.array([len(each) for each, _ in model.sets], np.int64)
     variables["values"], variables["lowest"] = (
         [getattr(each, key) for each in model.domains] for key in ("size", "low")
     )

@@ -208,12 +208,10 @@ def _explore(
     graph: Graph, space: Space, search: Search, constraint: int, narrow: bool, rng: Rng
 ) -> tuple[Move, float, Move, float]:
     """The best move found and its change, and the same among moves that lower the constraint's degree."""
-    tactics, step, mark, degree = (
-        search.tactics,
-        search.progress.step,
-        graph.totals.trail,
-        graph.cells[constraint],
-    )
+    tactics = search.tactics
+    step = search.progress.step
+    mark = graph.totals.trail
+    degree = graph.cells[constraint]
     best, repair, least, cheapest, last = _NO_MOVE, _NO_MOVE, np.inf, np.inf, -1
     slack, most_work = 1e-9 * search.progress.rise, graph.totals.work + 2_000_000
     for _ in range(tactics.traces):
@@ -306,12 +304,10 @@ def advance(graph: Graph, space: Space, search: Search, work: int, rng: Rng) -> 
             rival = violated[as_int(bounding), 1 + below(rng, violated[as_int(bounding), 0])]
             first = constraint = rival if graph.nodes[rival].weight > graph.nodes[first].weight else first
         links = as_int(2 * tactics.depth ** uniform(rng)) if uniform(rng) < tactics.chains else 0
-        bar, total, escape, made = (
-            1e-9 * progress.rise * (1 if uniform(rng) < tactics.sideways else -1),
-            0.0,
-            _NO_MOVE,
-            False,
-        )
+        bar = 1e-9 * progress.rise * (1 if uniform(rng) < tactics.sideways else -1)
+        total = 0.0
+        escape = _NO_MOVE
+        made = False
         if tactics.heat and bounding:
             bar -= tactics.heat * (totals.least_weight + graph.nodes[first].weight) * np.log(1 - uniform(rng))
         for link in range(links + 1):

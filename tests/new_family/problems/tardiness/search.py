@@ -10,12 +10,10 @@ from problems.landscape import Landscape
 
 class ScheduleLandscape(Landscape):
     def __init__(self, problem, improves):
-        self.size, self.cost_dtype, self.improves, self.costs_per_slice = (
-            problem.size,
-            np.int64,
-            improves,
-            1000,
-        )
+        self.size = problem.size
+        self.cost_dtype = np.int64
+        self.improves = improves
+        self.costs_per_slice = 1000
         self._problem = problem
 
     def costs(self, rows, out):

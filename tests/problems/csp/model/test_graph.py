@@ -58,11 +58,9 @@ def test_every_predicted_change_is_that_of_a_fresh_count(kind, tmp_path, monkeyp
     for seed in range(SEEDS):
         model, _, holds, _ = a_model(kind, seed, tmp_path, monkeypatch)
         landscape, rng = ModelLandscape(model.reduction().searched), np.random.default_rng(seed)
-        graph, sizes, row = (
-            landscape.graph,
-            landscape.space.variables["values"],
-            np.zeros(landscape.size, np.int32),
-        )
+        graph = landscape.graph
+        sizes = landscape.space.variables["values"]
+        row = np.zeros(landscape.size, np.int32)
         nodes, count = graph.nodes, len(graph.nodes)
         nodes["weight"], graph.totals.toll = rng.random(count) * (nodes["role"] > 0), 0.25
 

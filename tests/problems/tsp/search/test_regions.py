@@ -69,10 +69,8 @@ def test_clusters_are_told_from_even_cities():
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_default_searches_regions_of_every_form(form, tmp_path):
-    tsp, settings = (
-        random_tsp(120, form),
-        {"seed": 1, "parameters": {"region": 20, "generation_size": 3, "kicks": 0}},
-    )
+    tsp = random_tsp(120, form)
+    settings = {"seed": 1, "parameters": {"region": 20, "generation_size": 3, "kicks": 0}}
     first = colony.solve(tsp, ants=1500, run_dir=tmp_path, **settings)
     last = colony.resume(tmp_path, ants=1500)
     assert not last.fault_counts

@@ -155,12 +155,10 @@ def test_a_childs_change_of_length_is_true(form, blocks):
         colony.tours[slot] = greedy_tour(trip, near, slot)
         population.index_tour(colony, slot)
         population.count_edges(colony, colony.tours[slot], 1)
-    space, child, links, gains = (
-        population.new_workspace(trip.size),
-        np.zeros(trip.size, np.int32),
-        colony.links.copy(),
-        0,
-    )
+    space = population.new_workspace(trip.size)
+    child = np.zeros(trip.size, np.int32)
+    links = colony.links.copy()
+    gains = 0
     for slot, mate in permutations(range(6), 2):
         change = population.cross(
             trip.graph, near, colony, space, slot, mate, 10, blocks, new_rng(mate), child

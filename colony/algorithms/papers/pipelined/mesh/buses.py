@@ -60,10 +60,8 @@ def _spread(settings: Array, writers: Array, port: int, words: Array, read: Arra
                 joined = (setting >> 2 * side) & 3 == (setting >> 2 * entry) & 3
                 if joined and np.isnan(read[mesh, row, column, side]):
                     read[mesh, row, column, side] = words[writer]
-                    below, beside = (
-                        row + (side == SOUTH) - (side == NORTH),
-                        column + (side == EAST) - (side == WEST),
-                    )
+                    below = row + (side == SOUTH) - (side == NORTH)
+                    beside = column + (side == EAST) - (side == WEST)
                     if 0 <= below < rows and 0 <= beside < columns:
                         waiting.append((below, beside, side ^ 2))
     return True

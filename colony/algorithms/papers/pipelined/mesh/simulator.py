@@ -31,12 +31,10 @@ class MeshSimulator:
     """Runs a started `PipelinedSearch` without local search, in place of its own kernels."""
 
     def __init__(self, search: Any) -> None:
-        self._search, self._rows, self._choice, self._size = (
-            search,
-            search.rows,
-            search.choice,
-            search.problem.size,
-        )
+        self._search = search
+        self._rows = search.rows
+        self._choice = search.choice
+        self._size = search.problem.size
         self._free = np.ones((self._size, self._size), np.bool_)
         """[row, item]: each processor's register for the ant that is in its row."""
         self.cycles = self.steps = 0
