@@ -48,9 +48,8 @@ def recognise(text: Text) -> Match:
     if _format_by_content(text):
         return Match.CONTENT
     if text.suffix in _SUFFIXES:
-        return (
-            Match.TABLE if text.suffix.startswith(".edge") else Match.EXTENSION
-        )  # A QAP may take those too.
+        # An edge list may be a QAP's flows too.
+        return Match.TABLE if text.suffix.startswith(".edge") else Match.EXTENSION
     with suppress(InputError):
         if text.suffix in (*SUFFIXES, ".txt") and is_edge_list(Sheet(text)):
             return Match.TABLE

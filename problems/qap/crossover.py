@@ -42,8 +42,7 @@ def cross(crossover: AssignmentCrossover, donor: Array, mate: Array, rng: Rng, c
     free = crossover.free
     items = crossover.items
     size = len(child)
-    freed = 0
-    left = 0
+    freed = left = 0
     for place in range(size):
         child[place] = donor[place]
         free[donor[place]] = donor[place] != mate[place] and random_bits(rng) >> np.uint64(63)

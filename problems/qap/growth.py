@@ -24,7 +24,7 @@ class FlowGraph(NamedTuple):
     neighbours: Array
     flows: Array
     """[term, arc]"""
-    ways: Array
+    distances: Array
     """[term, location, location], less their least, so that a perfect fit costs 0."""
     linear: Array
     """[facility, location], likewise."""
@@ -48,23 +48,23 @@ class Growing(NamedTuple):
 class Growth:
     def __init__(self, terms: Terms) -> None:
         size = terms.left.shape[1]
-        flows, ways, linear = single_precision(terms)
-        self._inverted = density(ways[0]) < density(flows[0])
+        flows, distances, linear = single_precision(terms)
+        self._inverted = density(distances[0]) < density(flows[0])
         if self._inverted:
-            flows, ways, linear = ways, flows, linear.T
+            flows, distances, linear = distances, flows, linear.T
         if flows.sum(dtype=np.float64) < 0:
-            flows, ways = -flows, -ways
+            flows, distances = -flows, -distances
         one, other = np.nonzero(flows.any(axis=0))
-        ways = np.ascontiguousarray(ways)
+        distances = np.ascontiguousarray(distances)
         apart = ~np.eye(size, dtype=np.bool_)
-        ways -= ways.min(axis=(1, 2), where=apart, initial=_TAKEN if size > 1 else 0, keepdims=True)
+        distances -= distances.min(axis=(1, 2), where=apart, initial=_TAKEN if size > 1 else 0, keepdims=True)
         self._graph = FlowGraph(
             np.searchsorted(one, np.arange(size + 1)),
             other.astype(np.int32),
             np.ascontiguousarray(flows[:, other, one], np.float32),
-            ways,
+            distances,
             np.ascontiguousarray(linear - linear.min(axis=1, keepdims=True), np.float32),
-            np.argsort(-ways.sum(axis=(0, 2)), kind="stable"),
+            np.argsort(-distances.sum(axis=(0, 2)), kind="stable"),
         )
         self._growing = Growing(*np.zeros((3, size), np.int32), *np.zeros((4, size), np.float32))
         self._trials_per_slice = max(1, _WORK_PER_SLICE // (size * (len(one) + 2 * size)))
@@ -127,9 +127,9 @@ def _try_starts(graph: FlowGraph, growing: Growing, trials: int, rng: Rng) -> No
             for arc in range(graph.starts[facility], graph.starts[facility + 1]):
                 beside = places[graph.neighbours[arc]]
                 for term in range(len(graph.flows) * (beside >= 0)):
-                    flow, ways = graph.flows[term, arc], graph.ways[term, beside]
+                    flow, distances = graph.flows[term, arc], graph.distances[term, beside]
                     for at in range(U64(size)):
-                        costs[at] += flow * ways[at]
+                        costs[at] += flow * distances[at]
             if step == 0 and below(rng, 2):  # A facility at the edge of its graph suits a remote location.
                 place = as_int(graph.remote[below(rng, min(size, 8))])
             else:

@@ -212,8 +212,8 @@ def _cost_bound(tables: Tables, large: bool) -> float:
         if large:
             few, other = tables[:2] if sparse.is_sparse(tables.a) else (tables.b, tables.a)
             return float(np.abs(few.data.astype(np.float64)).sum() * sparse.largest(other) + linear)
-        flows, ways = (np.sort(np.abs(side[side != 0].astype(np.float64)))[::-1] for side in tables[:2])
-        return float(np.dot(flows[: len(ways)], ways[: len(flows)]) + linear)
+        flows, distances = (np.sort(np.abs(side[side != 0].astype(np.float64)))[::-1] for side in tables[:2])
+        return float(np.dot(flows[: len(distances)], distances[: len(flows)]) + linear)
 
 
 def _whole(matrix: Array) -> bool:

@@ -88,9 +88,9 @@ class SparseForm(Reduction):
             return
         linear = None if qap.linear is None else sign * (qap.linear.T if self._inverted else qap.linear)
         step = -1 if self._inverted else 1
-        flows, ways = (qap.a, qap.b)[::step]
+        flows, distances = (qap.a, qap.b)[::step]
         rules = {"pins": qap.pins[:, ::step], "forbidden": qap.forbidden[:, ::step]}
-        super().__init__(type(qap)(sign * flows, ways, qap.name, linear=linear, **rules))
+        super().__init__(type(qap)(sign * flows, distances, qap.name, linear=linear, **rules))
 
     def inward(self, solution: Array) -> Array:
         _require_allowed(self._qap, solution)

@@ -146,12 +146,12 @@ def _write_swaps(terms: Terms, table: SwapTable, r: int, side: int, count: int) 
     mine, place_twin = splat(lines, own[U(r)]), splat(lines, lines[_PLACE_TWIN, U(r)])
     item_twin, held = splat(lines, lines[_ITEM_TWIN, U(r)]), (_HELD + 2 * side) * width
     for k in range(0, count, step):
-        flows, ways = load(terms.left, row + k), load(lines, held + k)
+        flows, distances = load(terms.left, row + k), load(lines, held + k)
         if len(terms.left) == 1:
             flows = flows + flows
         else:
-            flows, ways = flows + load(terms.left[1], row + k), ways + load(lines, held + width + k)
-        delta = load(deltas, k) + flows * ways - load(own, k) - mine
+            flows, distances = flows + load(terms.left[1], row + k), distances + load(lines, held + width + k)
+        delta = load(deltas, k) + flows * distances - load(own, k) - mine
         idle = (load(lines[_PLACE_TWIN], k) == place_twin) | (load(lines[_ITEM_TWIN], k) == item_twin)
         idle = idle | (lane_numbers(lines) > count - 1 - k)
         release = where(idle, never, minimum(load(releases, k), load(returns, k)))

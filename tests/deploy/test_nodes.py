@@ -1,7 +1,6 @@
 """Real Ray nodes on separate hosts, started by the Compose file's commands."""
 
 import json
-import shlex
 import shutil
 import sysconfig
 import venv
@@ -39,9 +38,7 @@ def start_node(host, service, ray, **env):
 
 
 def await_nodes(laptop, count):
-    ask = f"from cluster.jobs.api import *; exit(JobsApi({URL!r}, ray_token()).cores() != {count})"
-    loop = f"until python -c {shlex.quote(ask)} 2>/dev/null; do sleep 0.5; done"
-    laptop.run("sh", "-c", loop)
+    laptop.run("python", Path(__file__).with_name("await_cores.py"), URL, count)
 
 
 def test_a_job_outlives_a_relay_its_nodes_and_its_head(network, tmp_path):

@@ -27,9 +27,8 @@ def check_root(root: Node) -> None:
             raise InputError(
                 f"an instance of the {name} {quote(found)} is not supported, only {' and '.join(known)}"
             )
-    root.allow(
-        "variables constraints objectives annotations", "format type"
-    )  # Annotations only advise a solver.
+    # Annotations only advise a solver, so they are not read.
+    root.allow("variables constraints objectives annotations", "format type")
     if len(root.all("variables")) != 1:
         raise InputError("an instance has one <variables>")
     if root.attributes.get("type", "").upper() == "COP" and not root.all("objectives"):

@@ -8,7 +8,7 @@ import numpy as np
 from problems.kernels.jit import U, as_int, compile_for, inline, kernel, subroutine
 from problems.kernels.rng import Rng, below, new_rng, uniform
 from problems.problem import Array
-from problems.qap.sparse_search.graph import Flows, Ways, arc_cost, own_cost
+from problems.qap.sparse_search.graph import Distances, Flows, arc_cost, own_cost
 
 _ARCS_PER_SLICE = 1_500_000
 _COOLING = 8.0
@@ -30,9 +30,9 @@ class Layout(NamedTuple):
 
 
 class Annealing:
-    def __init__(self, flows: Flows, ways: Ways) -> None:
-        size, locations = len(flows.loops), len(ways.near_starts) - 1
-        self._graph, self._rises = (flows, ways), np.zeros(64)
+    def __init__(self, flows: Flows, distances: Distances) -> None:
+        size, locations = len(flows.loops), len(distances.near_starts) - 1
+        self._graph, self._rises = (flows, distances), np.zeros(64)
         places, region, inside = np.zeros((3, size), np.int32)
         self._layout = Layout(places, np.zeros(locations, np.int32), region, inside, np.zeros(1, np.int64))
         self._moves_per_slice = _ARCS_PER_SLICE // (2 + len(flows.neighbours) // size)
@@ -63,36 +63,40 @@ def _is_barred(flows: Flows, facility: int, location: int) -> bool:
 
 
 @subroutine
-def swap_delta(flows: Flows, ways: Ways, places: Array, facility: int, other: int, goal: int) -> float:
+def swap_delta(
+    flows: Flows, distances: Distances, places: Array, facility: int, other: int, goal: int
+) -> float:
     """The change of cost if `facility` changes places with `other`, which is at `goal` or is -1."""
     start, delta = as_int(places[U(facility)]), 0.0
     for side in range(1 + (other >= 0)):
         mover, partner, old, new = (other, facility, goal, start) if side else (facility, other, start, goal)
         if _is_barred(flows, mover, new):
             return np.inf
-        delta += own_cost(flows, ways, mover, new) - own_cost(flows, ways, mover, old)
+        delta += own_cost(flows, distances, mover, new) - own_cost(flows, distances, mover, old)
         for arc in range(flows.starts[U(mover)], flows.starts[U(mover + 1)]):
             neighbour = flows.neighbours[U(arc)]
             if neighbour != partner:
                 there = as_int(places[U(neighbour)])
-                delta += arc_cost(flows, ways, arc, new, there) - arc_cost(flows, ways, arc, old, there)
+                delta += arc_cost(flows, distances, arc, new, there) - arc_cost(
+                    flows, distances, arc, old, there
+                )
             elif not side:
-                delta += arc_cost(flows, ways, arc, new, old) - arc_cost(flows, ways, arc, old, new)
+                delta += arc_cost(flows, distances, arc, new, old) - arc_cost(flows, distances, arc, old, new)
     return delta
 
 
 @inline
-def _propose(flows: Flows, ways: Ways, layout: Layout, rng: Rng) -> tuple[int, int]:
+def _propose(flows: Flows, distances: Distances, layout: Layout, rng: Rng) -> tuple[int, int]:
     """A facility, and a location near its own or near a neighbour's, or now and then anywhere."""
     facility, draw = as_int(layout.region[U(below(rng, layout.length[0]))]), below(rng, 32)
     first, beside = flows.starts[U(facility)], facility
     if draw < 20 and first < flows.starts[U(facility + 1)]:
         beside = as_int(flows.neighbours[U(first + below(rng, flows.starts[U(facility + 1)] - first))])
-    near = ways.near_starts[U(layout.places[U(beside)])]
-    end = ways.near_starts[U(layout.places[U(beside)] + 1)]
+    near = distances.near_starts[U(layout.places[U(beside)])]
+    end = distances.near_starts[U(layout.places[U(beside)] + 1)]
     if draw == 31 or near == end:
         return facility, below(rng, len(layout.holders))
-    return facility, as_int(ways.near[U(near + below(rng, end - near))])
+    return facility, as_int(distances.near[U(near + below(rng, end - near))])
 
 
 @inline
@@ -103,7 +107,9 @@ def _join(layout: Layout, facility: int) -> None:
 
 
 @kernel
-def _choose_region(flows: Flows, ways: Ways, layout: Layout, wanted: int, rises: Array, rng: Rng) -> None:
+def _choose_region(
+    flows: Flows, distances: Distances, layout: Layout, wanted: int, rises: Array, rng: Rng
+) -> None:
     """By breadth-first search along the flows. `rises` gets the deltas of some swaps in it."""
     size = len(layout.places)
     for location in range(len(layout.holders)):
@@ -119,25 +125,34 @@ def _choose_region(flows: Flows, ways: Ways, layout: Layout, wanted: int, rises:
                 _join(layout, as_int(flows.neighbours[arc]))
             done += 1
     for sample in range(len(rises)):
-        facility, goal = _propose(flows, ways, layout, rng)
+        facility, goal = _propose(flows, distances, layout, rng)
         other = as_int(layout.holders[goal])
-        rise = 0.0 if other == facility else swap_delta(flows, ways, layout.places, facility, other, goal)
+        rise = (
+            0.0 if other == facility else swap_delta(flows, distances, layout.places, facility, other, goal)
+        )
         rises[sample] = rise if rise < np.inf else 0.0
 
 
 @kernel
 def _swaps(
-    flows: Flows, ways: Ways, layout: Layout, hot: float, first: int, last: int, moves: int, rng: Rng
+    flows: Flows,
+    distances: Distances,
+    layout: Layout,
+    hot: float,
+    first: int,
+    last: int,
+    moves: int,
+    rng: Rng,
 ) -> None:
     """Moves `first` to `last - 1` of an annealing that has `moves` in all."""
     places, holders, cooled = layout.places, layout.holders, (1 - _DESCENT) * moves
     temperature, factor = hot * _COOLING ** (-first / cooled), _COOLING ** (-1 / cooled)
     for move in range(first, last):
         temperature *= factor * (move < cooled)
-        facility, goal = _propose(flows, ways, layout, rng)
+        facility, goal = _propose(flows, distances, layout, rng)
         other, start = as_int(holders[U(goal)]), places[U(facility)]
         if other != facility:
-            delta = swap_delta(flows, ways, places, facility, other, goal)
+            delta = swap_delta(flows, distances, places, facility, other, goal)
             if delta <= 0 or (delta < 12 * temperature and uniform(rng) < np.exp(-delta / temperature)):
                 places[U(facility)], holders[U(goal)], holders[U(start)] = goal, facility, other
                 if other >= 0:

@@ -29,7 +29,7 @@ class Flows(NamedTuple):
     barred: Array
 
 
-class Ways(NamedTuple):
+class Distances(NamedTuple):
     form: int
     table: Array
     """The distances if DENSE, or else the points."""
@@ -46,16 +46,15 @@ def sides_of(qap: Qap) -> tuple[Any, Any]:
     """The matrices in the forms of a large QAP, whatever its size."""
     if qap.large:
         return qap.a, qap.b
-    return as_csr(qap.a), as_csr(qap.b) if 5 * np.count_nonzero(qap.b) < qap.b.size else narrowed(
-        qap.b, qap.b.dtype.type
-    )
+    mostly_zero = 5 * np.count_nonzero(qap.b) < qap.b.size
+    return as_csr(qap.a), as_csr(qap.b) if mostly_zero else narrowed(qap.b, qap.b.dtype.type)
 
 
 @shared
-def graph_of(qap: Qap) -> tuple[Flows, Ways]:
+def graph_of(qap: Qap) -> tuple[Flows, Distances]:
     a, b = sides_of(qap)
     a = a.astype(np.float64)
-    ways = _ways(b, -1 if a.sum() < 0 else 1)
+    distances = _distances(b, -1 if a.sum() < 0 else 1)
     joined = as_csr(abs(a) + abs(a.T))
     joined.setdiag(0)
     arcs = as_csr(joined).tocoo()
@@ -76,7 +75,7 @@ def graph_of(qap: Qap) -> tuple[Flows, Ways]:
         np.searchsorted(qap.forbidden[:, 0], every),
         qap.forbidden[:, 1].astype(np.int32),
     )
-    return flows, ways
+    return flows, distances
 
 
 def _is_symmetric(b: Any) -> bool:
@@ -85,12 +84,12 @@ def _is_symmetric(b: Any) -> bool:
     return not (b != b.T).nnz if is_sparse(b) else np.array_equal(b, b.T)
 
 
-def _ways(b: Any, sign: int) -> Ways:
+def _distances(b: Any, sign: int) -> Distances:
     size, none = b.shape[0], (np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
     if is_sparse(b):
         rows, good = b.astype(np.float64), as_csr(b * (b.sign() == -sign))
         parts = rows.indptr.astype(np.int64), rows.indices.astype(np.int32), rows.data
-        return Ways(
+        return Distances(
             SPARSE, np.zeros((0, 0)), *parts, good.indptr.astype(np.int64), good.indices.astype(np.int32)
         )
     count, every = min(size, _NEAR + 1), np.arange(size)
@@ -103,7 +102,7 @@ def _ways(b: Any, sign: int) -> Ways:
         form, table = DENSE, np.require(b, np.int32 if b.dtype == np.int32 else np.float64, ["C", "W"])
         blocks = np.array_split(table, 1 + size // _ROWS_AT_ONCE)
         near = np.concatenate([np.argpartition(sign * rows, count - 1)[:, :count] for rows in blocks])
-    return Ways(form, table, *none, np.append(every, size) * count, near.astype(np.int32).ravel())
+    return Distances(form, table, *none, np.append(every, size) * count, near.astype(np.int32).ravel())
 
 
 def _in_space(b: PointDistances) -> Array:
@@ -117,35 +116,35 @@ def _in_space(b: PointDistances) -> Array:
 
 
 @inline
-def way(ways: Ways, start: int, goal: int) -> float:
-    table, one, other = ways.table, U(start), U(goal)
-    if ways.form == DENSE:
+def distance(distances: Distances, start: int, goal: int) -> float:
+    table, one, other = distances.table, U(start), U(goal)
+    if distances.form == DENSE:
         return np.float64(table[one, other])
-    if ways.form == SPARSE:
-        at, count = ways.starts[one], ways.starts[U(start + 1)] - ways.starts[one]
+    if distances.form == SPARSE:
+        at, count = distances.starts[one], distances.starts[U(start + 1)] - distances.starts[one]
         if count == 0:
             return 0.0
         while count > 1:  # Bisection without a branch to mispredict.
             half = count >> 1
-            at, count = at + half * (ways.columns[U(at + half)] <= goal), count - half
-        return ways.entries[U(at)] * (ways.columns[U(at)] == goal)
+            at, count = at + half * (distances.columns[U(at + half)] <= goal), count - half
+        return distances.entries[U(at)] * (distances.columns[U(at)] == goal)
     x = table[one, 0] - table[other, 0]
     y = table[one, 1] - table[other, 1]
     z = table[one, 2] - table[other, 2]
-    if ways.form == MANHATTAN:
+    if distances.form == MANHATTAN:
         return np.float64(abs(x) + abs(y) + abs(z))
     straight = np.sqrt(np.float64(x * x + y * y + z * z))
-    return straight if ways.form == EUCLIDEAN else 2 * EARTH_RADIUS * np.arcsin(min(1.0, straight))
+    return straight if distances.form == EUCLIDEAN else 2 * EARTH_RADIUS * np.arcsin(min(1.0, straight))
 
 
 @inline
-def arc_cost(flows: Flows, ways: Ways, arc: int, here: int, there: int) -> float:
-    cost = flows.out[U(arc)] * way(ways, here, there)
-    return cost + flows.into[U(arc)] * way(ways, there, here) if flows.into[U(arc)] else cost
+def arc_cost(flows: Flows, distances: Distances, arc: int, here: int, there: int) -> float:
+    cost = flows.out[U(arc)] * distance(distances, here, there)
+    return cost + flows.into[U(arc)] * distance(distances, there, here) if flows.into[U(arc)] else cost
 
 
 @inline
-def own_cost(flows: Flows, ways: Ways, facility: int, location: int) -> float:
+def own_cost(flows: Flows, distances: Distances, facility: int, location: int) -> float:
     cost = flows.linear[U(facility), U(location)] if len(flows.linear) else 0.0
     loop = flows.loops[U(facility)]
-    return cost + loop * way(ways, location, location) if loop else cost
+    return cost + loop * distance(distances, location, location) if loop else cost

@@ -8,7 +8,7 @@ from problems.kernels.jit import as_int, compile_for, inline, kernel
 from problems.kernels.rng import Rng, below, new_rng
 from problems.problem import Array
 from problems.qap.growth import Growing, choose_order
-from problems.qap.sparse_search.graph import Flows, Ways, arc_cost, own_cost, way
+from problems.qap.sparse_search.graph import Distances, Flows, arc_cost, distance, own_cost
 
 _TRIALS, _MOST_WORK = 100, 20_000_000
 _MOST_ASKED = 4
@@ -16,9 +16,9 @@ _MOST_ASKED = 4
 
 
 class SparseGrowth:
-    def __init__(self, flows: Flows, ways: Ways) -> None:
-        size, self._graph = len(flows.loops), (flows, ways)
-        taken = np.zeros(len(ways.near_starts) - 1, np.float32)
+    def __init__(self, flows: Flows, distances: Distances) -> None:
+        size, self._graph = len(flows.loops), (flows, distances)
+        taken = np.zeros(len(distances.near_starts) - 1, np.float32)
         (order, places, best), costs = np.zeros((3, size), np.int32), np.zeros((3, size), np.float32)
         self._growing = Growing(order, places, best, taken, *costs)
 
@@ -38,16 +38,16 @@ class SparseGrowth:
 
 
 @inline
-def _cost_at(flows: Flows, ways: Ways, places: Array, facility: int, location: int) -> float:
-    cost = own_cost(flows, ways, facility, location)
+def _cost_at(flows: Flows, distances: Distances, places: Array, facility: int, location: int) -> float:
+    cost = own_cost(flows, distances, facility, location)
     for arc in range(flows.starts[facility], flows.starts[facility + 1]):
         if places[flows.neighbours[arc]] >= 0:
-            cost += arc_cost(flows, ways, arc, location, as_int(places[flows.neighbours[arc]]))
+            cost += arc_cost(flows, distances, arc, location, as_int(places[flows.neighbours[arc]]))
     return cost
 
 
 @inline
-def _free_location(ways: Ways, taken: Array, beside: int, rng: Rng) -> int:
+def _free_location(distances: Distances, taken: Array, beside: int, rng: Rng) -> int:
     """The nearest to `beside` of some that are free, or for -1 the farthest from a random one."""
     at, sign = below(rng, len(taken)), 1 if beside >= 0 else -1
     origin, best, least, seen = beside if beside >= 0 else at, -1, np.inf, 0
@@ -55,15 +55,15 @@ def _free_location(ways: Ways, taken: Array, beside: int, rng: Rng) -> int:
         at = at + 1 if at + 1 < len(taken) else 0
         if not taken[at]:
             seen += 1
-            if sign * way(ways, origin, at) < least:
-                best, least = at, sign * way(ways, origin, at)
+            if sign * distance(distances, origin, at) < least:
+                best, least = at, sign * distance(distances, origin, at)
             if seen > 500 and (beside >= 0 or taken[origin]):
                 break
     return best
 
 
 @kernel
-def _try_start(flows: Flows, ways: Ways, growing: Growing, rng: Rng) -> int:
+def _try_start(flows: Flows, distances: Distances, growing: Growing, rng: Rng) -> int:
     """Returns its work. It is dropped when it has cost more than the best start had at the same step."""
     places, taken, reached, size = growing.places, growing.taken, growing.reached, len(growing.order)
     for location in range(len(taken)):
@@ -74,15 +74,17 @@ def _try_start(flows: Flows, ways: Ways, growing: Growing, rng: Rng) -> int:
         for neighbour in flows.neighbours[flows.starts[facility] : flows.starts[facility + 1]]:
             if places[neighbour] >= 0 and asked < _MOST_ASKED:
                 beside, asked = as_int(places[neighbour]), asked + 1
-                for location in ways.near[ways.near_starts[beside] : ways.near_starts[beside + 1]]:
+                for location in distances.near[
+                    distances.near_starts[beside] : distances.near_starts[beside + 1]
+                ]:
                     if not taken[location]:
-                        cost = _cost_at(flows, ways, places, facility, as_int(location))
+                        cost = _cost_at(flows, distances, places, facility, as_int(location))
                         work += flows.starts[facility + 1] - flows.starts[facility]
                         if cost < least or (cost == least and below(rng, 2)):
                             best, least = as_int(location), cost
         if best < 0:
-            best, work = _free_location(ways, taken, beside, rng), work + 500
-            least = _cost_at(flows, ways, places, facility, best)
+            best, work = _free_location(distances, taken, beside, rng), work + 500
+            least = _cost_at(flows, distances, places, facility, best)
         places[facility], taken[best], total = best, 1, total + least
         growing.so_far[step] = total
         if step > 20 and total - reached[step] > 0.05 * abs(reached[step]):

@@ -4,11 +4,11 @@ import numpy as np
 
 from problems.kernels.jit import as_int, inline, kernel
 from problems.problem import Array
-from problems.qap.sparse_search.graph import Flows, Ways, arc_cost, own_cost
+from problems.qap.sparse_search.graph import Distances, Flows, arc_cost, own_cost
 
 
-def new_scratch(ways: Ways) -> Array:
-    return np.zeros((4, len(ways.near_starts)), np.int32)
+def new_scratch(distances: Distances) -> Array:
+    return np.zeros((4, len(distances.near_starts)), np.int32)
 
 
 @inline
@@ -21,7 +21,9 @@ def _visit(scratch: Array, layout: Array, donor: Array, facility: int, count: in
 
 
 @kernel
-def take_better_parts(flows: Flows, ways: Ways, layout: Array, donor: Array, scratch: Array) -> float:
+def take_better_parts(
+    flows: Flows, distances: Distances, layout: Array, donor: Array, scratch: Array
+) -> float:
     """Change `layout` to agree with `donor` wherever that costs no more, and return the change of cost.
 
     Facilities are in one part if they share a flow, or if one has in `donor` the other's place in `layout`.
@@ -38,13 +40,13 @@ def take_better_parts(flows: Flows, ways: Ways, layout: Array, donor: Array, scr
             old, new = as_int(layout[facility]), as_int(donor[facility])
             count = _visit(scratch, layout, donor, as_int(ours[new]), count)
             count = _visit(scratch, layout, donor, as_int(theirs[old]), count)
-            delta += own_cost(flows, ways, facility, new) - own_cost(flows, ways, facility, old)
+            delta += own_cost(flows, distances, facility, new) - own_cost(flows, distances, facility, old)
             for arc in range(flows.starts[facility], flows.starts[facility + 1]):
                 other = as_int(flows.neighbours[arc])
                 count = _visit(scratch, layout, donor, other, count)
                 if other > facility or layout[other] == donor[other]:
-                    delta += arc_cost(flows, ways, arc, new, as_int(donor[other]))
-                    delta -= arc_cost(flows, ways, arc, old, as_int(layout[other]))
+                    delta += arc_cost(flows, distances, arc, new, as_int(donor[other]))
+                    delta -= arc_cost(flows, distances, arc, old, as_int(layout[other]))
         if delta <= 0:
             total += delta
             for facility in part[:count]:

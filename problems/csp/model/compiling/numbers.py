@@ -149,9 +149,8 @@ class Numbers(ABC):
             and not number.constant
             and len(owners - {None}) == len(owners) == 1
         ):
-            return total(
-                [(1, self.shaped(number, linear.DISTANCE, -1, 1))], 1
-            )  # So that its bounds start at 1.
+            # Two members of a permutation differ, and in this form the bounds start at 1.
+            return total([(1, self.shaped(number, linear.DISTANCE, -1, 1))], 1)
         return self.shaped(number, linear.DISTANCE, 0, 0)
 
     def note_undefined(self, truth: Sum) -> None:

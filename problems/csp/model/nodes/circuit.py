@@ -18,10 +18,9 @@ def add_circuit(builder: Builder, nodes: Sequence[int]) -> int:
 @subroutine
 def value(graph: Graph, node: Node) -> int:
     cells, size, clock, moving, longest = graph.cells, as_int(node.inputs), 0, 0, 0
+    # The node's own cells say when each was visited. They are scratch, so their writes are not noted.
     for at in range(size):
-        cells[U(node.own + at)] = (
-            0  # When each was visited. These are scratch, so their writes are not noted.
-        )
+        cells[U(node.own + at)] = 0
         moving += given(graph, node, at) != at
     for start in range(size):
         at, began = start, clock

@@ -54,9 +54,8 @@ def channel(node: Node, terms: Terms) -> Parts:
     items = [item for _, item in first]
     yield from (within(item, second) for item in items)
     yield ("allDifferent", 0, *items)
-    if len(lists) == 2 and len(first) == len(
-        second
-    ):  # So written, the second list is computed from the first.
+    if len(lists) == 2 and len(first) == len(second):
+        # In this form, the second list is computed from the first.
         yield from (("eq", item, _less(("positions", at, *items), -first[0][0])) for at, item in second)
     else:
         yield from (("eq", _at(item, second), at) for at, item in first)

@@ -70,12 +70,8 @@ class ModelLandscape(Landscape):
             search,
             np.append(move, (bound, self.graph.nodes["high"][bound])) if bound >= 0 else move,
         )
-        cost = None
-        counted = None
-        seen = (progress.fewest, progress.lowest)
-        due = 0
-        done = 0
-        end = self.effort
+        cost, counted, seen = None, None, (progress.fewest, progress.lowest)
+        due, done, end = 0, 0, self.effort
         while True:
             work = min(_WORK_PER_SLICE, end - done)
             going, done = steps.advance(self.graph, self.space, search, work, rng), done + work
