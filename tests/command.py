@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 COLONY = str(Path(sys.executable).parent / "colony")
+STARTED = []
 
 
 def colony(*arguments, **options):
@@ -29,7 +30,8 @@ def refusal(*arguments, **options):
 
 def start(*arguments, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([COLONY, *map(str, arguments)], **pipes | options)
+    STARTED.append(subprocess.Popen([COLONY, *map(str, arguments)], **pipes | options))
+    return STARTED[-1]
 
 
 def wait_for(condition, seconds=120):

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from cluster.garbage import collect_seldom
+from tests.command import STARTED
 
 collect_seldom()
 settings.register_profile("colony", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -17,6 +18,16 @@ def data():
     if not os.environ.get("COLONY_DATA"):
         pytest.skip("COLONY_DATA does not name a folder of public instances")
     return Path(os.environ["COLONY_DATA"]).resolve()
+
+
+@pytest.fixture(autouse=True)
+def end_started_commands():
+    """A search that a failed test left running would slow every later test."""
+    earlier = len(STARTED)
+    yield
+    for process in STARTED[earlier:]:
+        process.kill()
+    del STARTED[earlier:]
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -12,9 +12,12 @@ from tests.cluster.engine.helpers import alive
 from tests.command import wait_for
 from tests.deploy.hosts import ROOT
 
+# The real srun answers SIGTERM by killing its tasks.
 SRUN = """#!/bin/sh
 while [ "${1#--}" != "$1" ]; do shift; done
-exec "$@" --num-cpus=1 --dashboard-agent-listen-port=0 --min-worker-port=0 --max-worker-port=0
+"$@" --num-cpus=1 --dashboard-agent-listen-port=0 --min-worker-port=0 --max-worker-port=0 &
+trap 'kill -KILL $!' TERM
+wait
 """
 
 

@@ -81,12 +81,14 @@ def searching(run):
 
 
 def test_a_terminal_that_hangs_up_loses_nothing(tmp_path):
+    def log_in():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests themselves may run under nohup.
+        os.login_tty(theirs)
+
     ours, theirs = pty.openpty()
     arguments = "solve", "costas:30", "--workers", 1, "--time", "10m", "--run-dir", tmp_path / "run"
     on_terminal = {"stdout": theirs, "stderr": theirs, "env": os.environ | {"TERM": "xterm"}}
-    process = start(
-        *arguments, "--output", tmp_path / "best.txt", **on_terminal, preexec_fn=lambda: os.login_tty(theirs)
-    )
+    process = start(*arguments, "--output", tmp_path / "best.txt", **on_terminal, preexec_fn=log_in)
     os.close(theirs)
     wait_for(lambda: os.read(ours, 65536) and searching(tmp_path / "run"))
     os.close(ours)
