@@ -23,7 +23,7 @@ from problems.tables.pairs import is_edge_list, read_edges
 from problems.tables.points import Points
 from problems.tables.sheet import Sheet
 
-_SIZE_LINE = re.compile(r"(?:\s|#[^\n]*\n)*+\+?[0-9]+(?:[ \t]+[-+.0-9eE]+){0,2}[ \t]*[\n#]")
+_SIZE_LINE = re.compile(r"(?>\s|#[^\n]*\n)*+\+?[0-9]+(?:[ \t]+[-+.0-9eE]+){0,2}[ \t]*[\n#]")
 
 
 def recognise(text: Text) -> Match:

@@ -17,7 +17,7 @@ _HEAD_ROWS = 30
 _NUMBER = re.compile(r"[+\-\u2212]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPS = re.compile(r"[+-]?[0-9]{1,3}([.,'\s][0-9]{3})+([.,][0-9]+)?")
-_NUMPY_HEADER = re.compile(r"(?i)[# ]++(?:(?:id|name|[xyz]|lat\w*+|lon\w*+|lng)\s++){2,}+")
+_NUMPY_HEADER = re.compile(r"(?i)[# ]++(?>(?:id|name|[xyz]|lat\w*+|lon\w*+|lng)\s++){2,}+")
 _INFINITE = frozenset(("inf", "+inf", "infinity", "\u221e"))
 _WITH_UNIT = re.compile(
     r"(.*[0-9])\s?(km|m|cm|mm|mi|miles?|ft|yd|nm|h|hrs?|hours?|mins?|minutes?|s|sec|kg|t)\.?"

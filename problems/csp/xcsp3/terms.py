@@ -73,7 +73,7 @@ class Terms:
             if (block == UNDEFINED).any():
                 raise InputError(f"{quote(node.text)} has cells with no domain")
             return [[Variable(number) for number in row] for row in block.tolist()]
-        if not re.fullmatch(r"(?:\([^()]*+\)\s*+)++", node.text):
+        if not re.fullmatch(r"(?>\([^()]*+\)\s*+)++", node.text):
             raise InputError(f"{quote(node.text)} is not a matrix")
         rows = [self.of(row) for row in re.findall(r"\(([^()]*)\)", node.text)]
         if len({len(row) for row in rows}) > 1:

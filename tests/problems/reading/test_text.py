@@ -1,6 +1,8 @@
 import bz2
 import gzip
 import lzma
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -73,3 +75,11 @@ def test_whole_numbers_may_be_written_as_reals():
 def test_a_part_knows_its_lines():
     text = Text("file", "a\n\n b c \nd\n")
     assert list(text.part(2).lines()) == [(3, "b c"), (4, "d")]
+
+
+def test_a_group_that_repeats_possessively_is_atomic():
+    """Before Python 3.11.5, `(?:...)*+` keeps what its last, failed repeat consumed. `(?>...)*+` does not."""
+    sources = (Path(__file__).parents[3] / "problems").rglob("*.py")
+    lines = [line for path in sources for line in path.read_text().splitlines()]
+    possessive = [line for line in lines if re.search(r"(?<!\\)\)([*+?]|\{[\d,]*\})\+", line)]
+    assert possessive and [line for line in possessive if "(?>" not in line] == []
