@@ -20,8 +20,6 @@ from cluster.studies.statistics import bootstrap, median, ratio
 from problems import Problem, load
 
 STAGES = ("one", "shared", "isolated")
-ISOLATED_CAP = 2.0
-"""Times the median of the workers that share."""
 
 Run = dict[str, Any]
 
@@ -33,7 +31,7 @@ class Case:
     seconds: float
     seeds: int
     caps: tuple[float, float] = (75, 180)
-    """In core-seconds: for one worker, and for the workers that share."""
+    """In core-seconds: for one worker, and for many."""
     algorithm: str | None = None
 
     @property
@@ -56,9 +54,9 @@ class Case:
 
 
 CASES = [
-    *(Case(name, 32, 60, 7) for name in ("usa13509", "rl5934", "tai150b", "tai100a", "DSJC500.5:48")),
-    Case("costas:21", 32, 60, 21),
-    *(Case(name, 250, 480, 3, (480, 800)) for name in ("usa13509", "tai100a")),
+    *(Case(name, 32, 60, 7) for name in ("usa13509", "rl5934", "tai100a", "DSJC500.5:48")),
+    *(Case(name, 32, 60, 21) for name in ("tai150b", "costas:21")),
+    Case("usa13509", 250, 480, 3, (480, 800)),
     Case("costas:19", 250, 60, 5, (400, 400), "mdraco"),
 ]
 
@@ -73,8 +71,13 @@ class Trace(colony.Observer):
 
 
 def stored(path: Path, case: Case, stage: str) -> list[Run]:
+    """More seeds of one worker can move the target. Runs that aimed at another target then do not count."""
     runs = map(json.loads, path.read_text().splitlines() if path.exists() else ())
-    return [run for run in runs if (run["case"], run["stage"]) == (case.name, stage)]
+    found = [run for run in runs if (run["case"], run["stage"]) == (case.name, stage)]
+    if stage == "one" or not found:
+        return found
+    target = target_of(case, stored(path, case, "one"))
+    return [run for run in found if run["target"] == target]
 
 
 def target_of(case: Case, alone: list[Run]) -> float:
@@ -92,12 +95,10 @@ def run_stage(path: Path, case: Case, stage: str, seeds: int) -> None:
     problem, target = case.load()
     workers, cap = 1, case.caps[0]
     if stage != "one":
-        if not stored(path, case, before := STAGES[STAGES.index(stage) - 1]):
-            raise SystemExit(f"{case.name} needs the stage {before} first")
+        if not stored(path, case, "one"):
+            raise SystemExit(f"{case.name} needs the stage one first")
         workers, cap = case.workers, case.caps[1] / case.workers
         target = target_of(case, stored(path, case, "one"))  # type: ignore[assignment]
-    if stage == "isolated":
-        cap = min(cap * 1.1, ISOLATED_CAP * float(median(times(stored(path, case, "shared"), target))))
     for seed in range(1, seeds + 1):
         if seed in {run["seed"] for run in stored(path, case, stage)}:
             continue
@@ -116,7 +117,8 @@ def run_stage(path: Path, case: Case, stage: str, seeds: int) -> None:
         if result.status == "interrupted":
             raise SystemExit("Interrupted. The finished runs are kept.")
         trace.progress(result, None)
-        run = {"case": case.name, "problem": case.problem, "stage": stage, "seed": seed, "cap": cap}
+        run = {"case": case.name, "problem": case.problem, "stage": stage, "seed": seed}
+        run |= {"cap": cap, "target": target}
         run |= result.model_dump(include={"ants", "search_seconds", "simulation"}) | {"trace": trace.points}
         with path.open("a") as file:
             file.write(json.dumps(run) + "\n")
