@@ -1,6 +1,8 @@
 """The simulated cluster. Slow workers and dear messages make virtual time far longer than a test."""
 
 import csv
+import threading
+import time
 
 import pytest
 
@@ -8,9 +10,38 @@ import colony
 from cluster import SimulatedEngine
 from cluster.reports.canvas import Chart
 from cluster.reports.report import report_on
+from cluster.simulation import clock
 from tests.colony.store.runs import OPTIONS, outcome, qap_file, solve
 from tests.command import colony as command
 from tests.command import colony_json, refusal
+
+
+@pytest.fixture
+def steady_processor(monkeypatch):
+    """Each reading of a thread's processor time adds 20 microseconds.
+
+    `slowdown` multiplies every pause of a real processor, so its figures vary too much to assert.
+    """
+    thread = threading.local()
+
+    def thread_time():
+        thread.seconds = getattr(thread, "seconds", 0.0) + 2e-5
+        return thread.seconds
+
+    monkeypatch.setattr(clock, "thread_time", thread_time)
+
+
+def test_a_clock_runs_with_processor_time_alone():
+    slow, before = clock.VirtualClock(slowdown=100), time.thread_time()
+    slow.start(7)
+    started = time.thread_time()
+    time.sleep(0.05)
+    while (worked := time.thread_time() - started) < 0.01:
+        pass
+    slow.spend(3)
+    now = slow.stop()
+    assert 100 * worked <= now - 10 <= 100 * (time.thread_time() - before)
+    assert slow() == now
 
 
 @pytest.mark.parametrize("cores", [1, 2])
@@ -21,7 +52,7 @@ def test_a_synchronous_run_has_the_real_result(cores):
 
 
 @pytest.mark.parametrize("cores", [1, 2])
-def test_workers_run_side_by_side_in_virtual_time(cores):
+def test_workers_run_side_by_side_in_virtual_time(cores, steady_processor):
     result = solve(
         time=3, parameters={"generation_size": 5}, engine=SimulatedEngine(36, cores=cores, slowdown=50)
     )
@@ -39,14 +70,14 @@ def test_an_ant_budget_is_exact_through_relays():
     ("cluster", "each"),
     [({"latency": 5}, 10), ({"service": 8}, 8), ({"network_latency": 5, "workers_per_node": 1}, 10)],
 )
-def test_a_generation_waits_for_its_messages(cluster, each):
+def test_a_generation_waits_for_its_messages(cluster, each, steady_processor):
     result = solve(
         ants=20, mode="sync", parameters={"generation_size": 2}, engine=SimulatedEngine(2, **cluster)
     )
     assert result.search_seconds == pytest.approx(10 * each * (1 + ("service" in cluster)), rel=0.06)
 
 
-def test_a_narrow_link_costs_its_bytes():
+def test_a_narrow_link_costs_its_bytes(steady_processor):
     fast, slow = (
         solve(ants=60, mode="sync", engine=SimulatedEngine(2, bandwidth=bandwidth)).search_seconds
         for bandwidth in (1e4, 1e3)
@@ -54,7 +85,7 @@ def test_a_narrow_link_costs_its_bytes():
     assert slow == pytest.approx(10 * fast, rel=0.3)
 
 
-def test_relays_keep_news_fresh():
+def test_relays_keep_news_fresh(steady_processor):
     flat, tree = (
         solve(
             time=2000,
