@@ -1,7 +1,7 @@
 """Two Ray workers against one in-process, in ants per second.
 
 Two in-process searches at once, which exchange nothing, show what the machine's second core is worth.
-Two simulated workers check the simulator.
+Two simulated workers check the simulator. A cell has the median over the seeds, and its 95 % interval.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import colony
 from benchmarks.common import instance, print_table
 from benchmarks.race import pinned_pool
 from cluster import RayEngine, SimulatedEngine
+from cluster.studies.statistics import bootstrap, median
 
 
 def p_cas(ants: int, generations: int) -> dict[str, Any]:
@@ -35,6 +36,11 @@ def rate(source: str, settings: dict[str, Any], seed: int, engine: Any = None) -
     return result.ants / result.search_seconds
 
 
+def with_interval(ratios: list[float]) -> str:
+    low, high = bootstrap(median, ratios)
+    return f"{median(ratios):.2f}" + ("" if low is None else f" ({low:.2f} to {high:.2f})")
+
+
 def rows(options: argparse.Namespace) -> Iterator[list[object]]:
     with RayEngine(2) as engine, pinned_pool(2) as pool:
         for name, label, settings in cases(options.time):
@@ -47,13 +53,22 @@ def rows(options: argparse.Namespace) -> Iterator[list[object]]:
                 simulated = pool.submit(rate, source, settings, seed, SimulatedEngine(2, cores=1)).result()
                 rounds.append((alone, apart, simulated, rate(source, settings, seed, engine.using(2))))
             # In the first round the pair load their kernels, and do not start together.
-            alone, apart, simulated, on_ray = np.mean(rounds[1:], axis=0)
-            yield [name, label, alone, on_ray / alone, apart / alone, simulated / alone]
+            alone, apart, simulated, on_ray = np.transpose(rounds[1:])
+            ratios = on_ray / alone, apart / alone, simulated / alone, simulated / on_ray
+            yield [name, label, float(median(alone)), *map(with_interval, ratios)]
 
 
 if __name__ == "__main__":
     arguments = argparse.ArgumentParser(description=__doc__)
-    arguments.add_argument("--seeds", type=int, default=8)
+    arguments.add_argument("--seeds", type=int, default=12)
     arguments.add_argument("--time", type=float, default=2.0)
-    header = ["Problem", "Algorithm", "One, ants/s", "Two on Ray", "Two apart", "Two simulated"]
+    header = [
+        "Problem",
+        "Algorithm",
+        "One, ants/s",
+        "Two on Ray",
+        "Two apart",
+        "Two simulated",
+        "Simulated over Ray",
+    ]
     print_table(header, rows(arguments.parse_args()))
