@@ -52,8 +52,9 @@ def race(
 
 def time_colony(source: object, settings: dict[str, Any], seed: int) -> Timing:
     """The wall time of `solve`, with preparing the instance but without reading it or loading kernels."""
+    colony.solve(str(source), **settings | {"time": 0.001})
+    # Loaded afresh, since a problem keeps some of what its first search prepared.
     problem = colony.load(str(source))
-    colony.solve(problem, **settings | {"time": 0.001})
     started = perf_counter()
     result = colony.solve(problem, seed=seed, **settings)
     return Timing(perf_counter() - started, result.status != "budget", result.cost)
