@@ -13,6 +13,9 @@ OWN_SESSIONS = "COLONY_WORKER_SESSIONS"
 """Gives each worker a session of its own. Linux shares the cores out by session, and one that holds both
 busy workers and Ray's hundreds of restless threads can starve the user's commands for seconds."""
 
+START_TRIES = 3
+"""A raylet dies if its agent takes over 15 s to start, as on a busy machine. No setting lengthens that."""
+
 _SETTINGS = LOOPBACK_ONLY | {
     "RAY_AUTH_MODE": "token",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",

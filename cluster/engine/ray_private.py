@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
-_QUICK_LOOKS_SECONDS = 10
+_QUICK_LOOKS_SECONDS = 60
 _CHANGED = (AttributeError, TypeError)
 """What a call raises if Ray has changed its arguments or its result."""
 
@@ -104,7 +104,7 @@ def _start_bare_head(folder: str, sizes: dict[str, Any]) -> str | None:
         "_private.ray_constants:KV_NAMESPACE_DASHBOARD",
         *(
             f"_private.node:Node.{name}"
-            for name in ("start_api_server", "start_ray_processes", "gcs_address")
+            for name in ("start_api_server", "start_ray_processes", "dead_processes", "gcs_address")
         ),
     )
     if not found:
@@ -118,10 +118,12 @@ def _start_bare_head(folder: str, sizes: dict[str, Any]) -> str | None:
             self.get_gcs_client().internal_kv_put(key.encode(), b"127.0.0.1:0", True, namespace)
 
         def start_ray_processes(self) -> None:
-            """Ray's own wait for the node looks only once a second."""
+            """Ray's own wait for the node looks only once a second, and goes on when the raylet has died."""
             super().start_ray_processes()
             give_up = time.monotonic() + _QUICK_LOOKS_SECONDS
             while not self.get_gcs_client().get_all_node_info() and time.monotonic() < give_up:
+                if dead := self.dead_processes():
+                    raise RuntimeError(f"its {dead[0][0]} died, as it may on an overloaded machine")
                 time.sleep(0.02)
 
     # Ray would import the dashboard's libraries here, only to see that they are installed.

@@ -15,6 +15,7 @@ from contextlib import suppress
 
 import psutil
 
+from cluster.engine.environment import START_TRIES
 from cluster.engine.ray_private import start_head
 
 _PR_SET_CHILD_SUBREAPER = 36
@@ -22,15 +23,31 @@ _OBJECT_STORE_BYTES = 512 * 2**20
 """Ray keeps what does not fit in files."""
 
 
-def _clean_up_at_end_of_input(folder: str) -> None:
-    os.read(0, 1)
+def _end_children() -> None:
     while children := psutil.Process().children(recursive=True):
         for child in children:
             with suppress(psutil.Error):
                 child.kill()
         psutil.wait_procs(children, timeout=0.05)
+
+
+def _clean_up_at_end_of_input(folder: str, ending: threading.Event) -> None:
+    os.read(0, 1)
+    ending.set()
+    _end_children()
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)
+
+
+def _start(folder: str, cpus: int, ending: threading.Event) -> str:
+    for _ in range(START_TRIES - 1):
+        try:
+            return start_head(folder, cpus, _OBJECT_STORE_BYTES)
+        except Exception:
+            _end_children()
+            if ending.is_set():
+                raise
+    return start_head(folder, cpus, _OBJECT_STORE_BYTES)
 
 
 def main(folder: str, cpus: str) -> None:
@@ -38,12 +55,13 @@ def main(folder: str, cpus: str) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGHUP, signal.SIGINT, signal.SIGTERM})
     if sys.platform == "linux":  # Orphans become ours, so that none is missed.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    cleaner = threading.Thread(target=_clean_up_at_end_of_input, args=(folder,))
+    ending = threading.Event()
+    cleaner = threading.Thread(target=_clean_up_at_end_of_input, args=(folder, ending))
     cleaner.start()
     with suppress(BrokenPipeError), open(os.dup(1), "w") as parent:
         os.dup2(2, 1)
         try:
-            print("ready", start_head(folder, int(cpus), _OBJECT_STORE_BYTES), file=parent)
+            print("ready", _start(folder, int(cpus), ending), file=parent)
         except Exception as error:
             print("failed", *"".join(traceback.format_exception_only(error)).split(), file=parent)
     cleaner.join()

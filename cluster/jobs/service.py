@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 
 from cluster.cores import usable_cores
-from cluster.engine.environment import OWN_SESSIONS, private_environment
+from cluster.engine.environment import OWN_SESSIONS, START_TRIES, private_environment
 from cluster.jobs.api import JobsApi, last_line
 from cluster.jobs.folder import runs_root
 from cluster.jobs.head import Head
@@ -112,6 +112,24 @@ def _new_token(home: Path) -> Path:
 
 
 def _launch(service: Service, ports: list[int], log: Path) -> None:
+    api = JobsApi(service.address, service.token())
+    for _ in range(START_TRIES):
+        head = _start_head(service, ports, log)
+        service.pids = [head.pid]
+        record_service(service)
+        if _raylet_starts(head, api, log):
+            break
+        _end_processes(service)
+    else:
+        raise RunError("Ray did not start: its raylet died, as it may on an overloaded machine")
+    manager = Head(api, lambda message: None)
+    manager.start_manager(sys.executable, __version__)
+    manager.ask("jobs")
+    service.pids += [child.pid for child in head.children(recursive=True)]
+    record_service(service)
+
+
+def _start_head(service: Service, ports: list[int], log: Path) -> psutil.Popen:
     jobs_port, gcs_port, client_port, metrics_port, autoscaler_port = ports
     options = {
         "temp-dir": service.temp_dir,
@@ -144,7 +162,7 @@ def _launch(service: Service, ports: list[int], log: Path) -> None:
         "AUTOSCALER_METRIC_PORT": str(autoscaler_port),
     }
     with files.writing(log), open(log, "wb") as output:
-        head = psutil.Popen(
+        return psutil.Popen(
             [*command, *(f"--{name}={value}" for name, value in options.items())],
             stdin=subprocess.DEVNULL,
             stdout=output,
@@ -153,19 +171,20 @@ def _launch(service: Service, ports: list[int], log: Path) -> None:
             env=environment,
             start_new_session=True,
         )
-    service.pids = [head.pid]
-    record_service(service)
-    api, give_up = JobsApi(service.address, service.token()), time.monotonic() + _START_SECONDS
+
+
+def _raylet_starts(head: psutil.Popen, api: JobsApi, log: Path) -> bool:
+    """Wait for the head's node. Any failure but the raylet's death raises."""
+    give_up = time.monotonic() + _START_SECONDS
     while not _has_a_node(api):
+        with suppress(psutil.Error):
+            if any(each.name() == "raylet" and not _alive(each) for each in head.children()):
+                return False
         if head.poll() is not None or time.monotonic() > give_up:
             cause = last_line(log.read_text(errors="replace"))
             raise RunError(f"Ray did not start: {cause} (see {log})")
         time.sleep(0.2)
-    manager = Head(api, lambda message: None)
-    manager.start_manager(sys.executable, __version__)
-    manager.ask("jobs")
-    service.pids += [child.pid for child in head.children(recursive=True)]
-    record_service(service)
+    return True
 
 
 def _has_a_node(api: JobsApi) -> bool:
@@ -175,7 +194,16 @@ def _has_a_node(api: JobsApi) -> bool:
 
 
 def _end(service: Service) -> None:
+    _end_processes(service)
+    shutil.rmtree(service.temp_dir, ignore_errors=True)
+    Path(service.token_file).unlink(missing_ok=True)
+    record_service(None)
+
+
+def _end_processes(service: Service) -> None:
     """End the service's processes and all that descend from them, each by its id."""
+    # A dead raylet's agents no longer descend from the head, but they stay in its session.
+    service.pids += [pid for pid in psutil.pids() if _session(pid) in service.pids[:1]]
     own = service.processes()
     everyone = set(own)
     for process in own:
@@ -188,9 +216,12 @@ def _end(service: Service) -> None:
     give_up = time.monotonic() + _EXIT_SECONDS
     while any(map(_alive, everyone)) and time.monotonic() < give_up:
         time.sleep(0.05)
-    shutil.rmtree(service.temp_dir, ignore_errors=True)
-    Path(service.token_file).unlink(missing_ok=True)
-    record_service(None)
+
+
+def _session(pid: int) -> int | None:
+    with suppress(OSError):
+        return os.getsid(pid)
+    return None
 
 
 def _alive(process: psutil.Process) -> bool:

@@ -7,6 +7,7 @@ import psutil
 
 from colony.job.plan import Plan
 from tests.colony.store.runs import Notices
+from tests.command import start, wait_for
 
 
 def actors(kind, root=None):
@@ -26,6 +27,27 @@ def alive(processes):
             if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                 found.append(process)
     return found
+
+
+def losing_raylets(count, *arguments):
+    """Run a command, whose first raylets die while their agents hang. Gives its status, output and errors."""
+    process, killed, hung = start(*arguments), set(), []
+
+    def new_raylet():
+        with suppress(psutil.Error):
+            below = (each for head in psutil.Process(process.pid).children() for each in head.children())
+            return {each for each in below if each.name() == "raylet"} - killed
+
+    for _ in range(count):
+        (raylet,) = wait_for(new_raylet)
+        for agent in wait_for(raylet.children):
+            agent.suspend()
+            hung.append(agent)
+        raylet.kill()
+        killed.add(raylet)
+    output, errors = process.communicate(timeout=240)
+    assert not alive(hung)
+    return process.returncode, output, errors
 
 
 class Script(Notices):

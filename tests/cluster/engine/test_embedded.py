@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from colony.store.directory import RunDirectory
-from tests.cluster.engine.helpers import actors, alive
+from tests.cluster.engine.helpers import actors, alive, losing_raylets
 from tests.colony.store.runs import OPTIONS, progress_of, qap_file
 from tests.command import colony_json, start, wait_for
 
@@ -84,6 +84,15 @@ def test_it_keeps_to_loopback_ignores_its_surroundings_and_saves_on_ctrl_c(tmp_p
     assert unroutable() == attempts
     assert not alive(below)
     assert not folder.exists()
+
+
+def test_a_ray_that_dies_as_it_starts_is_tried_three_times(tmp_path):
+    arguments = "solve", qap_file(tmp_path), *OPTIONS, "--ants", 50, "--workers", 2, "--json"
+    status, output, errors = losing_raylets(2, *arguments)
+    assert status == 0, errors
+    assert json.loads(output)["ants"] == 50
+    status, _, errors = losing_raylets(3, *arguments)
+    assert status == 1 and "its raylet died" in errors.splitlines()[-1]
 
 
 def test_sigterm_to_every_process_still_saves(tmp_path):

@@ -20,6 +20,7 @@ from cluster.jobs.service_home import recorded_service
 from colony.errors import RunError
 from colony.store.directory import RunDirectory
 from tests.browser import browser
+from tests.cluster.engine.helpers import losing_raylets
 from tests.cluster.watch.test_watch import watching
 from tests.command import colony, colony_json, refusal, wait_for
 
@@ -254,7 +255,8 @@ def test_down_ends_only_the_service_and_its_jobs_go_on_at_the_next_up(service, c
     assert colony_json("down")["was_running"] is False
 
     saved = RunDirectory(Path(service["runs"], job, "run")).result().ants
-    colony_json("up", "--cores", 3)
+    status, _, errors = losing_raylets(1, "up", "--cores", 3)
+    assert status == 0, errors
     wait_for(lambda: progress(service, job).ants > saved)
     assert JobClient().wait(queued)["status"] == "solved"
     assert JobClient().status(stopped)["state"] == "stopped"
