@@ -117,7 +117,7 @@ def _launch(service: Service, ports: list[int], log: Path) -> None:
         head = _start_head(service, ports, log)
         service.pids = [head.pid]
         record_service(service)
-        if _raylet_starts(head, api, log):
+        if _node_comes_up(head, api, log):
             break
         _end_processes(service)
     else:
@@ -173,7 +173,7 @@ def _start_head(service: Service, ports: list[int], log: Path) -> psutil.Popen:
         )
 
 
-def _raylet_starts(head: psutil.Popen, api: JobsApi, log: Path) -> bool:
+def _node_comes_up(head: psutil.Popen, api: JobsApi, log: Path) -> bool:
     """Wait for the head's node. Any failure but the raylet's death raises."""
     give_up = time.monotonic() + _START_SECONDS
     while not _has_a_node(api):
