@@ -13,6 +13,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import pytest
 import typer
 
 from cluster.cli.main import build_app
@@ -20,13 +21,15 @@ from cluster.cli.main import build_app
 FIXTURE = Path(__file__).parent / "fixtures/released-surface.txt"
 ROOT = Path(__file__).parents[1]
 METHODS = {
-    "Observer": "notice progress",
+    "Observer": "notice progress finish",
     "Problem": "cost format_solution",
     "Qap": "format_instance",
+    "Result": "plot",
+    "Colouring": "from_graph",
     "Tsp": "from_points from_matrix",
     "BinaryCsp": "from_tables from_predicate",
     "RayEngine": "using __enter__",
-    "JobClient": "submit resume jobs status logs follow wait stop stop_all fetch solution",
+    "JobClient": "submit resume jobs status logs follow wait stop stop_all remove fetch solution",
 }
 STUDY = """
 problems = ["costas:7", "costas:8"]
@@ -38,7 +41,7 @@ seeds = 3
 
 def surface():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        return {*_python(), *_flags(), *_models(), *_output()}
+        return {*_python(), *_flags(), *_models(), *_output(), *_jobs()}
 
 
 def _python():
@@ -78,12 +81,14 @@ def _flags():
 
 def _models():
     """The keys of the files that users write, and the fields of records that a short run leaves empty."""
+    from cluster.simulation.model import ClusterModel
     from cluster.studies.analysis import Summary
     from cluster.studies.format import ProblemEntry, StudyFile, VariantEntry
     from colony import Result
     from colony.job.settings import Job
+    from colony.running.verify import Verification
 
-    for model in (Job, StudyFile, ProblemEntry, VariantEntry, Result, Summary):
+    for model in (Job, StudyFile, ProblemEntry, VariantEntry, Result, Summary, ClusterModel, Verification):
         schema = model.model_json_schema()
         for name, part in {model.__name__: schema, **schema.get("$defs", {})}.items():
             yield from (f"field {name}.{field}" for field in part.get("properties", ()))
@@ -99,8 +104,13 @@ def _output():
         "hunt 28 --ants 2 --set steps=5 --workers 1 --run-dir hunt",
         "study study.toml --dry-run",
         "study study.toml --run-dir study",
+        "solve q.dat --simulate --algorithm cas --ants 5 --workers 2",
+        "hunt 9 --exhaustive --workers 1 --run-dir all",
+        "verify all --sample 1 --workers 1",
+        "merge merged all",
     ):
-        name = command.split()[0] + " --dry-run" * ("dry" in command)
+        modes = [word for word in command.split() if word in ("--dry-run", "--simulate", "--exhaustive")]
+        name = " ".join([command.split()[0], *modes])
         yield from {f"json {name} {path}" for path in _paths(_json_of(command))}
     with open("study/trials.csv", newline="") as file:
         yield from (f"column {name}" for name in next(csv.reader(file)))
@@ -112,6 +122,20 @@ def _output():
                 for kind in form["problems"]
                 for name in form["parameters"]
             )
+
+
+def _jobs():
+    """What the service answers about a stored hunt and a stored study."""
+    from cluster.engine.capacity import Resources
+    from cluster.jobs.queries import Queries
+    from cluster.jobs.scheduler import Scheduler
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COLONY_RUNS", str(FIXTURE.parent / "format-1/jobs"))
+        queries = Queries(Scheduler(lambda: Resources(0, 0)))
+        for job in queries.jobs():
+            yield from (f"json jobs {key}" for key in job)
+            yield from (f"json status JOB {key}" for key in queries.status(job["id"]))
 
 
 def _json_of(command):
