@@ -1,5 +1,6 @@
 """The report on a study."""
 
+from cluster.reports.convergence import mean_cost_charts
 from cluster.reports.distributions import box_plots, time_to_target
 from cluster.reports.page import Page
 from cluster.reports.scaling import scaling_charts
@@ -19,6 +20,7 @@ def study_page(directory: StudyDirectory) -> Page:
     summary = summarise(study, trials, directory.running)
     groups = [sample for sample in samples(study.cells, trials, "group").values() if sample.runs]
     charts = [
+        *mean_cost_charts(list(samples(study.cells, trials, "problem").values())),
         *scaling_charts(summary, _algorithms_of_defaults(study.cells)),
         *sweeps(summary.outcomes),
         *across_problems(summary.outcomes),

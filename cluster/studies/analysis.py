@@ -2,7 +2,10 @@
 
 from typing import Any, Literal
 
+from pydantic import Field
+
 from cluster.studies.comparison import Comparison, comparisons
+from cluster.studies.equal_quality import EqualQuality, equal_quality
 from cluster.studies.forecast import Forecast, forecasts
 from cluster.studies.outcomes import Outcome, outcome
 from cluster.studies.records import Machine, StoredStudy, Trial
@@ -27,6 +30,7 @@ class Summary(Record):
     machines: list[Machine]
     outcomes: list[Outcome]
     scaling: list[Scaling]
+    equal_quality: list[EqualQuality] = Field(default_factory=list)
     break_even: list[BreakEven]
     forecasts: list[Forecast]
     comparisons: list[Comparison]
@@ -35,7 +39,8 @@ class Summary(Record):
 def summarise(study: StoredStudy, trials: list[Trial], running: bool = False) -> Summary:
     groups = [sample for sample in samples(study.cells, trials, "group").values() if sample.runs]
     by_workers: dict[tuple[str, str], list[Sample]] = {}
-    for (problem, variant, _), sample in samples(study.cells, trials, "problem").items():
+    by_problem = samples(study.cells, trials, "problem")
+    for (problem, variant, _), sample in by_problem.items():
         if sample.runs:
             by_workers.setdefault((problem, variant), []).append(sample)
     measured, foreseen = [], []
@@ -60,6 +65,7 @@ def summarise(study: StoredStudy, trials: list[Trial], running: bool = False) ->
         machines=list({trial.machine.model_dump_json(): trial.machine for trial in trials}.values()),
         outcomes=[outcome(sample) for sample in groups],
         scaling=measured,
+        equal_quality=list(equal_quality(list(by_problem.values()))),
         break_even=break_even(measured),
         forecasts=foreseen,
         comparisons=comparisons(groups),

@@ -19,7 +19,7 @@ from problems.problem import Problem
 
 _PHASES = ("construction", "local_search", "update", "waiting")
 """Each has a column, since chance decides whether a short trial ever waits."""
-_NOT_FLAT = {"phase_seconds", "counters", "machine", "simulation"}
+_NOT_FLAT = {"phase_seconds", "counters", "machine", "simulation", "history"}
 
 
 class StudyDirectory:

@@ -52,6 +52,7 @@ class Layer(Model):
     mode: Mode | None = None
     parameters: dict[str, Any] = Field(default_factory=dict)
     time: Any = None
+    core_time: Any = None
     ants: Any = None
     target: Any = None
     seeds: Seeds | None = None
@@ -92,8 +93,11 @@ L = TypeVar("L", bound=Layer)
 
 
 def overlay(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
-    """`above` wins. Parameters, grids and the cluster are merged key by key."""
+    """`above` wins, with either kind of time. Parameters, grids and the cluster are merged key by key."""
     merged = {**below, **above}
+    for key, other in (("time", "core_time"), ("core_time", "time")):
+        if key in above and other not in above:
+            merged.pop(other, None)
     for key in ("parameters", "grid", "cluster"):
         if isinstance(below.get(key), dict) and isinstance(above.get(key), dict):
             merged[key] = below[key] | above[key]

@@ -7,6 +7,7 @@ from pydantic import Field
 from cluster.studies.format import OneWorker
 from colony.job.plan import Limits
 from colony.models import Mode, Record, RecordedCost
+from colony.result import Improvement
 
 CellKey = tuple[str, str, int]
 """Problem, variant and workers."""
@@ -82,6 +83,8 @@ class Trial(Record):
     machine: Machine
     simulated: bool = False
     simulation: dict[str, Any] | None = None
+    history: list[Improvement] | None = None
+    """None in a trial of 0.3.0 or earlier."""
 
     @property
     def oversubscribed(self) -> bool:

@@ -2,7 +2,7 @@
 
 import os
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from time import monotonic
@@ -10,6 +10,7 @@ from time import monotonic
 from cluster.cores import usable_cores
 from cluster.engine.ray_engine import MESSAGE_SECONDS, RayEngine
 from cluster.simulation.engine import SimulatedEngine
+from cluster.studies.baseline import borrowed
 from cluster.studies.directory import StudyDirectory
 from cluster.studies.machine import this_machine
 from cluster.studies.records import Cell, Machine, Trial
@@ -45,13 +46,19 @@ def run_study(
     address: str | None = None,
     oversubscribe: bool = False,
     observer: StudyObserver | None = None,
+    baselines: Sequence[StudyDirectory] = (),
 ) -> signal.Signals | None:
-    """Run the trials that `run_dir` lacks. Returns the signal that interrupted the study, if one did."""
+    """Run the trials that `run_dir` lacks, and that the `baselines` do not have for one worker.
+
+    Returns the signal that interrupted the study, if one did.
+    """
     directory = StudyDirectory(run_dir)
     directory.require_unused_or_study()
     with hold(directory.path) as lock:
         study_run = _StudyRun(study, directory, lock, observer or StudyObserver())
         try:
+            for baseline in baselines:
+                study_run.borrow_from(baseline)
             return study_run.run(address, oversubscribe)
         finally:
             study_run.write_csv()
@@ -74,6 +81,15 @@ class _StudyRun(Observer):
 
     def progress(self, progress: Progress, seconds_left: float | None) -> None:
         self._observer.searching()
+
+    def borrow_from(self, source: StudyDirectory) -> None:
+        trials = list(borrowed(source, self._pending, self._stored.cluster))
+        for trial in trials:
+            self._keep(trial)
+        taken = {(trial.key, trial.seed) for trial in trials}
+        self._pending = [(cell, seed) for cell, seed in self._pending if (cell.key, seed) not in taken]
+        why = "" if trials else " It has none that are missing here, with these settings and this processor."
+        self.notice(f"One-worker trials taken from {source.path}: {len(trials):,}.{why}")
 
     def run(self, address: str | None, oversubscribe: bool) -> signal.Signals | None:
         if not self._pending:

@@ -28,7 +28,7 @@ from colony.framework.parameters import by_current_names
 from colony.job.plan import Limits, Setup
 from colony.job.settings import Job, Settings, problem_beside
 from colony.job.toml import read_toml
-from colony.models import Model
+from colony.models import Model, Seconds
 from problems.errors import InputError, quote
 from problems.family import file_options, read_options
 from problems.problem import Problem
@@ -49,6 +49,10 @@ class Choice(Model):
     cluster: dict[str, Any] = Field(default_factory=dict)
     problems: list[str] = Field(default_factory=list)
     variants: list[str] = Field(default_factory=list)
+
+
+class _CoreTime(Model):
+    core_time: Seconds
 
 
 @dataclass(frozen=True)
@@ -167,7 +171,7 @@ def _cells(
         layer.model_dump(include=set(Layer.model_fields), exclude_none=True)
         for layer in (file, entry, variant.entry, choice)
     ]
-    settings_keys = variant.point.keys() & {"ants", "time", "mode", "local_search"}
+    settings_keys = variant.point.keys() & {"ants", "time", "core_time", "mode", "local_search"}
     point: dict[str, Any] = {key: variant.point[key] for key in settings_keys}
     point["parameters"] = {key: value for key, value in variant.point.items() if key not in settings_keys}
     values: dict[str, Any] = reduce(overlay, [*layers[:-1], point, layers[-1]], dict(_DEFAULTS))
@@ -177,6 +181,12 @@ def _cells(
             raise InputError('target = "reference", but the problem has no reference')
         values["target"] = entry.reference
     values["parameters"] = {key: per_size(value, problem.size) for key, value in values["parameters"].items()}
+    shared_out = "core_time" in values
+    if shared_out:
+        if "time" in values:
+            raise InputError("give time or core_time, not both")
+        core_time = per_size(values.pop("core_time"), problem.size)
+        values["time"] = _CoreTime.checked({"core_time": core_time}).core_time
     settings = Settings.checked(
         values | {key: per_size(values.get(key), problem.size) for key in ("ants", "time")}
     )
@@ -187,6 +197,7 @@ def _cells(
     given += by_current_names(settings.given_parameters(), setup.parameters)
     given += ["engine"] * bool(choice.one_worker or file.one_worker)
     for count in workers:
+        seconds = settings.time and settings.time / (count if shared_out else 1)
         yield Cell(
             problem=str(entry.label),
             variant=variant.label,
@@ -202,7 +213,7 @@ def _cells(
             algorithm=setup.algorithm,
             parameters=setup.parameters,
             mode=setup.mode,
-            limits=Limits(seconds=settings.time, ants=settings.ants, target=settings.target),
+            limits=Limits(seconds=seconds, ants=settings.ants, target=settings.target),
             seeds=seeds,
             isolated=setup.isolated,
             workers_per_relay=settings.workers_per_relay,

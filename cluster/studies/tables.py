@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cluster.simulation.marks import SIMULATED, simulation_facts
 from cluster.studies.analysis import Summary
+from cluster.studies.equal_quality import EqualQuality
 from cluster.studies.outcomes import Outcome
 from cluster.studies.scaling import Scaling
 from cluster.studies.statistics import Interval
@@ -40,6 +41,12 @@ def facts(summary: Summary) -> list[tuple[str, str]]:
 
 def tables(summary: Summary) -> list[Table]:
     found = [
+        Table.of(
+            "Efficiency at equal quality",
+            "The time that one worker's mean cost needs to beat that of N workers, over their core-seconds. "
+            "Intervals are 95 %. Where one worker has stopped gaining, compare the costs instead.",
+            [_equal_quality(row) for row in summary.equal_quality],
+        ),
         Table.of(
             "Speed-up and efficiency",
             "Speed-up is the one-worker median time over a run's time, and efficiency is that per worker. "
@@ -83,6 +90,26 @@ def _names(row: Outcome | Scaling) -> dict[str, str]:
     if isinstance(row, Outcome) and row.trials < row.planned:
         runs += f" of {row.planned}"
     return {"Problem": row.problem, "Variant": row.variant, "Workers": f"{row.workers}{mark}", "Runs": runs}
+
+
+def _equal_quality(row: EqualQuality) -> dict[str, str]:
+    (low, high), beaten = row.interval, row.seconds_to_beat is not None
+    return {
+        "Problem": row.problem,
+        "Variant": row.variant,
+        "Workers": f"{row.workers}{'!' * row.starved}",
+        "Runs": f"{row.trials} and {row.baseline_trials}",
+        "Seconds": number(row.seconds),
+        "Mean cost": number(row.mean_cost),
+        "Against": row.baseline * (row.baseline != row.variant),
+        "One worker": f"{number(row.baseline_cost, missing='none')} at {number(row.baseline_seconds)} s",
+        "Beaten at": f"{number(row.seconds_to_beat)} s" * beaten,
+        "Efficiency": number(row.efficiency, 2) + " or more" * (not beaten),
+        "Interval": f"{number(low, 2)} or more"
+        if low is not None and high is None
+        else _between((low, high), 2),
+        "Note": "one worker has stopped gaining" * row.stopped_gaining,
+    }
 
 
 def _scaling(row: Scaling) -> dict[str, str]:

@@ -39,6 +39,9 @@ def command(
         str | None, option("DURATION", "This time cap on each trial, not the file's.", _CHOOSE)
     ] = None,
     one_worker: Annotated[str | None, option("ray|in-process", "Where a lone worker runs.", _CHOOSE)] = None,
+    baseline: Annotated[
+        list[str] | None, option("DIR", "Reuse this study's one-worker trials. Repeatable.", _CHOOSE)
+    ] = None,
     address: Address = None,
     oversubscribe: Oversubscribe = False,
     isolated: Isolated = False,
@@ -50,6 +53,7 @@ def command(
 
     Repeat the command to go on after an interruption, or with more seeds to extend the study.
     """
+    from cluster.studies.baseline import borrowed
     from cluster.studies.directory import StudyDirectory
     from cluster.studies.runner import run_study
     from cluster.studies.schedule import chosen_cells, pending
@@ -65,7 +69,7 @@ def command(
         | {"isolated": isolated or None, "simulate": simulate, "cluster": assignments("--cluster", cluster)}
     )
     if os.path.isdir(study):
-        if choice != Choice() or run_dir or dry_run or address or oversubscribe:
+        if choice != Choice() or run_dir or dry_run or address or oversubscribe or baseline:
             raise InputError(
                 f"{study} is a directory, so only --json applies; to run trials, name the study file"
             )
@@ -74,6 +78,9 @@ def command(
     if run_dir is None and not dry_run:
         raise InputError("a study needs --run-dir DIR to keep its trials in")
     directory = None if run_dir is None else StudyDirectory(run_dir)
+    baselines = [StudyDirectory(path) for path in baseline or ()]
+    for each in baselines:
+        each.study()  # What is no study is refused before anything is written.
     with redirect_stdout(sys.stderr):
         if directory and directory.used and (stored_cells := directory.cells_with_trials()):
             checked = read_study(study, choice, address, stored_cells, directory.study().cluster)
@@ -84,10 +91,12 @@ def command(
         if directory is not None:
             cells = chosen_cells(checked.stored, directory.extended_by(checked.stored, checked.problems))
             done = directory.trials()
+        cluster_used = checked.stored.cluster
+        done += [trial for each in baselines for trial in borrowed(each, pending(cells, done), cluster_used)]
         show_dry_run(cells, pending(cells, done), as_json)
         return
     with redirect_stdout(sys.stderr), StudyDisplay() as display:
-        stopped_by = run_study(checked, run_dir, address, oversubscribe, display)
+        stopped_by = run_study(checked, run_dir, address, oversubscribe, display, baselines)
         if stopped_by:
             display.notice("Interrupted. The finished trials are kept; repeat the command to go on.")
     show_summary(StudyDirectory(run_dir), as_json)
