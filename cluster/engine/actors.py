@@ -21,6 +21,7 @@ import ray
 from cluster.engine.environment import OWN_SESSIONS
 from cluster.engine.failure import Failure
 from cluster.engine.metrics import Metrics
+from cluster.engine.node_memory import Invitation, NodeMemory
 from cluster.engine.shared_plan import SharedPlan
 from cluster.garbage import collect_seldom
 from colony.exchange.coordinator import Coordinator
@@ -49,6 +50,10 @@ class Ready:
 
     seconds: float
     node: str
+    memory: str | None = None
+    """For a worker that is yet to `take_seat`: where it holds memory for its node."""
+    unshared: str | None = None
+    """Why a worker shares no memory, if it would."""
 
 
 class _Actor:
@@ -67,8 +72,9 @@ class _Actor:
     def failure(self) -> Failure | None:
         return self._failure
 
-    def _ready(self, started: float) -> Ready | Failure:
-        return self._failure or Ready(monotonic() - started, ray.get_runtime_context().get_node_id())
+    def _ready(self, started: float, **sharing: str) -> Ready | Failure:
+        node = ray.get_runtime_context().get_node_id()
+        return self._failure or Ready(monotonic() - started, node, **sharing)
 
     @contextmanager
     def _noting_failure(self) -> Iterator[None]:
@@ -88,13 +94,30 @@ class WorkerActor(_Actor):
                 os.setsid()
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
         self._worker: Worker | None = None
+        self._memory: NodeMemory | None = None
+        self._started = 0.0
 
     def prepare(self, queen_id: int, shared_plan: SharedPlan) -> Ready | Failure:
-        started = monotonic()
-        self._queen_id, self._worker, self._failure = queen_id, None, None
+        self._queen_id, self._started = queen_id, monotonic()
+        self._worker = self._memory = self._failure = None
         with self._noting_failure():
             self._worker = Worker(*shared_plan.load())
-        return self._ready(started)
+            if size := self._worker.node_bytes:
+                try:
+                    self._memory = NodeMemory(f"{shared_plan.name}-{queen_id}", size)
+                except OSError as error:
+                    return self._ready(self._started, unshared=str(error))
+                return self._ready(self._started, memory=self._memory.path)
+        return self._ready(self._started)
+
+    def take_seat(self, invitation: Invitation) -> Ready | Failure:
+        assert self._worker is not None and self._memory is not None
+        try:
+            self._worker.take_seat(self._memory.seat(invitation))
+        except OSError as error:
+            self._memory = None
+            return self._ready(self._started, unshared=str(error))
+        return self._ready(self._started)
 
     @ray.method(num_returns=0)
     def work(self, queen_id: int, task: bytes) -> None:

@@ -6,13 +6,19 @@ from time import monotonic
 from typing import Any
 
 from cluster.engine.actor_pool import ActorPool
+from cluster.engine.actors import Ready
 from cluster.engine.calls import MOST_FAILURES, STABLE_SECONDS, finished
 from cluster.engine.failure import Failure
+from cluster.engine.node_memory import Seating
 from cluster.engine.relay_monitor import RelayMonitor
 from cluster.engine.shared_plan import SharedPlan
 from colony.exchange.messages import Lateness
 
 _MOST_DOUBLINGS = 6
+_UNSHARED = (
+    "Worker {} cannot share memory with the others of its node, so it keeps a population of its own, "
+    "and more workers will gain less: {}."
+)
 
 
 @dataclass
@@ -21,7 +27,7 @@ class _Slot:
 
     failures: int = 0
     call: Any = None
-    """The call that is awaited: `prepare`, or `failure` once the worker is late."""
+    """The call that is awaited: `prepare`, `take_seat`, or `failure` once the worker is late."""
     ready_at: float | None = None
     node: str = ""
     joined: bool = False
@@ -44,6 +50,7 @@ class WorkerMonitor:
         """For each worker to be replaced, its failures in a row, which the next one starts with."""
         self._quickest_start: float | None = None
         self._queen_id = 0
+        self._seating, self._told_unshared = Seating(), False
 
     def __len__(self) -> int:
         return len(self._slots)
@@ -61,7 +68,7 @@ class WorkerMonitor:
 
     def begin(self, queen_id: int) -> None:
         """Give every worker a fresh search, since a new queen knows nothing of what they hold."""
-        self._queen_id = queen_id
+        self._queen_id, self._seating = queen_id, Seating()
         self._relays.begin(queen_id)
         for number, slot in self._slots.items():
             self._prepare(number, slot.failures)
@@ -88,8 +95,7 @@ class WorkerMonitor:
             if isinstance(reply, Failure):
                 self._lose(number, "worker_failed" if reply.raised else "worker_died", reply)
             elif slot.ready_at is None:
-                slot.ready_at, slot.node = monotonic(), reply.node
-                self._quickest_start = min(reply.seconds, self._quickest_start or reply.seconds)
+                self._take_ready(number, reply)
         self._relays.collect_results()
 
     def join_ready(self, together: bool) -> None:
@@ -124,6 +130,20 @@ class WorkerMonitor:
         call = self._pool.workers[number].prepare.remote(self._queen_id, self._plan)
         self._slots[number] = _Slot(failures, call)
 
+    def _take_ready(self, number: int, reply: Ready) -> None:
+        slot = self._slots[number]
+        self._quickest_start = min(reply.seconds, self._quickest_start or reply.seconds)
+        if reply.memory:
+            invitation = self._seating.invite(number, reply.node, reply.memory)
+            slot.call = self._pool.workers[number].take_seat.remote(invitation)
+            return
+        slot.ready_at, slot.node = monotonic(), reply.node
+        if reply.unshared:
+            self._seating.remove(number)
+            if not self._told_unshared:
+                self._told_unshared = True
+                self._note("no_shared_memory", _UNSHARED.format(number, reply.unshared))
+
     def _lose(self, number: int, kind: str, failure: Failure) -> None:
         slot = self._remove(number)
         stable = slot.ants and (not failure.raised or monotonic() - (slot.ready_at or 0) > STABLE_SECONDS)
@@ -135,6 +155,7 @@ class WorkerMonitor:
 
     def _remove(self, number: int) -> _Slot:
         slot = self._slots.pop(number)
+        self._seating.remove(number)
         if slot.joined and not self._relays.remove(number):
             self._pool.queen.leave.remote(number)
         self._pool.kill_worker(number)

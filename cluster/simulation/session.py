@@ -10,6 +10,8 @@ from dataclasses import dataclass, field, replace
 from time import monotonic
 from typing import Any
 
+import numpy as np
+
 from cluster.simulation.clock import VirtualClock
 from cluster.simulation.model import ClusterModel
 from colony.errors import RunError
@@ -20,7 +22,8 @@ from colony.exchange.pacing import USUAL_BATCH, Pacing, relay_group
 from colony.exchange.queen import Queen, QueenStatus
 from colony.exchange.relay import Relay
 from colony.exchange.worker import Worker
-from colony.framework.search import Search
+from colony.framework.node import SEATS, Seat
+from colony.framework.search import Search, Sliced
 from colony.job.plan import Plan
 from colony.result import Progress
 
@@ -41,6 +44,8 @@ class _Process:
     """For each member, the time up to which its workers' findings have arrived."""
     knows_until: float = 0.0
     """The time up to which all workers' findings have reached this one."""
+    slices: Sliced[bytes] | None = None
+    """The rest of a batch that a worker has begun."""
 
 
 @dataclass(order=True)
@@ -80,6 +85,7 @@ class SimulatedSession:
         self._root = _Process(self._queen, clock, node=0)
         self._queen.expect(workers)
         self._relays: list[_Process] = []
+        crew: list[Worker] = []
         group = 0 if search.alone else relay_group(workers, plan.workers_per_relay, search.synchronous)
         for number in range(workers):
             node = number // model.workers_per_node
@@ -89,11 +95,13 @@ class SimulatedSession:
                 self._relays.append(_Process(relay, clock, node))
                 _attach(self._root, name, self._relays[-1], min(group, workers - number))
             clock = VirtualClock(model.slowdown)
-            worker = (new_worker or real_worker)(clock)
-            _attach(self._relays[-1] if group else self._root, number, _Process(worker, clock, node))
+            crew.append((new_worker or real_worker)(clock))
+            _attach(self._relays[-1] if group else self._root, number, _Process(crew[-1], clock, node))
         self._queue: list[_Message] = []
         self._numbers = itertools.count()
-        self._threads = ThreadPoolExecutor(cores) if cores > 1 else None
+        self._in_slices = new_worker is None and _seat(crew, model.workers_per_node)
+        """Workers that share memory take turns, a slice at a time, in the order of their clocks."""
+        self._threads = ThreadPoolExecutor(cores) if cores > 1 and not self._in_slices else None
         self._running: dict[Future[bytes], _Process] = {}
         self._news_ages = _Ages()
         self._serve(self._root, 0.0, None)
@@ -135,12 +143,32 @@ class SimulatedSession:
         if process.members:
             self._serve(process, message.arrives, message)
             return
+        if process.slices:
+            self._work_a_slice(process, message)
+            return
         self._news_ages.add(message.arrives, process.knows_until)
         process.knows_until, process.clock.last = message.news_until, message.arrives
-        if self._threads:
+        if self._in_slices:
+            process.slices = _work_in_slices(process.role, message.data)
+            self._work_a_slice(process, message)
+        elif self._threads:
             self._running[self._threads.submit(_work, process, message)] = process
         else:
             self._send_report(process, _work(process, message))
+
+    def _work_a_slice(self, worker: _Process, message: _Message) -> None:
+        """A slice uses the node's memory at its start. The message comes again at its end."""
+        assert worker.slices is not None
+        worker.clock.start(message.arrives)
+        try:
+            next(worker.slices)
+        except StopIteration as end:
+            worker.clock.stop()
+            worker.slices = None
+            self._send_report(worker, end.value)
+        else:
+            message.arrives = worker.clock.stop()
+            heapq.heappush(self._queue, message)
 
     def _send_report(self, worker: _Process, data: bytes) -> None:
         assert worker.parent is not None
@@ -219,6 +247,21 @@ class _Ages:
 def _attach(parent: _Process, number: int, member: _Process, group: int = 0) -> None:
     member.parent, parent.members[number], parent.heard[number] = parent, member, 0.0
     parent.role.join(number, group)
+
+
+def _seat(workers: list[Worker], per_node: int) -> bool:
+    """Give each node its memory. False if the search has no use for any."""
+    if size := workers[0].node_bytes:
+        for rank, worker in enumerate(workers):
+            if (number := rank % per_node % SEATS) == 0:
+                memory = np.zeros(size, np.uint8)
+                count = min(SEATS, per_node - rank % per_node, len(workers) - rank)
+            worker.take_seat(Seat(memory, number, count, rank))
+    return size > 0
+
+
+def _work_in_slices(worker: Worker, data: bytes) -> Sliced[bytes]:
+    return pickle.dumps((yield from worker.work_in_slices(pickle.loads(data))), protocol=5)
 
 
 def _work(process: _Process, message: _Message) -> bytes:

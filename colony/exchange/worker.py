@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from time import monotonic, process_time
 
 from colony.exchange.messages import Report, Task
-from colony.framework.search import Search
+from colony.framework.node import Seat
+from colony.framework.search import Search, Sliced, finish
 from colony.framework.tally import Clock, Tally
 from colony.job.plan import Plan
 from problems.problem import Arrays
@@ -36,7 +37,20 @@ class Worker:
         self._due = 0.0
         self._idle_since: float | None = None
 
+    @property
+    def node_bytes(self) -> int:
+        """The memory that it would share with the other workers of its node, or 0."""
+        search = self._search
+        return 0 if self._isolated or search.alone or search.synchronous else search.node_bytes
+
+    def take_seat(self, seat: Seat) -> None:
+        """Before the first task."""
+        self._search.seat = seat
+
     def work(self, task: Task) -> Report:
+        return finish(self.work_in_slices(task))
+
+    def work_in_slices(self, task: Task) -> Sliced[Report]:
         started, cpu_started = self._clock(), self._cpu_clock()
         if task.kind != "continue":
             self._tally = Tally(task.to_beat, self._goal, self._clock)
@@ -54,6 +68,7 @@ class Worker:
             if self._clock() >= pause or tally.to_beat <= self._goal < to_beat:
                 done = False
                 break
+            yield
         report = Report(
             task=task.number,
             worker=task.worker,

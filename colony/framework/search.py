@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeAlias, TypeVar
 import numpy as np
 
 from colony.framework.adapter import Adapter, adapter_for
+from colony.framework.node import Seat
 from colony.framework.parameters import Derived, by_current_names
 from colony.framework.tally import Tally
 from colony.models import Model
@@ -67,6 +68,10 @@ class Search(ABC):
     """How many workers share with each other. It may change during a run, and `state` keeps its shapes."""
     worker = 0
     """The number of the worker that has this copy."""
+    node_bytes = 0
+    """The memory that asynchronous workers should share with the others of their node."""
+    seat: Seat | None = None
+    """This worker's access to that memory, if the engine has any to give."""
     version: int = 0
     """For an algorithm that shares only what changed: its own count of changes on the queen."""
 

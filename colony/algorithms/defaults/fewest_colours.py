@@ -9,6 +9,7 @@ from colony.algorithms.defaults.repair_ants import RepairAnts
 from colony.framework.search import Ants, Sliced
 from colony.framework.tally import Tally
 from problems.csp.colouring import Colouring, FewestColours
+from problems.csp.network import MAX_DOMAIN
 from problems.problem import Array, Arrays
 
 
@@ -56,10 +57,12 @@ class FewestColourAnts(RepairAnts):
             super().update(built)
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
-        breeding = self._shared is not None and self._shared.open
+        if self._population and (announced := self._population.announced()) is not None:
+            self._adopt(announced)
+        self._cost[0] = 1
         yield from super().advance(key, quota, tally)
-        if breeding and self._cost[0] == 0:
-            self._adopt(self._child[0])
+        if self._cost[0] == 0:
+            self._adopt(self._child)
 
     def colony(self) -> Arrays:
         return {name: array for name, array in super().colony().items() if name != "proper"}
@@ -107,11 +110,14 @@ class FewestColourAnts(RepairAnts):
         fewer = _count(colours if renumbered else _renumbered(colours)) < _count(self._proper)
         if fewer:
             self._begin(colours)
+            if self._population:
+                self._population.announce(self._proper, self._stage)
             super().start(None)
         return fewer
 
     def _begin(self, colours: Array) -> None:
         self._proper = _renumbered(colours)
+        self._stage = MAX_DOMAIN + 1 - _count(self._proper)
         super().__init__(_with_one_less(self._goal, self._proper), self.parameters, self.seed)
         self.state["proper"] = self._proper
 

@@ -1,6 +1,5 @@
 """The strongest set-up for constraint problems: cunning ants, repaired by several local searches."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -37,7 +36,7 @@ class RepairAnts(RestartCas):
         growth: float = Field(1.5, ge=1, le=10, description="Each generation's effort over the last one's.")
         most_effort: int = Field(3 * 10**8, ge=0, le=10**15, description="Where the effort stops growing.")
         child_effort: int = Field(
-            10**6, ge=1, le=10**15, description="One worker's effort for an ant of the shared archive."
+            10**6, ge=1, le=10**15, description="The effort for an ant of the shared archive."
         )
 
     landscape: CspLandscape
@@ -85,12 +84,11 @@ class RepairAnts(RestartCas):
         return super().build(key, first, count, tally)
 
     def improve_child(self, child: Array, key: int, tally: Tally) -> Sliced[Any]:
-        # Many workers need many quick generations, and their choice among more ants makes up for the haste.
-        self.landscape.effort = math.ceil(self.parameters.child_effort / self.workers**0.4)
+        self.landscape.effort = self.parameters.child_effort
         return super().improve_child(child, key, tally)
 
     def generation_work(self) -> float:
-        return max(0.01, self._effort[0] / self.parameters.child_effort * self.workers**0.4)
+        return max(0.01, self._effort[0] / self.parameters.child_effort)
 
     def update(self, built: Ants) -> None:
         super().update(built)

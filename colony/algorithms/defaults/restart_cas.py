@@ -6,10 +6,13 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from colony.algorithms.defaults.shared_archive import SharedArchive
+from colony.algorithms.defaults.memetic.archive import Archive
+from colony.algorithms.defaults.memetic.migration import Forwarder, Mirror, News
+from colony.algorithms.defaults.memetic.population import Population, node_bytes, own_seat
 from colony.algorithms.papers.cas import FOUNDING, Cas, CasParameters
 from colony.framework.elite import Elite
-from colony.framework.islands import Islands
+from colony.framework.islands import QUEEN, Islands
+from colony.framework.node import Seat
 from colony.framework.parameters import combined
 from colony.framework.search import Ants, Sliced
 from colony.framework.tally import Tally
@@ -22,23 +25,21 @@ class RestartParameters(CasParameters):
     elite: int = Field(20, ge=1, le=1000, description="How many colonies' best solutions the queen keeps.")
     elite_every: int = Field(2, ge=0, description="The elite founds one colony in this many; 0 for none.")
     epoch: int = Field(
-        0, ge=0, le=10**12, description="Each worker's ants in the shared archive's first epoch; 0 for none."
+        0, ge=0, le=10**12, description="All workers' ants in the shared archive's first epoch; 0 for none."
     )
     lead: int = Field(
-        0, ge=0, le=10**12, description="Work of all workers' own colonies before that epoch, in its ants."
+        0, ge=0, le=10**12, description="Work of all workers' own colonies at the start, in such ants."
     )
     ants_per_place: int = Field(
-        60, ge=1, description="An epoch's archive has a place for this many of its ants."
+        60, ge=1, description="A node's population has a place for this many of its ants."
     )
-    own_ants_per_place: int = Field(
-        24, ge=1, description="It has at most a place for this many of each worker's."
-    )
+    own_ants_per_place: int = Field(24, ge=1, description="It has at most a place for this many of them.")
     archive: int = Field(1024, ge=4, le=4096, description="The most places in the shared archive.")
     spacing: float = Field(
         0.5, ge=0, le=1, description="Least distance between its members as an epoch begins, over n."
     )
     colony_share: float = Field(
-        0.0, ge=0, le=1000, description="Work of the workers' own colonies before an epoch, over the epoch's."
+        0.0, ge=0, le=1000, description="Work of a lone worker's own colonies, over that of the epochs."
     )
 
 
@@ -51,16 +52,23 @@ class RestartCas(Islands, Cas):
 
     Parameters: ClassVar[Any] = RestartParameters
 
+    _population: Population | None = None
+    """That of its node, for a worker that is not alone."""
+    _stage = 0
+
     def __init__(self, problem: Problem, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
         self.elite = Elite("elite", parameters.elite, self.landscape.size, self.worst_cost, _is_like)
         self.idle, self.restarts = self.new_counter("idle"), self.new_counter("restarts")
-        self._shared, self._founders = None, self.adapter.new_founders(self.landscape, parameters)
+        self._founders = self.adapter.new_founders(self.landscape, parameters)
+        self._shared: Archive | None = None
+        self._mirror: Mirror | Forwarder | None = None
         if parameters.epoch and self.landscape.crossover is not None and self.landscape.improves:
-            self._shared = SharedArchive(self.landscape, parameters)
+            self._shared = Archive(self.landscape, parameters)
+            self.node_bytes = node_bytes(parameters, self.landscape.size)
         self._common = self.elite.state | (self._shared.state if self._shared else {})
         self.state |= self._common
-        self._child = np.zeros((1, self.landscape.size), np.int32)
+        self._child = np.zeros(self.landscape.size, np.int32)
         self._cost = np.zeros(1, self.landscape.cost_dtype)
 
     @classmethod
@@ -74,6 +82,8 @@ class RestartCas(Islands, Cas):
         self.idle[:] = self.restarts[:] = 0
         if self._shared:
             self._shared.start()
+        if self._population:
+            self._population.start(self.landscape, self._stage, self.workers)
 
     def restore(self, snapshot: Arrays) -> None:
         super().restore(snapshot)
@@ -83,7 +93,7 @@ class RestartCas(Islands, Cas):
     def colony(self) -> Arrays:
         return (
             {}
-            if self._shared and self._shared.open
+            if self._breeds()
             else {name: array for name, array in self.state.items() if name not in self._common}
         )
 
@@ -92,21 +102,17 @@ class RestartCas(Islands, Cas):
         self.idle[0] = 0
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
-        shared = self._shared
-        if shared and shared.open:
-            bred = shared.breed(key, self.workers, self.rng, self._child[0])
-            tally.ants += 1
-            if self._founders and (not bred or key % 1000 < 1000 * self.parameters.founder_share):
-                yield from self.found(self._child[0], key, 1, tally)
-            self._cost[0] = yield from self.improve_child(self._child[0], key, tally)
-            shared.admit(self._child, self._cost)
-            shared.count_work(1, self.workers)
-            tally.lap("update")
+        if self._population:
+            for _ in self._population.admit_migrants():
+                tally.lap("update")
+                yield
+        if self._breeds():
+            yield from self._breed(key, tally)
             return
         work = self.generation_work()
         yield from super().advance(key, quota, tally)
-        if shared:
-            shared.count_work(work, self.workers)
+        if source := self._population or self._shared:
+            source.count_colony_work(work)
 
     def found(self, row: Array, key: int, ant: int, tally: Tally) -> Iterator[None]:
         if self._founders:
@@ -122,13 +128,24 @@ class RestartCas(Islands, Cas):
         """That of the colony's next generation, in ants of the shared archive."""
         return self.generation_size
 
+    def absorb(self, shared: Arrays) -> None:
+        if self._shared and not (self._population or self.synchronous or self.relaying):
+            self._population = self._new_population(self.seat)
+            self._population.start(self.landscape, self._stage, self.workers)
+        super().absorb(shared)
+
     def news_for(self, receiver: int, first: bool) -> Arrays:
-        return self._shared.news_for(receiver, first) if self._shared else {}
+        if not self._shared:
+            return {}
+        side = self._side()
+        return (side.take_changes() if receiver == QUEEN else side.news_for(receiver, first)).as_arrays()
 
     def take_news(self, news: Arrays, source: int) -> None:
         super().take_news(news, source)
-        if self._shared:
-            self._shared.take_news(news, source)
+        if self._shared and source == QUEEN:
+            self._side().take_news(News.of(news), self.workers, "joins" in news)
+        elif self._shared:
+            self._side().take_report(News.of(news), source)
 
     def warm_up(self) -> None:
         super().warm_up()
@@ -136,6 +153,8 @@ class RestartCas(Islands, Cas):
             self._founders.warm_up()
         if self._shared:
             self._shared.warm_up()
+            if not (self.alone or self.synchronous):
+                self._new_population(None).warm_up()
 
     def update(self, built: Ants) -> None:
         self.idle[0] = 0 if built["costs"].min() < self.costs.min() else self.idle[0] + 1
@@ -144,6 +163,36 @@ class RestartCas(Islands, Cas):
             best = self.costs.argmin()
             self.admit(self.archive[best], self.costs[best])
             self._restart()
+
+    def _breeds(self) -> bool:
+        source = self._population or self._shared
+        return source is not None and not source.colonies_turn
+
+    def _breed(self, key: int, tally: Tally) -> Iterator[None]:
+        source, child = self._population or self._shared, self._child
+        assert source is not None
+        founder = not source.breed(key, self.rng, child)
+        tally.ants += 1
+        if self._founders and (founder or key % 1000 < 1000 * self.parameters.founder_share):
+            founder = True
+            yield from self.found(child, key, 1, tally)
+        self._cost[0] = yield from self.improve_child(child, key, tally)
+        for _ in source.admit(child, self._cost[0], founder):
+            tally.lap("update")
+            yield
+        tally.lap("update")
+
+    def _new_population(self, seat: Seat | None) -> Population:
+        seat = seat or own_seat(self.parameters, self.landscape.size, self.worker)
+        return Population(self.landscape, self.parameters, seat, self.worker)
+
+    def _side(self) -> Any:
+        """This copy's side of the exchange of members, as a worker, a relay or the queen."""
+        assert self._shared is not None
+        if not (self._population or self._mirror):
+            outgoing = Archive(self.landscape, self.parameters) if self.relaying else None
+            self._mirror = Forwarder(self._shared, outgoing) if outgoing else Mirror(self._shared)
+        return self._population or self._mirror
 
     def _restart(self) -> None:
         self.restarts[0] += 1

@@ -3,6 +3,8 @@
 import os
 import signal
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -13,7 +15,7 @@ from colony.exchange.ledger import Checkpoint
 from colony.running.driver import Run
 from colony.store.recorder import Recorder
 from tests.cluster.engine.helpers import BrokenPlan, Script, actors, alive
-from tests.colony.store.runs import SETTINGS, outcome, qap, solve
+from tests.colony.store.runs import SETTINGS, Notices, outcome, qap, solve
 from tests.command import wait_for
 from tests.contract import make_plan
 
@@ -96,6 +98,59 @@ def test_a_run_outlives_a_killed_worker_a_hung_worker_and_a_killed_queen(engine,
         last = colony.resume(tmp_path, ants=200)
         assert outcome(last) == outcome(solve(ants=last.ants, mode="sync"))
         assert last.entropy == solve(ants=last.ants, mode="sync").entropy
+
+
+def node_memories(workers):
+    """The inode of each worker's shared memory."""
+    found = [path for each in workers for path in Path(f"/proc/{each.pid}/fd").iterdir() if is_memory(path)]
+    assert {path.parts[2] for path in found} == {str(each.pid) for each in workers}
+    return {path.stat().st_ino for path in found}
+
+
+def is_memory(path):
+    with suppress(OSError):
+        return os.readlink(path).startswith("/memfd:colony-")
+
+
+def test_the_workers_of_a_node_share_one_population_whichever_of_them_are_lost(engine):
+    def healed(kind, count):
+        return lambda progress: progress.fault_counts.get(kind) == count and all_at_work(progress)
+
+    def all_at_work(progress):
+        return [load.ants > 0 for load in progress.worker_loads] == [True] * 3
+
+    def faults():
+        yield all_at_work
+        first_workers = alive(actors("Worker"))
+        (memory,) = node_memories(first_workers)
+        first_workers[0].suspend()
+        yield healed("worker_hung", 1)
+        for count, worker in enumerate(first_workers[1:], 1):
+            worker.kill()
+            yield healed("worker_died", count)
+        wait_for(lambda: not alive(first_workers))
+        assert node_memories(alive(actors("Worker"))) == {memory}
+        signal.raise_signal(signal.SIGINT)
+
+    script = Script(faults())
+    result = colony.solve(qap(), time=200, engine=engine.using(3), observer=script)
+    assert script.finished and result.fault_counts == {"worker_hung": 1, "worker_died": 2}
+    assert result.cost == qap().cost(result.solution)
+
+
+def test_workers_that_can_have_no_shared_memory_search_and_say_so(engine):
+    colony.solve(qap(), ants=10, engine=engine.using(3))
+    workers, notices = alive(actors("Worker")), Notices()
+    limits = workers[0].rlimit(psutil.RLIMIT_FSIZE)
+    try:
+        for worker in workers:
+            worker.rlimit(psutil.RLIMIT_FSIZE, (100_000, limits[1]))
+        result = colony.solve(qap(), ants=3000, engine=engine.using(3), observer=notices)
+    finally:
+        for worker in workers:
+            worker.rlimit(psutil.RLIMIT_FSIZE, limits)
+    assert (result.ants, result.fault_counts) == (3000, {"no_shared_memory": 1})
+    assert any("cannot share memory" in notice and "File too large" in notice for notice in notices.heard)
 
 
 def test_a_hung_queen_is_replaced(engine):

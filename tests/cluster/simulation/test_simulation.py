@@ -1,7 +1,6 @@
 """The simulated cluster. Slow workers and dear messages make virtual time far longer than a test."""
 
 import csv
-import threading
 import time
 
 import pytest
@@ -14,21 +13,6 @@ from cluster.simulation import clock
 from tests.colony.store.runs import OPTIONS, outcome, qap_file, solve
 from tests.command import colony as command
 from tests.command import colony_json, refusal
-
-
-@pytest.fixture
-def steady_processor(monkeypatch):
-    """Each reading of a thread's processor time adds 20 microseconds.
-
-    `slowdown` multiplies every pause of a real processor, so its figures vary too much to assert.
-    """
-    thread = threading.local()
-
-    def thread_time():
-        thread.seconds = getattr(thread, "seconds", 0.0) + 2e-5
-        return thread.seconds
-
-    monkeypatch.setattr(clock, "thread_time", thread_time)
 
 
 def test_a_clock_runs_with_processor_time_alone():

@@ -5,7 +5,7 @@ import pytest
 from colony.exchange.pacing import relay_group
 from problems import Costas
 from tests.colony.store.runs import SETTINGS, qap
-from tests.contract import make_plan
+from tests.contract import make_plan, sent
 from tests.rounds import Rounds
 from tests.small_csps import random_colouring
 from tests.tours import random_tsp
@@ -52,6 +52,34 @@ def test_news_passes_from_one_relays_workers_to_the_others():
     rounds.round()
     assert all(search.elite.costs.min() <= best for search in rounds.searches)
     assert first_workers & set(rounds.searches[3].elite.costs)
+
+
+def relay_with_a_report(plan, readings):
+    """A relay that has the queen's task, and the report of the first of its two workers."""
+    rounds = Rounds(plan, 2, readings, group=2)
+    (relay,), (task,) = rounds.relays.values(), rounds.queen.deal()
+    relay.accept(task)
+    return rounds, relay, rounds.workers[0].work(sent(relay.deal()[0]))
+
+
+def test_a_report_that_comes_while_a_relay_awaits_the_queen_is_passed_on_later():
+    plan = make_plan(qap(), parameters={"steps": 3, "patience": 1, "epoch": 0})
+    rounds, relay, report = relay_with_a_report(plan, 400)
+    rounds.now = 0.5
+    rounds.queen.receive(relay.report())
+    relay.receive(sent(report))
+    relay.accept(*rounds.queen.deal())
+    rounds.now = 1.0
+    rounds.queen.receive(sent(relay.report()))
+    assert rounds.queens_search.elite.costs.min() == report.arrays["newcomers_costs"].min()
+
+
+def test_a_relay_passes_on_a_solution_at_once():
+    rounds, relay, report = relay_with_a_report(make_plan(Costas(10)), 10**6)
+    assert relay.report() is None
+    relay.receive(report)
+    rounds.queen.receive(relay.report())
+    assert (rounds.now, rounds.queen.stop_rule) == (0, "solved")
 
 
 def test_a_relay_reports_its_silent_worker():

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.generated import mesh_on_grid
 from colony.framework.tally import Tally
-from problems import Costas, load
+from problems import Costas, Qap, load
 from tests.contract import make_plan, sent
 from tests.naive import random_qap
 from tests.rounds import Rounds
@@ -118,3 +119,19 @@ def test_a_workers_hall_reaches_the_queen():
     rounds.round()
     hall = rounds.searches[0].details()["hall"]
     assert len(hall) > 1 and rounds.queens_search.details()["hall"] == hall
+
+
+def test_two_workers_annealed_regions_add_up():
+    flows, points, _ = mesh_on_grid(20, 0.3, seed=1)
+    qap = Qap(flows, None, points=points, metric="manhattan")
+    queen, *workers = (make_plan(qap, algorithm="annealing-ants").new_search() for _ in range(3))
+    queen.start(None)
+    advance(queen, 3)
+    for number, worker in enumerate(workers):
+        worker.absorb(sent(queen.share(number, None)))
+        for key in range(6):
+            list(worker.advance(100 * (number + 1) + key, 1, Tally()))
+    for number, worker in enumerate(workers):
+        queen.merge(number, sent(worker.take_changes()))
+    assert queen.merged_cost() == qap.cost(queen.merged_solution())
+    assert queen.merged_cost() < min(worker.merged_cost() for worker in workers)

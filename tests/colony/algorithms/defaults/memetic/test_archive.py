@@ -1,17 +1,19 @@
-"""The shared archive and its crossovers, against plain Python."""
+"""The crossovers and the rule of admission against plain Python, and a lone worker's archive."""
 
 from collections import Counter
 
 import numpy as np
 import pytest
 
-from colony.algorithms.defaults.shared_archive import SharedArchive
+import colony
+from colony.algorithms.defaults.memetic.archive import Archive
 from problems.crossover import cross, distance
 from problems.csp import colour_classes
 from problems.kernels.jit import kernel
 from problems.kernels.rng import new_rng
 from problems.qap import crossover as assignments
-from tests.contract import check_contract, make_plan, sent
+from tests.colony.algorithms.defaults.memetic.nodes import admit, members, new_node, new_search
+from tests.contract import check_contract
 from tests.naive import random_qap
 from tests.small_csps import random_colouring
 
@@ -50,48 +52,51 @@ def test_colourings_give_their_largest_classes_in_turn(seed):
     assert child_and_distance(crossover, parents[0], (parents[0] + 1) % 6, new_rng(), child) == 0
 
 
-def new_archive(workers=1):
-    parameters = {"epoch": 600, "lead": 0, "ants_per_place": 100, "spacing": 0.5}
-    search = make_plan(random_qap(8), parameters=parameters).new_search()
-    archive = SharedArchive(search.landscape, search.parameters)
+def new_archive():
+    search = new_search()
+    archive = Archive(search.landscape, search.parameters)
     archive.start()
-    archive.count_work(0, workers)
+    archive.count_colony_work(0)
     return archive
 
 
-def members(archive):
-    news = archive.news_for(0, True)
-    return sorted(zip(news["bred_costs"].tolist(), news["bred"].tolist(), strict=True))
+def plain_admission(population, row, cost, spacing):
+    near = [each for each in population if (row != each[1]).sum() <= spacing]
+    if not all(cost < each[0] for each in near):
+        return population
+    return sorted([each for each in population if each not in near] + [(cost, row.tolist())])[:6]
 
 
-def test_admission_follows_the_distance_rule():
-    rng, archive, plain = np.random.default_rng(0), new_archive(), []
-    for cost in (rng.permutation(400) - 5 * np.arange(400)) * 400 + np.arange(400):
+@pytest.mark.parametrize("workers", [0, 1, 3], ids=["the archive", "one worker", "three workers"])
+def test_admission_follows_the_distance_rule(workers):
+    rng, takers, plain = np.random.default_rng(0), new_node(workers) or [new_archive()], []
+    costs = (rng.permutation(400) - 5 * np.arange(400)) * 400 + np.arange(400)
+    for done, cost in enumerate(costs):
         row = rng.permutation(8).astype(np.int32)
-        archive.admit(row[None], np.array([cost]))
-        near = [each for each in plain if (row != each[1]).sum() <= 4]
-        if all(cost < each[0] for each in near):
-            plain = sorted([each for each in plain if each not in near] + [(cost, row.tolist())])[:6]
-        assert members(archive) == plain
+        admit(takers[done % len(takers)], row, cost)
+        plain = plain_admission(plain, row, cost, int(0.9 * (1 - done / 600) * 8))
+        assert [members(taker) for taker in takers] == [plain] * len(takers)
 
 
-def test_the_archive_grows_with_the_workers_and_with_each_epoch():
-    one, four = new_archive(), new_archive(4)
-    assert (one.epoch.places, four.epoch.places) == (6, 24)
-    one.count_work(600, 1)
-    assert (one.epoch.length, one.epoch.places) == (1200, 12)
+def test_the_archive_grows_with_each_epoch():
+    archive = new_archive()
+    assert (archive.epoch.length, archive.epoch.places) == (600, 6)
+    archive.count_colony_work(600)
+    assert (archive.epoch.length, archive.epoch.places) == (1200, 12)
 
 
-def test_news_travels_once_and_a_later_epoch_ends_an_earlier_one():
-    queen, worker = new_archive(), new_archive()
-    worker.admit(np.arange(8, dtype=np.int32)[None], np.array([5]))
-    news = sent(worker.news_for(-1, False))
-    queen.take_news(news, 0)
-    assert [len(queen.news_for(receiver, False)["bred"]) for receiver in (0, 1, 1)] == [0, 1, 0]
-    queen.count_work(600, 1)
-    queen.take_news(news, 0)
-    worker.take_news(sent(queen.news_for(0, False)), -1)
-    assert (members(queen), members(worker), worker.epoch.length) == ([], [], 1200)
+PROBLEMS = {
+    "qap": (random_qap(60), {"steps": 5, "relaxation": 0, "ants_per_place": 10}),
+    "colouring": (random_colouring(120, 0.5, 12), {"effort": 500, "child_effort": 500, "ants_per_place": 10}),
+}
+
+
+@pytest.mark.parametrize(("name", "cost", "checksum"), [("qap", 8016886, 51390), ("colouring", 46, 39661)])
+def test_a_lone_worker_builds_the_ants_of_the_last_release(name, cost, checksum):
+    """The kept one-worker baselines of the scale-out studies hold only as long as this does."""
+    problem, parameters = PROBLEMS[name]
+    result = colony.solve(problem, seed=1, ants=1500, parameters=parameters | {"lead": 20, "epoch": 100})
+    assert (result.cost, int(np.dot(result.solution, np.arange(problem.size)))) == (cost, checksum)
 
 
 @pytest.mark.parametrize("problem", [random_qap(15), random_colouring(40, 0.5, 5)], ids=["qap", "colouring"])

@@ -1,0 +1,200 @@
+"""One worker's access to the population of its node. All the node's workers see a child at once."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from colony.algorithms.defaults.memetic import table
+from colony.algorithms.defaults.memetic.migration import News, best_of
+from colony.algorithms.defaults.memetic.rules import new_members, next_length, places_for, spacing_for
+from colony.framework.node import SEATS, Seat
+from colony.framework.search import Sliced
+from problems.kernels.jit import compile_for
+from problems.kernels.rng import Rng, new_rng
+from problems.landscape import Landscape
+from problems.problem import Array
+
+_EPOCH, _DONE, _HEARD, _NODE, _WORKERS = range(5)
+"""The node's counters: its epoch, its own ants in that, the queen's admissions that it has heard of, its
+name, and its workers."""
+_STAGE = 2**48
+"""The counters of the epoch and of the admissions hold the stage times this, so that they only grow."""
+_MIGRANTS = 4
+"""The best so many of a message are judged. They are older than the node's own, and more slow it down."""
+
+
+def node_bytes(parameters: Any, size: int, seats: int = SEATS) -> int:
+    """There is one slot beyond the population's, for the solution that ended the last stage."""
+    return table.table_bytes(parameters.archive + 1, seats, size)
+
+
+def own_seat(parameters: Any, size: int, rank: int) -> Seat:
+    """For a worker that shares no memory, and so is a node by itself."""
+    return Seat(np.zeros(node_bytes(parameters, size, 1), np.uint8), 0, 1, rank)
+
+
+class Population:
+    """A search may have stages, such as one for each number of colours. Each has its own epochs."""
+
+    def __init__(self, landscape: Landscape, parameters: Any, seat: Seat, worker: int) -> None:
+        self._parameters, self._rank, most = parameters, seat.rank, parameters.archive
+        self._table, self._counters, self._exported = table.lay_out(
+            seat.memory, most + 1, seat.number, landscape.size, landscape.cost_dtype
+        )
+        self._members = new_members(
+            self._table.rows, np.zeros(most, landscape.cost_dtype), np.zeros(most, np.int64)
+        )
+        self._parents = np.zeros((2, landscape.size), np.int32)
+        table.raise_to(self._counters, _WORKERS, seat.node_workers)
+        table.set_once(self._counters, _NODE, worker + 1)
+        self._crossover, self._workers = landscape.crossover, 1
+        self._stage = self._epoch = self._places = 0
+        self._colony_due = 0.0
+        self._migrants: list[tuple[Array, Any]] = []
+
+    def start(self, landscape: Landscape, stage: int, workers: int) -> None:
+        """Join what the node has of this stage."""
+        self._crossover, self._stage, self._workers = landscape.crossover, stage * _STAGE, workers
+        self._begin_epoch(next_length(self._parameters, 0))
+        leaders = math.isqrt(workers)
+        self._colony_due = self._parameters.lead / leaders if self._rank < leaders else 0.0
+
+    @property
+    def colonies_turn(self) -> bool:
+        return self._colony_due > 0 or self._colony_share() >= 1
+
+    def count_colony_work(self, ants: float) -> None:
+        if self._colony_due > 0:
+            self._colony_due -= ants
+
+    def breed(self, key: int, rng: Rng, child: Array) -> bool:
+        """Write a child, or else a random row and return False, while the epoch is being founded."""
+        self._follow_epoch()
+        least = self._places if self._counters[_DONE] < self._places else 2
+        view = self._table, self._members, self._places, self._epoch
+        return table.breed(self._crossover, *view, least, key, rng, self._parents, child)
+
+    def admit(self, child: Array, cost: Any, founder: bool) -> Iterator[None]:
+        """A child whose epoch has ended would take over the next one, but a founder suits any."""
+        if self._follow_epoch() or founder:
+            yield from self._admit(child, cost)
+            if self._counters[_EPOCH] == self._epoch:
+                done = table.add_to(self._counters, _DONE, 1) + 1
+                if done * self._nodes >= self._length:
+                    self._begin_epoch(next_length(self._parameters, self._length))
+        if 0 < (share := self._colony_share()) < 1:
+            self._colony_due += share / (1 - share)
+
+    def admit_migrants(self) -> Iterator[None]:
+        while self._migrants and self._follow_epoch():
+            slot = yield from self._admit(*self._migrants.pop())
+            if slot >= 0:
+                table.look(self._table, self._members, self._places, self._epoch)
+                self._exported[slot] = self._table.seen[slot]
+
+    def take_news(self, news: News, workers: int, first: bool) -> None:
+        """A member is judged by whichever worker hears of it first. A worker's `first` news founds a node."""
+        self._workers = workers
+        length, done = map(int, news.epoch[:2])
+        self._begin_epoch(length)
+        if self._counters[_EPOCH] == self._stage + length:
+            table.raise_to(self._counters, _DONE, int(done / self._nodes))
+            heard = table.raise_to(self._counters, _HEARD, self._stage + int(news.reader[1])) - self._stage
+            fresh = np.flatnonzero((news.arrivals > heard) & (news.origins != self._counters[_NODE]))
+            fresh = fresh[np.argsort(news.costs[fresh], kind="stable")][: None if first else _MIGRANTS]
+            self._migrants += [(news.rows[at].astype(np.int32), news.costs[at]) for at in fresh[::-1]]
+
+    def take_changes(self) -> News:
+        """The members that none of the node's workers has reported."""
+        self._follow_epoch()
+        members, seen, counters = self._members, self._table.seen[:-2], self._counters
+        table.look(self._table, members, self._places, self._epoch)
+        slots = best_of(np.flatnonzero((members.held != 0) & (seen != self._exported[:-1])), members.costs)
+        rows = np.zeros((len(slots), self._parents.shape[1]), np.int32)
+        table.read(self._table, slots, rows)
+        slots, rows = slots[slots >= 0], rows[slots >= 0]
+        self._exported[slots] = seen[slots]
+        done = counters[_DONE] * self._nodes if counters[_EPOCH] == self._epoch else 0
+        heard = counters[_HEARD] - self._stage
+        return News(
+            epoch=np.array([self._length, done, self._places], float),
+            reader=np.array([counters[_NODE], heard if 0 <= heard < _STAGE else 0]),
+            slots=slots,
+            rows=rows,
+            costs=members.costs[slots],
+            origins=np.full(len(slots), counters[_NODE]),
+            arrivals=np.zeros(len(slots), np.int64),
+        )
+
+    def announce(self, solution: Array, stage: int) -> None:
+        """Tell the node's workers of the solution with which this later stage begins."""
+        slot, row = self._parameters.archive, solution.astype(np.int32)
+        while table.look_at(self._table, slot) < stage * _STAGE:
+            table.put(self._table, slot, stage * _STAGE, row)
+
+    def announced(self) -> Array | None:
+        """The solution with which a later stage has begun, if one has."""
+        if self._counters[_EPOCH] < self._stage + _STAGE:
+            return None
+        slots, rows = np.array([self._parameters.archive]), self._parents[:1]
+        table.look_at(self._table, slots[0])
+        table.read(self._table, slots, rows)
+        return rows[0].copy() if slots[0] >= 0 else None
+
+    def warm_up(self) -> None:
+        shared, members, row, cost = self._table, self._members, self._parents[0], self._members.costs[0]
+        compile_for(table.breed, self._crossover, shared, members, 0, 0, 0, 0, new_rng(), self._parents, row)
+        for kernel in (table.measure, table.enter):
+            compile_for(kernel, self._crossover, shared, members, (0, 0, 0), row, cost)
+        compile_for(table.look, shared, members, 0, 0)
+        compile_for(table.read, shared, members.listed, self._parents)
+        compile_for(table.look_at, shared, 0)
+        compile_for(table.put, shared, 0, 0, row)
+        for kernel in (table.add_to, table.raise_to, table.set_once):
+            compile_for(kernel, self._counters, 0, 0)
+
+    @property
+    def _length(self) -> int:
+        return self._epoch - self._stage
+
+    @property
+    def _nodes(self) -> float:
+        """One node's ants stand for those of all, in proportion to its workers."""
+        return max(1.0, self._workers / int(self._counters[_WORKERS]))
+
+    def _colony_share(self) -> float:
+        """Of this worker's work. A colony gains from depth and not from company, so few workers keep one."""
+        odds = self._parameters.colony_share / math.sqrt(self._workers)
+        return self._workers * odds / (1 + odds) - self._rank
+
+    def _admit(self, row: Array, cost: Any) -> Sliced[int]:
+        done = self._counters[_DONE] * self._nodes
+        rule = self._places, self._epoch, spacing_for(self._parameters, len(row), done, self._length)
+        newcomer = self._crossover, self._table, self._members, rule, row, cost
+        if not table.measure(*newcomer):
+            return -1
+        yield  # So that a simulated worker's child is seen no sooner than a real one's.
+        return table.enter(*newcomer)
+
+    def _begin_epoch(self, length: int) -> None:
+        """Unless the node has reached it."""
+        if self._counters[_EPOCH] < self._stage + length:
+            self._counters[_DONE] = 0
+            table.raise_to(self._counters, _EPOCH, self._stage + length)
+        self._follow_epoch()
+
+    def _follow_epoch(self) -> bool:
+        """Move on to the node's epoch. True if this worker was already in it."""
+        epoch = int(self._counters[_EPOCH])
+        if epoch >= self._stage + _STAGE:
+            epoch = max(self._epoch, self._stage + 1)
+        if epoch == self._epoch:
+            return True
+        self._epoch, self._members.held[:] = epoch, 0
+        # News of other nodes is too slow to make a population converge, so the node's own ants must.
+        self._places = places_for(self._parameters, self._length / self._nodes)
+        self._migrants.clear()
+        table.forget(self._table)
+        return False
