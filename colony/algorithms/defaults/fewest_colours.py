@@ -59,10 +59,13 @@ class FewestColourAnts(RepairAnts):
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         if self._population and (announced := self._population.announced()) is not None:
             self._adopt(announced)
-        self._cost[0] = 1
-        yield from super().advance(key, quota, tally)
-        if self._cost[0] == 0:
+        return super().advance(key, quota, tally)
+
+    def breed(self, key: int, tally: Tally) -> Sliced[Any]:
+        cost = yield from super().breed(key, tally)
+        if cost == 0:
             self._adopt(self._child)
+        return cost
 
     def colony(self) -> Arrays:
         return {name: array for name, array in super().colony().items() if name != "proper"}

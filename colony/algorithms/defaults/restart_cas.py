@@ -69,7 +69,6 @@ class RestartCas(Islands, Cas):
         self._common = self.elite.state | (self._shared.state if self._shared else {})
         self.state |= self._common
         self._child = np.zeros(self.landscape.size, np.int32)
-        self._cost = np.zeros(1, self.landscape.cost_dtype)
 
     @classmethod
     def parameter_model(cls, adapter: Any) -> Any:
@@ -107,12 +106,28 @@ class RestartCas(Islands, Cas):
                 tally.lap("update")
                 yield
         if self._breeds():
-            yield from self._breed(key, tally)
+            yield from self.breed(key, tally)
             return
         work = self.generation_work()
         yield from super().advance(key, quota, tally)
         if source := self._population or self._shared:
             source.count_colony_work(work)
+
+    def breed(self, key: int, tally: Tally) -> Sliced[Any]:
+        """Build one ant of the memetic search, and return its cost."""
+        source, child = self._population or self._shared, self._child
+        assert source is not None
+        founder = not source.breed(key, self.rng, child)
+        tally.ants += 1
+        if self._founders and (founder or key % 1000 < 1000 * self.parameters.founder_share):
+            founder = True
+            yield from self.found(child, key, 1, tally)
+        cost = yield from self.improve_child(child, key, tally)
+        for _ in source.admit(child, cost, founder):
+            tally.lap("update")
+            yield
+        tally.lap("update")
+        return cost
 
     def found(self, row: Array, key: int, ant: int, tally: Tally) -> Iterator[None]:
         if self._founders:
@@ -167,20 +182,6 @@ class RestartCas(Islands, Cas):
     def _breeds(self) -> bool:
         source = self._population or self._shared
         return source is not None and not source.colonies_turn
-
-    def _breed(self, key: int, tally: Tally) -> Iterator[None]:
-        source, child = self._population or self._shared, self._child
-        assert source is not None
-        founder = not source.breed(key, self.rng, child)
-        tally.ants += 1
-        if self._founders and (founder or key % 1000 < 1000 * self.parameters.founder_share):
-            founder = True
-            yield from self.found(child, key, 1, tally)
-        self._cost[0] = yield from self.improve_child(child, key, tally)
-        for _ in source.admit(child, self._cost[0], founder):
-            tally.lap("update")
-            yield
-        tally.lap("update")
 
     def _new_population(self, seat: Seat | None) -> Population:
         seat = seat or own_seat(self.parameters, self.landscape.size, self.worker)

@@ -139,7 +139,8 @@ class Population:
         if self._counters[_EPOCH] < self._stage + _STAGE:
             return None
         slots, rows = np.array([self._parameters.archive]), self._parents[:1]
-        table.look_at(self._table, slots[0])
+        if table.look_at(self._table, slots[0]) <= self._stage:
+            return None  # A new worker brought that stage from the queen, who will tell this one too.
         table.read(self._table, slots, rows)
         return rows[0].copy() if slots[0] >= 0 else None
 

@@ -161,15 +161,32 @@ def test_children_reach_the_checkpoint_and_the_workers_of_other_nodes(group):
     assert any(member in members(rounds.searches[0]._population) for member in before[3])
 
 
-def test_the_workers_of_a_node_move_to_fewer_colours_without_the_queen():
+def fewest_colours_on_a_node():
+    """The queen and two workers, of which only the second has had its first task."""
     plan = make_plan(Colouring.from_graph(random_colouring(60, 0.5, 1).graph))
-    queen, finder, other = (plan.new_search() for _ in range(3))
+    queen, *workers = (plan.new_search() for _ in range(3))
     queen.start(None)
-    memory, greedy = np.zeros(queen.node_bytes, np.uint8), queen.state["proper"].max()
-    for number, worker in enumerate((finder, other)):
+    memory = np.zeros(queen.node_bytes, np.uint8)
+    for number, worker in enumerate(workers):
         worker.seat, worker.workers, worker.worker = Seat(memory, number, 2, number), 2, number
-        worker.absorb(sent(queen.share(number, None)))
+    workers[1].absorb(sent(queen.share(1, None)))
+    return queen, *workers
+
+
+def test_the_workers_of_a_node_move_to_fewer_colours_without_the_queen():
+    queen, finder, other = fewest_colours_on_a_node()
+    finder.absorb(sent(queen.share(0, None)))
     list(finder.advance(0, 10, Tally()))
-    assert finder.state["proper"].max() < greedy
+    assert finder.state["proper"].max() < queen.state["proper"].max()
     next(other.advance(1, 10, Tally()))
     assert other.state["proper"].tolist() == finder.state["proper"].tolist()
+
+
+def test_a_worker_keeps_its_colouring_until_it_is_told_of_one_with_fewer_colours():
+    queen, newcomer, other = fewest_colours_on_a_node()
+    greedy = queen.state["proper"].tolist()
+    list(queen.advance(0, 10, Tally()))
+    assert queen.state["proper"].max() < max(greedy)
+    newcomer.absorb(sent(queen.share(0, None)))
+    next(other.advance(1, 10, Tally()))
+    assert other.state["proper"].tolist() == greedy
