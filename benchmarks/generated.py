@@ -1,10 +1,14 @@
-"""Generated QAPs whose optimum, or a very good cost, is known."""
+"""Generated QAPs whose optimum, or a very good cost, is known, and instances for study files."""
 
+import runpy
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
+
+from problems import PermutationProblem, Qap
 
 
 def graph_and_copy(size: int, chance: float, moved: float, seed: int) -> tuple[np.ndarray, np.ndarray, int]:
@@ -41,6 +45,17 @@ def mesh_on_grid(side: int, jitter: float, seed: int) -> tuple[Any, np.ndarray, 
     moved = points[order] + jitter * rng.standard_normal(points.shape)
     flows = _adjacency(len(points), KDTree(moved).query_pairs(1.4, output_type="ndarray")).tocoo()
     return flows, points, int(np.abs(points[order[flows.row]] - points[order[flows.col]]).sum())
+
+
+def mesh1600() -> Qap:
+    flows, points, _ = mesh_on_grid(40, 0.5, 1)
+    return Qap(flows, None, points=points, metric="manhattan")
+
+
+def flow_shop() -> PermutationProblem:
+    """The example's cost function, with 50 jobs and 20 machines."""
+    makespan = runpy.run_path(str(Path(__file__).parents[1] / "examples/flow_shop.py"))["makespan"]
+    return PermutationProblem(50, makespan, np.random.default_rng(1).integers(1, 100, (50, 20)))
 
 
 def _adjacency(size: int, edges: np.ndarray) -> Any:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import colony
-from benchmarks.common import instance, print_table
+from benchmarks.common import print_table
 from benchmarks.replay import plan_for, record, simulate
-from cluster import SimulatedEngine
 
 
 def figures(progress: colony.Progress) -> list[object]:
@@ -28,9 +27,6 @@ def rows(seconds: float) -> Iterator[list[object]]:
         ):
             progress = simulate(replace(plan, workers_per_relay=group), reports, workers, length)
             yield [f"{algorithm}, {source}, replayed", *figures(progress)]
-    engine = SimulatedEngine(1000, cores=1, slowdown=50)
-    result = colony.solve(instance("tai100b")[0], seed=1, time=seconds, engine=engine)
-    yield ["default, tai100b, 50 times slower", *figures(result)]
 
 
 if __name__ == "__main__":

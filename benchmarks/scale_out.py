@@ -1,4 +1,4 @@
-"""Time to a target on a SIMULATED cluster: many workers against one, and against isolated workers.
+"""Time to a tour or a Costas array on a SIMULATED cluster: many workers against one, and isolated ones.
 
 One worker runs first. The target is its median cost after `Case.seconds`, so no run of many workers has a
 say in it. Runs are appended to a file, and those that it holds are not repeated. Two commands with
@@ -14,7 +14,7 @@ from statistics import median_high
 from typing import Any
 
 import colony
-from benchmarks.common import data, error_percent, instance, print_table
+from benchmarks.common import error_percent, instance, print_table
 from cluster import SimulatedEngine
 from cluster.studies.statistics import bootstrap, median, ratio
 from problems import Problem, load
@@ -32,7 +32,6 @@ class Case:
     seeds: int
     caps: tuple[float, float] = (75, 180)
     """In core-seconds: for one worker, and for many."""
-    algorithm: str | None = None
 
     @property
     def name(self) -> str:
@@ -46,18 +45,14 @@ class Case:
         """The instance, and its best known cost."""
         if self.is_costas:
             return load(self.problem), 0
-        if self.problem.startswith("DSJC"):
-            graph, colours = self.problem.split(":")
-            return load(data() / f"col/{graph}.col", colors=int(colours)), 0
         path, best_known = instance(self.problem)
         return load(path), best_known
 
 
 CASES = [
-    *(Case(name, 32, 60, 7) for name in ("usa13509", "rl5934", "tai100a", "DSJC500.5:48")),
-    *(Case(name, 32, 60, 21) for name in ("tai150b", "costas:21")),
+    *(Case(name, 32, 60, 7) for name in ("usa13509", "rl5934")),
+    Case("costas:21", 32, 60, 21),
     Case("usa13509", 250, 480, 3, (480, 800)),
-    Case("costas:19", 250, 60, 5, (400, 400), "mdraco"),
 ]
 
 
@@ -105,8 +100,6 @@ def run_stage(path: Path, case: Case, stage: str, seeds: int) -> None:
         trace = Trace()
         result = colony.solve(
             problem,
-            algorithm=case.algorithm,
-            parameters={"map_holder": "queen"} if case.algorithm == "mdraco" else {},
             seed=seed,
             time=cap,
             target=target,

@@ -25,7 +25,6 @@ def p_cas(ants: int, generations: int) -> dict[str, Any]:
 def cases(seconds: float) -> Iterator[tuple[str, str, dict[str, Any]]]:
     yield "costas:24", "default", {"time": seconds}
     yield "costas:24", "mdraco", {"time": seconds, "algorithm": "mdraco"}
-    yield "tai100b", "default", {"time": seconds}
     yield "tai100b", "cas", {"time": seconds, "algorithm": "cas"}
     yield "tai150b", "p-cAS, 80 ants", p_cas(80, 8)
     yield "tai150b", "p-cAS, 600 ants", p_cas(600, 2)
