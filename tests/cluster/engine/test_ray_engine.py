@@ -132,6 +132,7 @@ def test_the_workers_of_a_node_share_one_population_whichever_of_them_are_lost(e
         assert node_memories(alive(actors("Worker"))) == {memory}
         signal.raise_signal(signal.SIGINT)
 
+    colony.solve(qap(), ants=10, engine=engine.using(3))  # Compiling would lengthen the wait for a hang.
     script = Script(faults())
     result = colony.solve(qap(), time=200, engine=engine.using(3), observer=script)
     assert script.finished and result.fault_counts == {"worker_hung": 1, "worker_died": 2}

@@ -181,7 +181,7 @@ def look_at(table: Table, slot: int) -> int:
         table.seen[slot] = load(table.words, slot)
         epoch = table.epochs[_row_number(table.seen[slot], slot)]
         if _unchanged(table, slot):
-            return epoch
+            return as_int(epoch)
 
 
 @kernel
