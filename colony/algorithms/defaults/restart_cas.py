@@ -1,4 +1,4 @@
-"""Short-lived cAS colonies with an elite that outlives them, and then an archive that all workers share."""
+"""Short-lived cAS colonies with an elite that outlives them, and a memetic search beside them."""
 
 from collections.abc import Iterator
 from typing import Any, ClassVar
@@ -48,7 +48,7 @@ def _is_like(solutions: Array, costs: Array, solution: Array, cost: Any) -> Arra
 
 
 class RestartCas(Islands, Cas):
-    """cAS that restarts when it stalls. Each worker has a colony of its own, and all share an elite."""
+    """cAS that restarts when it stalls, and shares an elite. On a QAP it soon becomes a memetic search."""
 
     Parameters: ClassVar[Any] = RestartParameters
 
