@@ -10,6 +10,6 @@ Crossover = Any
 distance = method("distance")
 """`distance(crossover, one, other)`: about how many places of one row must change to give the other."""
 cross = method("cross")
-"""`cross(crossover, donor, mate, rng, child)` writes a child of two rows."""
+"""`cross(crossover, parents, rng, child)` writes a child of two to `Landscape.most_parents` rows."""
 randomise = method("randomise")
 """`randomise(crossover, rng, row)` writes a random row."""

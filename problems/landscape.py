@@ -27,6 +27,8 @@ class Landscape(ABC):
     """Optional: a NamedTuple whose module has the function that `compiled_costs` calls."""
     crossover: Crossover = None
     """Optional."""
+    most_parents = 2
+    """Of one crossover."""
 
     @abstractmethod
     def costs(self, rows: Array, out: Array) -> None:

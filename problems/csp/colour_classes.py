@@ -8,9 +8,11 @@ from problems.kernels.jit import U, as_int, inline, subroutine
 from problems.kernels.rng import Rng, below
 from problems.problem import Array
 
+MOST_PARENTS = 8
+
 
 class ClassCrossover(NamedTuple):
-    """The first axis of the first three is the parent."""
+    """The first axis of the first four is the parent."""
 
     first: Array
     """By colour: a vertex of its class, or -1."""
@@ -18,15 +20,16 @@ class ClassCrossover(NamedTuple):
     """By vertex: the next of its class, or -1."""
     sizes: Array
     """By colour: the vertices of its class that the child has not coloured."""
+    due: Array
+    """The first of the child's colours for which it may give a class."""
     pairs: Array
     """By two colours: a count of vertices, which is 0 between calls."""
 
 
 def new_crossover(vertices: int, colours: int) -> ClassCrossover:
-    first, sizes = np.zeros((2, 2, colours), np.int32)
-    return ClassCrossover(
-        first, np.zeros((2, vertices), np.int32), sizes, np.zeros((colours, colours), np.int32)
-    )
+    first, sizes = np.zeros((2, MOST_PARENTS, colours), np.int32)
+    following, due = np.zeros((MOST_PARENTS, vertices), np.int32), np.zeros(MOST_PARENTS, np.int32)
+    return ClassCrossover(first, following, sizes, due, np.zeros((colours, colours), np.int32))
 
 
 @subroutine
@@ -49,37 +52,47 @@ def randomise(crossover: ClassCrossover, rng: Rng, row: Array) -> None:
 
 
 @subroutine
-def cross(crossover: ClassCrossover, donor: Array, mate: Array, rng: Rng, child: Array) -> None:
-    """The parents take turns to give their largest remaining class, as in Galinier and Hao's crossover."""
+def cross(crossover: ClassCrossover, parents: Array, rng: Rng, child: Array) -> None:
+    """Each colour gets the largest remaining class of any parent that has not given one lately.
+
+    This is Lü and Hao's crossover. Two parents take turns, which is Galinier and Hao's.
+    """
     first = crossover.first
     following = crossover.following
     sizes = crossover.sizes
-    colours = len(crossover.pairs)
-    first[:], sizes[:], child[:] = -1, 0, -1
-    for side, parent in enumerate((donor, mate)):
-        for vertex, colour in enumerate(parent):
-            following[side, vertex], first[side, colour] = first[side, colour], vertex
-            sizes[side, colour] += 1
+    due = crossover.due
+    count, colours = len(parents), len(crossover.pairs)
+    first[:count], sizes[:count], child[:] = -1, 0, -1
+    for parent in range(count):
+        due[parent] = max(0, parent - (count - 1) // 2)
+        for vertex, colour in enumerate(parents[parent]):
+            following[parent, vertex], first[parent, colour] = first[parent, colour], vertex
+            sizes[parent, colour] += 1
     for colour in range(colours):
-        side = colour % 2
-        vertex = as_int(first[side, _largest(sizes[side], rng)])
+        giver, given = _largest(sizes[:count], due, colour, rng)
+        due[giver] = colour + 1 + count // 2
+        vertex = as_int(first[giver, given])
         while vertex >= 0:
             if child[vertex] < 0:
                 child[vertex] = colour
-                sizes[0, donor[vertex]] -= 1
-                sizes[1, mate[vertex]] -= 1
-            vertex = as_int(following[side, vertex])
+                for parent in range(count):
+                    sizes[parent, parents[parent, vertex]] -= 1
+            vertex = as_int(following[giver, vertex])
     for vertex in range(len(child)):
         if child[vertex] < 0:
             child[vertex] = below(rng, colours)
 
 
 @inline
-def _largest(sizes: Array, rng: Rng) -> int:
-    chosen, ties = 0, 0
-    for colour in range(len(sizes)):
-        if sizes[colour] >= sizes[chosen]:
-            ties = ties + 1 if sizes[colour] == sizes[chosen] else 1
-            if below(rng, ties) == 0:
-                chosen = colour
-    return chosen
+def _largest(sizes: Array, due: Array, now: int, rng: Rng) -> tuple[int, int]:
+    """The parent and its colour."""
+    giver, given, most, ties = 0, 0, 0, 0
+    for parent in range(len(sizes)):
+        if due[parent] <= now:
+            for colour in range(sizes.shape[1]):
+                if sizes[parent, colour] >= most:
+                    ties = ties + 1 if sizes[parent, colour] == most else 1
+                    most = as_int(sizes[parent, colour])
+                    if below(rng, ties) == 0:
+                        giver, given = parent, colour
+    return giver, given

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from problems.csp.colour_classes import new_crossover
+from problems.csp.colour_classes import MOST_PARENTS, new_crossover
 from problems.csp.colouring import Colouring
 from problems.csp.instance import Csp
 from problems.csp.local_search.portfolio import portfolio
@@ -20,7 +20,7 @@ class CspLandscape(Landscape):
         """The constraints that a local search with a full share may look at."""
         self._problem, self._methods = problem, portfolio(problem, local_search)
         if isinstance(problem, Colouring):
-            self.crossover = new_crossover(problem.size, problem.colors)
+            self.crossover, self.most_parents = new_crossover(problem.size, problem.colors), MOST_PARENTS
 
     def costs(self, rows: Array, out: Array) -> None:
         out[: len(rows)] = [self._problem.violations(row) for row in rows]

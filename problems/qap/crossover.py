@@ -36,8 +36,10 @@ def randomise(crossover: AssignmentCrossover, rng: Rng, row: Array) -> None:
 
 
 @subroutine
-def cross(crossover: AssignmentCrossover, donor: Array, mate: Array, rng: Rng, child: Array) -> None:
+def cross(crossover: AssignmentCrossover, parents: Array, rng: Rng, child: Array) -> None:
     """Half of the places in which the two differ are freed, and get the mate's item if that is free."""
+    donor = parents[0]
+    mate = parents[1]
     places = crossover.places
     free = crossover.free
     items = crossover.items

@@ -57,7 +57,7 @@ class RepairAnts(RestartCas):
             ),
             "lead": 100,
             "ants_per_place": 150,
-            "own_ants_per_place": 50,
+            "own_ants_per_place": 100,
             "spacing": 0.3,
             "colony_share": 0.25,
             "child_effort": Derived("50 n^2 / colours for TabuCol, else 64 for each edge", _child_effort),

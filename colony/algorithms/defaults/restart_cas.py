@@ -25,13 +25,13 @@ class RestartParameters(CasParameters):
     elite: int = Field(20, ge=1, le=1000, description="How many colonies' best solutions the queen keeps.")
     elite_every: int = Field(2, ge=0, description="The elite founds one colony in this many; 0 for none.")
     epoch: int = Field(
-        0, ge=0, le=10**12, description="All workers' ants in the shared archive's first epoch; 0 for none."
+        0, ge=0, le=10**12, description="All workers' least ants in the archive's first epoch; 0 for none."
     )
     lead: int = Field(
         0, ge=0, le=10**12, description="Work of all workers' own colonies at the start, in such ants."
     )
     ants_per_place: int = Field(
-        60, ge=1, description="A node's population has a place for this many of its ants."
+        60, ge=1, description="A node's population has a place for this many of its ants, or is wider."
     )
     own_ants_per_place: int = Field(24, ge=1, description="It has at most a place for this many of them.")
     archive: int = Field(1024, ge=4, le=4096, description="The most places in the shared archive.")

@@ -18,7 +18,7 @@ from tests.colony.algorithms.defaults.memetic.nodes import admit, members, new_s
 
 SIZE = 50_000
 """Rows are long, so that a writer is mostly in mid-write."""
-LANDSCAPE = SimpleNamespace(size=SIZE, cost_dtype=np.int64, crossover=new_crossover(SIZE))
+LANDSCAPE = SimpleNamespace(size=SIZE, cost_dtype=np.int64, crossover=new_crossover(SIZE), most_parents=2)
 PARAMETERS = new_search(epoch=10**9, archive=4).parameters
 
 

@@ -8,9 +8,12 @@ import numpy as np
 from colony.algorithms.defaults.memetic.rules import (
     UNMEASURED,
     Members,
+    Parents,
     choose_parents,
+    copy_row,
     judge,
     new_members,
+    new_parents,
     next_length,
     places_for,
     spacing_for,
@@ -41,6 +44,7 @@ class Archive:
         """Each slot's number in the order of admission, or 0 if it is empty."""
         self.epoch, self.admissions = Epoch.zeros(), 0
         self._members = new_members(self.rows, self.costs, self.arrivals)
+        self._parents = new_parents(2, landscape.size)
         self.state = {
             "shared": self.rows,
             "shared_costs": self.costs,
@@ -68,7 +72,7 @@ class Archive:
     def breed(self, key: int, rng: Rng, child: Array) -> bool:
         """Write a child, or else a random row and return False, while the epoch is being founded."""
         least = int(self.epoch.places) if self.epoch.done < self.epoch.places else 2
-        return _breed(self._crossover, self._members, least, key, rng, child)
+        return _breed(self._crossover, self._members, least, key, rng, self._parents, child)
 
     def admit(self, child: Array, cost: Any, founder: bool) -> Iterator[None]:
         epoch = self.epoch
@@ -80,7 +84,7 @@ class Archive:
         return iter(())
 
     def warm_up(self) -> None:
-        compile_for(_breed, self._crossover, self._members, 0, 0, new_rng(), self.rows[0])
+        compile_for(_breed, self._crossover, self._members, 0, 0, new_rng(), self._parents, self.rows[0])
         compile_for(_admit, self._crossover, self._members, 0, 0, self.rows[0], self.costs[0], 0)
 
     def _count(self, ants: float) -> None:
@@ -93,14 +97,15 @@ class Archive:
 
 
 @kernel
-def _breed(crossover: Crossover, members: Members, least: int, key: int, rng: Rng, child: Array) -> bool:
+def _breed(
+    crossover: Crossover, members: Members, least: int, key: int, rng: Rng, parents: Parents, child: Array
+) -> bool:
     seed_stream(rng, key, 0)
-    donor, mate = choose_parents(members, least, rng)
-    if donor < 0:
-        randomise(crossover, rng, child)
-    else:
-        cross(crossover, members.rows[donor], members.rows[mate], rng, child)
-    return donor >= 0
+    if choose_parents(members, least, rng, parents):
+        cross(crossover, parents.rows, rng, child)
+        return True
+    randomise(crossover, rng, child)
+    return False
 
 
 @kernel
@@ -114,6 +119,5 @@ def _admit(
             members.held[slot] = 0
         place = members.listed[count - 1]
         members.costs[place], members.held[place] = cost, arrival
-        for at in range(len(row)):
-            members.rows[place, at] = row[at]
+        copy_row(row, members.rows[place])
     return count > 0

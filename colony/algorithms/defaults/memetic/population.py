@@ -8,7 +8,16 @@ import numpy as np
 
 from colony.algorithms.defaults.memetic import table
 from colony.algorithms.defaults.memetic.migration import News, best_of
-from colony.algorithms.defaults.memetic.rules import new_members, next_length, places_for, spacing_for
+from colony.algorithms.defaults.memetic.rules import (
+    first_length,
+    new_members,
+    new_parents,
+    next_length,
+    parents_for,
+    places_for,
+    spacing_for,
+    variety_for,
+)
 from colony.framework.node import SEATS, Seat
 from colony.framework.search import Sliced
 from problems.kernels.jit import compile_for
@@ -46,7 +55,7 @@ class Population:
         self._members = new_members(
             self._table.rows, np.zeros(most, landscape.cost_dtype), np.zeros(most, np.int64)
         )
-        self._parents = np.zeros((2, landscape.size), np.int32)
+        self._parents, self._most_parents = new_parents(2, landscape.size), landscape.most_parents
         table.raise_to(self._counters, _WORKERS, seat.node_workers)
         table.set_once(self._counters, _NODE, worker + 1)
         self._crossover, self._workers = landscape.crossover, 1
@@ -57,7 +66,7 @@ class Population:
     def start(self, landscape: Landscape, stage: int, workers: int) -> None:
         """Join what the node has of this stage."""
         self._crossover, self._stage, self._workers = landscape.crossover, stage * _STAGE, workers
-        self._begin_epoch(next_length(self._parameters, 0))
+        self._begin_epoch(first_length(self._parameters, workers, self._most_parents))
         leaders = math.isqrt(workers)
         self._colony_due = self._parameters.lead / leaders if self._rank < leaders else 0.0
 
@@ -73,8 +82,8 @@ class Population:
         """Write a child, or else a random row and return False, while the epoch is being founded."""
         self._follow_epoch()
         least = self._places if self._counters[_DONE] < self._places else 2
-        view = self._table, self._members, self._places, self._epoch
-        return table.breed(self._crossover, *view, least, key, rng, self._parents, child)
+        rule = self._places, self._epoch, least, variety_for(len(child), self._done, self._length)
+        return table.breed(self._crossover, self._table, self._members, rule, key, rng, self._parents, child)
 
     def admit(self, child: Array, cost: Any, founder: bool) -> Iterator[None]:
         """A child whose epoch has ended would take over the next one, but a founder suits any."""
@@ -112,11 +121,11 @@ class Population:
         members, seen, counters = self._members, self._table.seen[:-2], self._counters
         table.look(self._table, members, self._places, self._epoch)
         slots = best_of(np.flatnonzero((members.held != 0) & (seen != self._exported[:-1])), members.costs)
-        rows = np.zeros((len(slots), self._parents.shape[1]), np.int32)
+        rows = np.zeros((len(slots), self._table.rows.shape[1]), np.int32)
         table.read(self._table, slots, rows)
         slots, rows = slots[slots >= 0], rows[slots >= 0]
         self._exported[slots] = seen[slots]
-        done = counters[_DONE] * self._nodes if counters[_EPOCH] == self._epoch else 0
+        done = self._done if counters[_EPOCH] == self._epoch else 0
         heard = counters[_HEARD] - self._stage
         return News(
             epoch=np.array([self._length, done, self._places], float),
@@ -138,19 +147,19 @@ class Population:
         """The solution with which a later stage has begun, if one has."""
         if self._counters[_EPOCH] < self._stage + _STAGE:
             return None
-        slots, rows = np.array([self._parameters.archive]), self._parents[:1]
+        slots, rows = np.array([self._parameters.archive]), self._parents.rows[:1]
         if table.look_at(self._table, slots[0]) <= self._stage:
             return None  # A new worker brought that stage from the queen, who will tell this one too.
         table.read(self._table, slots, rows)
         return rows[0].copy() if slots[0] >= 0 else None
 
     def warm_up(self) -> None:
-        shared, members, row, cost = self._table, self._members, self._parents[0], self._members.costs[0]
-        compile_for(table.breed, self._crossover, shared, members, 0, 0, 0, 0, new_rng(), self._parents, row)
+        shared, members, row, cost = self._table, self._members, self._parents.rows[0], self._members.costs[0]
+        compile_for(table.breed, self._crossover, shared, members, (0,) * 4, 0, new_rng(), self._parents, row)
         for kernel in (table.measure, table.enter):
             compile_for(kernel, self._crossover, shared, members, (0, 0, 0), row, cost)
         compile_for(table.look, shared, members, 0, 0)
-        compile_for(table.read, shared, members.listed, self._parents)
+        compile_for(table.read, shared, members.listed, self._parents.rows)
         compile_for(table.look_at, shared, 0)
         compile_for(table.put, shared, 0, 0, row)
         for kernel in (table.add_to, table.raise_to, table.set_once):
@@ -159,6 +168,11 @@ class Population:
     @property
     def _length(self) -> int:
         return self._epoch - self._stage
+
+    @property
+    def _done(self) -> float:
+        """The ants of all workers in the node's epoch."""
+        return int(self._counters[_DONE]) * self._nodes
 
     @property
     def _nodes(self) -> float:
@@ -171,8 +185,7 @@ class Population:
         return self._workers * odds / (1 + odds) - self._rank
 
     def _admit(self, row: Array, cost: Any) -> Sliced[int]:
-        done = self._counters[_DONE] * self._nodes
-        rule = self._places, self._epoch, spacing_for(self._parameters, len(row), done, self._length)
+        rule = self._places, self._epoch, spacing_for(self._parameters, len(row), self._done, self._length)
         newcomer = self._crossover, self._table, self._members, rule, row, cost
         if not table.measure(*newcomer):
             return -1
@@ -195,7 +208,10 @@ class Population:
             return True
         self._epoch, self._members.held[:] = epoch, 0
         # News of other nodes is too slow to make a population converge, so the node's own ants must.
-        self._places = places_for(self._parameters, self._length / self._nodes)
+        ants, workers = self._length / self._nodes, int(self._counters[_WORKERS])
+        self._places = places_for(self._parameters, ants, 2 * workers if self._most_parents > 2 else 0)
+        parents = parents_for(self._places, workers, self._most_parents)
+        self._parents = new_parents(parents, self._table.rows.shape[1])
         self._migrants.clear()
         table.forget(self._table)
         return False

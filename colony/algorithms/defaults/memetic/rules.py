@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from problems.crossover import Crossover, distance
-from problems.kernels.jit import as_int, inline, subroutine
+from problems.crossover import Crossover, cross, distance
+from problems.kernels.jit import inline, subroutine
 from problems.kernels.rng import Rng, below
 from problems.problem import Array
 
 LEAST_PLACES = 4
+_LEAST_ANTS_EACH = 200
 _LEAST_SPACING = 0.04
 UNMEASURED = -1
 
@@ -19,15 +20,44 @@ def next_length(parameters: Any, length: float) -> int:
     return int(max(2 * length, parameters.epoch))
 
 
-def places_for(parameters: Any, ants: float) -> int:
-    """For a population that breeds so many children in its epoch."""
-    places = ants // max(parameters.ants_per_place, parameters.own_ants_per_place)
+def first_length(parameters: Any, workers: int, most_parents: int) -> int:
+    """Many workers skip the epochs in which a population of many parents could not converge."""
+    length = next_length(parameters, 0)
+    while most_parents > 2 and length < _LEAST_ANTS_EACH * workers:
+        length = next_length(parameters, length)
+    return length
+
+
+def places_for(parameters: Any, ants: float, wanted: int = 0) -> int:
+    """For a population that breeds so many children in its epoch. Enough ants widen it to `wanted`."""
+    places = min(max(ants // parameters.ants_per_place, wanted), ants // parameters.own_ants_per_place)
     return int(min(parameters.archive, max(LEAST_PLACES, places)))
+
+
+def parents_for(places: int, workers: int, most_parents: int) -> int:
+    """Children in flight slow a population's progress, and a choice among more parents makes up for it."""
+    return max(2, min(most_parents, places // 4, 2 + 8 * workers // places))
 
 
 def spacing_for(parameters: Any, size: int, done: float, length: float) -> int:
     """The least distance between members, which shrinks during an epoch."""
     return int(max(_LEAST_SPACING, parameters.spacing * (1 - max(0, done) / max(1, length))) * size)
+
+
+def variety_for(size: int, done: float, length: float) -> int:
+    """The distance between members above which a population converges too slowly for its epoch."""
+    return int(max(0.3, 0.9 * max(0.0, 1 - done / length) ** 1.5) * size)
+
+
+class Parents(NamedTuple):
+    """Room for those of one child."""
+
+    slots: Array
+    rows: Array
+
+
+def new_parents(count: int, size: int) -> Parents:
+    return Parents(np.zeros(count, np.int64), np.zeros((count, size), np.int32))
 
 
 class Members(NamedTuple):
@@ -74,13 +104,32 @@ def judge(crossover: Crossover, members: Members, places: int, spacing: int, row
 
 
 @inline
-def choose_parents(members: Members, least: int, rng: Rng) -> tuple[int, int]:
-    """Two random slots, or -1 while there are fewer than `least` members."""
+def choose_parents(members: Members, least: int, rng: Rng, parents: Parents) -> int:
+    """Copy random members, and return how many: 0 while there are fewer than `least`."""
     slots, count = members.listed, 0
     for slot, held in enumerate(members.held):
         if held:
             slots[count], count = slot, count + 1
     if count < least:
-        return -1, -1
-    donor = below(rng, count)
-    return as_int(slots[donor]), as_int(slots[(donor + 1 + below(rng, count - 1)) % count])
+        return 0
+    start, wanted = 0, min(len(parents.slots), count)
+    for taken in range(wanted):
+        drawn = (start + taken + below(rng, count - taken)) % count
+        start = start if taken else drawn
+        slot = parents.slots[taken] = slots[drawn]
+        slots[drawn] = slots[(start + taken) % count]
+        copy_row(members.rows[members.row_of[slot]], parents.rows[taken])
+    return wanted
+
+
+@inline
+def cross_parents(crossover: Crossover, rows: Array, variety: int, rng: Rng, child: Array) -> None:
+    """More than two parents hasten convergence, so they count only while the first two are far apart."""
+    hasten = len(rows) > 2 and distance(crossover, rows[0], rows[1]) > variety
+    cross(crossover, rows[: len(rows) if hasten else 2], rng, child)
+
+
+@inline
+def copy_row(source: Array, target: Array) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]

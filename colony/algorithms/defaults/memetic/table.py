@@ -10,8 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from colony.algorithms.defaults.memetic.rules import UNMEASURED, Members, choose_parents, judge
-from problems.crossover import Crossover, cross, randomise
+from colony.algorithms.defaults.memetic.rules import (
+    UNMEASURED,
+    Members,
+    Parents,
+    choose_parents,
+    copy_row,
+    cross_parents,
+    judge,
+)
+from problems.crossover import Crossover, randomise
 from problems.kernels.atomics import compare_and_swap, fence, fetch_add, fetch_max, load
 from problems.kernels.jit import as_int, inline, kernel, subroutine
 from problems.kernels.rng import Rng, seed_stream
@@ -59,12 +67,6 @@ def _row_number(word: int, slot: int) -> int:
 
 
 @inline
-def _copy(source: Array, target: Array) -> None:
-    for at in range(len(source)):
-        target[at] = source[at]
-
-
-@inline
 def _unchanged(table: Table, slot: int) -> bool:
     fence()
     return load(table.words, slot) == table.seen[slot]
@@ -101,7 +103,7 @@ def _exchange(table: Table, slot: int, epoch: int) -> bool:
 @inline
 def _fill_spare(table: Table, row: Array, cost: Any) -> None:
     table.costs[table.seen[-1]] = cost
-    _copy(row, table.rows[table.seen[-1]])
+    copy_row(row, table.rows[table.seen[-1]])
 
 
 @kernel
@@ -113,7 +115,7 @@ def look(table: Table, members: Members, places: int, epoch: int) -> None:
 def read(table: Table, slots: Array, rows: Array) -> None:
     """Copy the members that were last seen in these slots. A slot whose member has left becomes -1."""
     for at, slot in enumerate(slots):
-        _copy(table.rows[_row_number(table.seen[slot], slot)], rows[at])
+        copy_row(table.rows[_row_number(table.seen[slot], slot)], rows[at])
         if not _unchanged(table, slot):
             slots[at] = -1
 
@@ -123,24 +125,23 @@ def breed(
     crossover: Crossover,
     table: Table,
     members: Members,
-    places: int,
-    epoch: int,
-    least: int,
+    rule: tuple[int, int, int, int],
     key: int,
     rng: Rng,
-    parents: Array,
+    parents: Parents,
     child: Array,
 ) -> bool:
-    """A child of two random members, or a random row and False while there are fewer than `least`."""
+    """A child of random members, or a random row and False while there are fewer than `least`."""
+    places, epoch, least, variety = rule
     seed_stream(rng, key, 0)
     while _look(table, members, places, epoch):
-        donor, mate = choose_parents(members, least, rng)
-        if donor < 0:
+        count, whole = choose_parents(members, least, rng, parents), True
+        if not count:
             break
-        _copy(table.rows[members.row_of[donor]], parents[0])
-        _copy(table.rows[members.row_of[mate]], parents[1])
-        if _unchanged(table, donor) and _unchanged(table, mate):
-            cross(crossover, parents[0], parents[1], rng, child)
+        for slot in parents.slots[:count]:
+            whole &= _unchanged(table, slot)
+        if whole:
+            cross_parents(crossover, parents.rows[:count], variety, rng, child)
             return True
     randomise(crossover, rng, child)
     return False

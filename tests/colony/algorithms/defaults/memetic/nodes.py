@@ -12,8 +12,8 @@ from tests.naive import random_qap
 PARAMETERS = {"epoch": 600, "lead": 0, "ants_per_place": 100, "spacing": 0.9}
 
 
-def new_search(**parameters):
-    return make_plan(random_qap(8), parameters=PARAMETERS | parameters).new_search()
+def new_search(problem=None, **parameters):
+    return make_plan(problem or random_qap(8), parameters=PARAMETERS | parameters).new_search()
 
 
 def new_node(count, first=0, workers=None, **parameters):

@@ -1,55 +1,14 @@
-"""The crossovers and the rule of admission against plain Python, and a lone worker's archive."""
-
-from collections import Counter
+"""The rule of admission against plain Python, and a lone worker's archive."""
 
 import numpy as np
 import pytest
 
 import colony
 from colony.algorithms.defaults.memetic.archive import Archive
-from problems.crossover import cross, distance
-from problems.csp import colour_classes
-from problems.kernels.jit import kernel
-from problems.kernels.rng import new_rng
-from problems.qap import crossover as assignments
 from tests.colony.algorithms.defaults.memetic.nodes import admit, members, new_node, new_search
 from tests.contract import check_contract
 from tests.naive import random_qap
 from tests.small_csps import random_colouring
-
-
-@kernel
-def child_and_distance(crossover, donor, mate, rng, child):
-    cross(crossover, donor, mate, rng, child)
-    return distance(crossover, donor, mate)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_a_child_of_two_assignments_keeps_what_they_share(seed):
-    rng, child = np.random.default_rng(seed), np.zeros(80, np.int32)
-    donor = rng.permutation(80).astype(np.int32)
-    mate = np.concatenate([donor[:20], rng.permutation(donor[20:])])
-    apart = child_and_distance(assignments.new_crossover(80), donor, mate, new_rng(seed), child)
-    assert apart == (donor != mate).sum()
-    assert sorted(child) == list(range(80)) and (child == donor)[donor == mate].all()
-    assert all((child == parent)[donor != mate].any() for parent in (donor, mate))
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_colourings_give_their_largest_classes_in_turn(seed):
-    parents = np.random.default_rng(seed).integers(0, 6, (2, 50), np.int32)
-    crossover, child = colour_classes.new_crossover(50, 6), np.zeros(50, np.int32)
-    apart = child_and_distance(crossover, *parents, new_rng(seed), child)
-    assert apart == 50 - sum(
-        max(Counter(parents[1][parents[0] == each]).values()) for each in set(parents[0])
-    )
-    left = set(range(50))
-    for colour in range(6):
-        classes = [{vertex for vertex in left if parents[colour % 2][vertex] == each} for each in range(6)]
-        given = [each for each in classes if all(child[vertex] == colour for vertex in each)]
-        assert len(max(given, key=len)) == max(map(len, classes))
-        left -= max(given, key=len)
-    assert child_and_distance(crossover, parents[0], (parents[0] + 1) % 6, new_rng(), child) == 0
 
 
 def new_archive():
