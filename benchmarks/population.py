@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,9 +31,14 @@ def rows(seeds: int, seconds: float) -> Iterator[list[object]]:
             rounds = []
             for seed in range(seeds + 1):
                 time = seconds if seed else 0.5  # The first round loads the kernels.
-                apart = [pool.submit(ants, file, time, 2 * seed + each) for each in range(2)]
-                counts = [sum(each.result() for each in apart), ants(file, time, seed, engine.using(2))]
-                rounds.append([*counts, pool.submit(ants, file, time, seed, SimulatedEngine(2)).result()])
+                seeds_apart = 2 * seed, 2 * seed + 1
+                separate = sum(pool.map(partial(ants, file, time), seeds_apart))
+                on_ray = ants(file, time, seed, engine.using(2))
+                # Two at once, since a virtual core is faster while the other one is idle.
+                simulated = pool.map(
+                    partial(ants, file, time, engine=SimulatedEngine(2, cores=1)), seeds_apart
+                )
+                rounds.append([separate, on_ray, sum(simulated) / 2])
             separate, on_ray, simulated = np.transpose(rounds[1:])
             yield [file, float(on_ray.mean()), with_range(on_ray / separate), with_range(on_ray / simulated)]
 
