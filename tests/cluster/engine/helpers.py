@@ -31,20 +31,24 @@ def alive(processes):
 
 def losing_raylets(count, *arguments):
     """Run a command, whose first raylets die while their agents hang. Gives its status, output and errors."""
-    process, killed, hung = start(*arguments), set(), []
+    process, killed, hung = start(*arguments), [], []
 
-    def new_raylet():
+    def new_raylet_and_agents():
+        # An agent is called raylet too until it has started, and is adopted when its raylet dies.
         with suppress(psutil.Error):
-            below = (each for head in psutil.Process(process.pid).children() for each in head.children())
-            return {each for each in below if each.name() == "raylet"} - killed
+            for head in psutil.Process(process.pid).children():
+                for each in head.children():
+                    if each.name() == "raylet" and each not in killed and (agents := each.children()):
+                        return each, agents
 
     for _ in range(count):
-        (raylet,) = wait_for(new_raylet)
-        for agent in wait_for(raylet.children):
-            agent.suspend()
-            hung.append(agent)
+        raylet, agents = wait_for(new_raylet_and_agents)
+        for agent in agents:
+            with suppress(psutil.NoSuchProcess):
+                agent.suspend()
         raylet.kill()
-        killed.add(raylet)
+        killed.append(raylet)
+        hung += agents
     output, errors = process.communicate(timeout=240)
     assert not alive(hung)
     return process.returncode, output, errors
