@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -97,8 +97,20 @@ class _PieceCompiler(Compiler):
         with suppress(AttributeError):
             library = self.state.targetctx.codegen().create_library(function.__qualname__)
             library._optimize_final_module = lambda: None
+            library._finalize_final_module = partial(_finalize_piece, library, library._finalize_final_module)
             self.state.library = library
         return super().compile_extra(function)
+
+
+def _finalize_piece(library: Any, finalize: Callable[[], None]) -> None:
+    """Rename the piece's own code. A kernel that this process compiles would call it instead of its own copy."""
+    with suppress(AttributeError):
+        library._finalized = True
+        library._get_module_for_linking()
+        for function in library._final_module.functions:
+            if not function.is_declaration:
+                function.name = f"unoptimised.{function.name}"
+    finalize()
 
 
 class _Piece(_Dispatcher):

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import pytest
 
@@ -71,3 +72,14 @@ def test_a_shared_cache_is_kept_by_processor_and_mends_itself(tmp_path):
         assert compiles()
     assert compiles(NUMBA_CPU_NAME="generic") and not compiles()
     assert len(list(tmp_path.glob("*/test.lock"))) == 2
+
+
+def test_a_fresh_kernel_cannot_call_the_unoptimised_code_of_its_pieces():
+    @jit.subroutine
+    def square(value):
+        return value * value
+
+    square.compile((numba.int64,))
+    (piece,) = square.overloads.values()
+    assert not piece.library.get_pointer_to_function(piece.fndesc.llvm_func_name)
+    assert numba.njit(lambda value: square(value))(7) == 49
