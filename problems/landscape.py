@@ -52,7 +52,7 @@ class Landscape(ABC):
     def decode(self, row: Array) -> Array:
         return row
 
-    def problem_cost(self, cost: Any) -> Cost:
+    def problem_cost(self, cost: Any, row: Array) -> Cost:
         """The problem's own cost for a row's cost, which may be scaled or shifted."""
         return cost
 

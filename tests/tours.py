@@ -1,8 +1,11 @@
 """Generated travelling salesman problems of every form."""
 
+from contextlib import suppress
+from itertools import permutations
+
 import numpy as np
 
-from problems import Tsp
+from problems import InputError, Tsp
 from problems.kernels.rng import new_rng
 from problems.tsp.search.greedy import Greedy
 
@@ -51,3 +54,11 @@ def greedy_tour(trip, near, seed):
     order = np.zeros(trip.size, np.int32)
     list(Greedy(trip.graph, near).build(order, 3.0, new_rng(seed)))
     return order
+
+
+def optimum(tsp):
+    costs = []
+    for order in permutations(range(tsp.size)):
+        with suppress(InputError):
+            costs.append(tsp.cost(order))
+    return min(costs)

@@ -133,5 +133,5 @@ class MatrixSearch(Search):
         return self.trails.pheromone.entropy()
 
     def _offer(self, tally: Tally, cost: Any, row: Array, ant: int) -> None:
-        if tally.wants(cost := self.landscape.problem_cost(cost), ant):
+        if tally.wants(cost := self.landscape.problem_cost(cost, row), ant):
             tally.offer(cost, self.landscape.decode(row), ant)

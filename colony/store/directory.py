@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -121,6 +122,8 @@ class RunDirectory:
                     "starting afresh from the best solution" if path == paths[0] else "using the one before"
                 )
                 warn(f"Warning: the checkpoint {error}; {instead}.")
+        if problem is not None:
+            checkpoint = _in_searched_terms(checkpoint, problem)
         try:
             best = self.best()
             if best is not None and problem is not None:
@@ -208,6 +211,14 @@ class RunDirectory:
 
     def _read_if_there(self, model: type[R], name: str) -> R | None:
         return self._read(model, name) if (self.path / name).exists() else None
+
+
+def _in_searched_terms(checkpoint: Checkpoint, problem: Problem) -> Checkpoint:
+    """Up to 0.3.0, repeated points were searched one by one. Such a run goes on from its best tour."""
+    best = checkpoint.best
+    if best is None or len(best.solution) == problem.reduction().searched.size:
+        return checkpoint
+    return replace(checkpoint, best=best.inward(problem), state=None, chunks={})
 
 
 def improvements(events: list[dict[str, Any]]) -> list[Improvement]:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from problems.tables.arrays import as_matrix, as_points
 from problems.tables.matrix import Matrix, distances_of
 from problems.tables.names import index_of
 from problems.tsp.fixed_edges import as_edges, order_keeping, unused_edges
+from problems.tsp.places import DistinctPlaces, first_at_each_place
 from problems.tsp.tours import format_csv, format_tsplib, read_tour
 
 MAX_CITIES = 1_000_000
@@ -45,6 +47,8 @@ class Tsp(Permutations):
 
     kind = "tsp"
     if_infeasible = "each tour that was tried lacks a road; give the shortest way between every two places"
+    constant = 0
+    """Added to every cost, where an instance stands for one with repeated points."""
 
     def __init__(
         self,
@@ -122,7 +126,26 @@ class Tsp(Permutations):
         return f"{self.metric} rounds the distances between neighbours away" if erased > 0.25 else None
 
     def reduction(self) -> Reduction:
-        return Reduction(self) if self.depot is None else _FromDepot(self, self.depot)
+        return self._reduction
+
+    @cached_property
+    def _reduction(self) -> Reduction:
+        reduction = self._distinct_places() or Reduction(self)
+        return reduction if self.depot is None else _FromDepot(reduction, self.depot)
+
+    def _distinct_places(self) -> Reduction | None:
+        if self.matrix is not None or self.points is None:
+            return None
+        pinned = [city for city in (*self.fixed_edges.ravel(), self.start, self.end) if city is not None]
+        if (firsts := first_at_each_place(self.points, pinned)) is None:
+            return None
+        kept, place_of = np.unique(firsts, return_inverse=True)
+        start, end = (None if city is None else int(place_of[city]) for city in (self.start, self.end))
+        route: dict[str, Any] = {"fixed_edges": place_of[self.fixed_edges], "start": start, "end": end}
+        places = Tsp(self.metric, self.points[kept], name=self.name, open=self.open, **route)
+        if self.metric == "GEO":  # It puts two cities at one place 1 apart.
+            places.constant = self.size - len(kept) + (len(kept) == 1 and not self.open)
+        return DistinctPlaces(places, place_of)
 
     def lengths(self, a: ArrayLike, b: ArrayLike) -> Array:
         """The distances from the cities `a` to the cities `b`: int64, or float64 where they are real."""
@@ -144,7 +167,7 @@ class Tsp(Permutations):
                 raise InputError(f"the path must {verb} at {self._city(wanted)}, not {self._city(found)}")
         for a, b in unused_edges(order, self.fixed_edges, self.symmetric, not self.open):
             raise InputError(f"the tour lacks the fixed edge from {self._city(a)} to {self._city(b)}")
-        return _total(self.legs(order))
+        return _total(self.legs(order)) + self.constant
 
     def any_solution(self) -> Array:
         return order_keeping(self.size, self.fixed_edges, self.symmetric, not self.open, self.start, self.end)
@@ -153,7 +176,7 @@ class Tsp(Permutations):
         return read_tour(text, self.size, self.open)
 
     def format_solution(self, solution: ArrayLike) -> str:
-        order = self.reduction().outward(as_permutation(solution, self.size))
+        order = _turned_to(self.depot, as_permutation(solution, self.size))
         if not self.csv_marks:
             return format_tsplib(self.name, order + self.base, self.cost(order), self.open)
         axes = ("latitude", "longitude") if self.metric == "haversine" else "xyz"
@@ -208,12 +231,19 @@ def with_roads(matrix: Matrix, no_road: float | None, remedy: str) -> Array:
 
 
 class _FromDepot(Reduction):
-    def __init__(self, tsp: Tsp, depot: int) -> None:
-        super().__init__(tsp)
-        self._depot = depot
+    def __init__(self, inner: Reduction, depot: int) -> None:
+        super().__init__(inner.searched)
+        self._inner, self._depot = inner, depot
+
+    def inward(self, solution: Array) -> Array:
+        return self._inner.inward(solution)
 
     def outward(self, solution: Array) -> Array:
-        return np.roll(solution, -int(np.argmax(solution == self._depot)))
+        return _turned_to(self._depot, self._inner.outward(solution))
+
+
+def _turned_to(depot: int | None, order: Array) -> Array:
+    return order if depot is None else np.roll(order, -int(np.argmax(order == depot)))
 
 
 def _total(lengths: Array) -> Cost:

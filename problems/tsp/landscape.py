@@ -38,5 +38,5 @@ class TourLandscape(Landscape):
     def decode(self, row: Array) -> Array:
         return self.trip.solution(row)
 
-    def problem_cost(self, cost: Any) -> Cost:
-        return self.trip.cost(cost)
+    def problem_cost(self, cost: Any, row: Array) -> Cost:
+        return self.trip.cost(cost, row)

@@ -75,7 +75,7 @@ class ChainedLk(Search):
         return cost
 
     def offer(self, tally: Tally, length: int, tour: Array, number: int) -> None:
-        if tally.wants(cost := self.trip.cost(length), number):
+        if tally.wants(cost := self.trip.cost(length, tour), number):
             tally.offer(cost, self.trip.solution(tour), number)
 
     def update(self, built: Ants) -> None:

@@ -24,6 +24,7 @@ from problems.tsp.search.graph import (
     SPHERE,
     Graph,
 )
+from problems.tsp.search.outliers import without_outliers
 
 _SPHERE_MATRIX_CITIES = 2000
 
@@ -38,12 +39,14 @@ class RoundTrip:
 
     def __init__(self, tsp: Tsp, reduced: bool = False) -> None:
         """If `reduced`, an asymmetric instance's lengths may be shifted in a way that suits local search."""
-        self.tsp, self._shift = tsp, 0
+        self.tsp, self._shift = tsp, tsp.constant
         self.likely = np.zeros((0, 2), np.int64)
         """Edges that should be candidates, whatever else is."""
         cities = tsp.size + tsp.open
         self.size = cities * (1 if tsp.symmetric else 2)
         self._unit, self._infeasible = 1.0, math.inf
+        self.shortened = False
+        """Whether the graph makes some huge distances shorter than they are."""
         points, matrix = np.zeros((0, 2)), np.zeros((0, 0), np.int64)
         on_sphere = tsp.metric in ("GEO", "haversine")
         if tsp.matrix is not None or (on_sphere and tsp.size <= _SPHERE_MATRIX_CITIES):
@@ -87,8 +90,14 @@ class RoundTrip:
         ring = np.cos(latitude)
         return np.column_stack((ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)))
 
-    def cost(self, tour_length: int) -> Cost:
-        """The cost of a tour of this length. For real distances it is right to about ten digits."""
+    def cost(self, tour_length: int, tour: Array | None = None) -> Cost:
+        """The cost of a tour of this length. For real distances it is right to about ten digits.
+
+        The `tour` itself is needed only if the graph is `shortened`.
+        """
+        if self.shortened:
+            assert tour is not None
+            return self.tsp.cost(self.solution(tour))
         whole = int(tour_length) + self._shift
         if whole >= self._infeasible:
             return math.inf
@@ -111,10 +120,13 @@ class RoundTrip:
         backward = (tsp.start not in (None, cities[0])) or (tsp.end not in (None, cities[-1]))
         return cities[::-1] if backward else cities
 
+    def _bits(self, headroom: int) -> int:
+        """How many binary digits an edge may have, if sums are to fit in 64."""
+        return min(50, 58 - (self.size * headroom).bit_length())
+
     def _grid(self, longest: float, headroom: int = 1) -> float:
-        """The power of two that makes real lengths whole, and as fine as 64-bit sums allow."""
-        bits = min(50, 58 - (self.size * headroom).bit_length())
-        scale = 2.0 ** min(900, bits - math.frexp(longest or 1.0)[1])
+        """The power of two that makes real lengths whole, and as fine as their sums allow."""
+        scale = 2.0 ** min(900, self._bits(headroom) - math.frexp(longest or 1.0)[1])
         self._unit = 1 / scale
         return scale
 
@@ -122,9 +134,12 @@ class RoundTrip:
         if matrix.dtype.kind != "f":
             return matrix
         forbidden = np.isinf(matrix)
-        finite = np.where(forbidden, 0, matrix)
-        longest, barred = float(np.abs(finite).max()), bool(forbidden.any())
-        scale = self._grid(longest, 4 * self.size if barred else 1)
+        barred = bool(forbidden.any())
+        headroom = 4 * self.size if barred else 1
+        shortened = without_outliers(matrix, self._bits(headroom))
+        self.shortened, finite = shortened is not matrix, np.where(forbidden, 0, shortened)
+        longest = float(np.abs(finite).max())
+        scale = self._grid(longest, headroom)
         whole = np.rint(finite * scale).astype(np.int64)
         if barred:  # One forbidden edge must outweigh any tour without one.
             feasible = self.size * (int(longest * scale) + 1)

@@ -1,4 +1,3 @@
-import contextlib
 from itertools import permutations
 
 import numpy as np
@@ -9,7 +8,7 @@ from colony.framework.search import finish
 from colony.framework.tally import Tally
 from problems import InputError, Tsp
 from tests.contract import check_contract, make_plan
-from tests.tours import FORMS, random_tsp
+from tests.tours import FORMS, optimum, random_tsp
 
 SETUPS = [
     ("cas", "none"),
@@ -19,14 +18,6 @@ SETUPS = [
     ("chained-lk", "lk"),
     (None, None),
 ]
-
-
-def optimum(tsp):
-    costs = []
-    for order in permutations(range(tsp.size)):
-        with contextlib.suppress(InputError):
-            costs.append(tsp.cost(order))
-    return min(costs)
 
 
 @pytest.mark.parametrize(("algorithm", "local_search"), SETUPS)
