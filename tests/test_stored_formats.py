@@ -11,6 +11,7 @@ import colony
 from cluster.engine.capacity import Resources
 from cluster.jobs.queries import Queries
 from cluster.jobs.scheduler import Scheduler
+from colony.algorithms.defaults.tours.jobs import unpacked
 from colony.job.plan import Limits, Plan
 from colony.store.directory import RunDirectory
 from colony.store.status import run_status
@@ -101,3 +102,25 @@ def test_half_an_exhaustive_hunt_is_verified_and_finished(tmp_path):
     assert colony.verify(run, sample=32).ok
     result = colony.resume(run, parameters={"shard": "1/1"})
     assert (result.status, result.ants, result.details["arrays"]) == ("complete", 64, 7852)
+
+
+def test_a_run_by_regions_of_0_3_0_goes_on_with_its_tour_and_its_colonies(tmp_path):
+    run = shutil.copytree(FORMAT_1 / "tour-regions", tmp_path / "run")
+    directory = RunDirectory(run)
+    problem, checkpoint = directory.problem(), directory.checkpoint(pytest.fail)
+    search = Plan(problem, directory.job().setup.continued(problem), Limits()).new_search()
+    assert search.resume(checkpoint.state, checkpoint.revision, checkpoint.best.solution)
+    assert search.merged_cost() == checkpoint.best.cost
+    assert search.snapshot()["regions"].tolist() == checkpoint.state["regions"].tolist() != [0, 0, 0]
+    assert search.has_work(0, 1)
+    (job,) = unpacked(search.share(0, None))
+    assert checkpoint.state["elite"][0].tolist() in [tour.tolist() for tour in job.winners]
+    result = colony.resume(run, ants=200)
+    assert result.cost <= checkpoint.best.cost and not result.fault_counts
+
+
+def test_a_run_of_0_3_0_on_repeated_points_goes_on_from_its_best_tour(tmp_path):
+    run = shutil.copytree(FORMAT_1 / "repeated-points", tmp_path / "run")
+    stored, result = RunDirectory(run).result(), colony.resume(run, ants=5)
+    assert (result.ants, result.fault_counts) == (stored.ants + 5, {})
+    assert stored.cost >= result.cost == RunDirectory(run).problem().cost(result.solution)

@@ -52,7 +52,8 @@ class RaySession:
     ) -> None:
         self._pool, self._observer, self._options = pool, observer, options
         self._checkpoint, self._progress = checkpoint, checkpoint.progress
-        self._plan, self._synchronous = SharedPlan.of(plan), plan.setup.mode == "sync"
+        self._plan = SharedPlan.of(plan, pool.placement.workers or pool.placement.max_workers)
+        self._synchronous = plan.setup.mode == "sync"
         group_size = partial(relay_group, asked=plan.workers_per_relay, synchronous=self._synchronous)
         self._relays = RelayMonitor(pool, self._plan, options.pacing, group_size, self._note)
         self._monitor = WorkerMonitor(pool, self._plan, self._relays, options.hang_seconds, self._note)

@@ -13,7 +13,7 @@ from colony.job.plan import Plan
 from colony.running.engine import COMPILING, Session
 from colony.running.observer import Observer
 from problems.errors import InputError, quote
-from problems.preparation import preparing_once
+from problems.preparation import Prepared, preparing_once
 
 
 class SimulatedEngine:
@@ -39,7 +39,7 @@ class SimulatedEngine:
         from cluster.simulation.session import SimulatedSession
         from problems.kernels.jit import compiling
 
-        with preparing_once():
+        with preparing_once(Prepared(self._cores)):
             with compiling(plan.kernels, lambda: observer.notice(COMPILING)):
                 search = _warm_search(plan, self._alone)
             if not self._alone:

@@ -18,6 +18,8 @@ from problems.problem import Cost
 
 _LAST_REPORTS = 0.25
 """How long past the time limit the queen waits for reports that are on their way."""
+_RECOUNT_INTERVAL = 5e-6
+"""Seconds for each item of a solution. A million cities take 0.1 s to recount, and longer to record."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Queen(Coordinator):
         """In synchronous mode, the best cost when the generation began."""
         self._merged: tuple[Cost, float, int] | None = None
         """The cost, time and ants of a best that merging made, until it is recounted."""
+        self._next_recount = 0.0
         self._apply_stop_rules()
 
     def expect(self, workers: int) -> None:
@@ -80,7 +83,8 @@ class Queen(Coordinator):
 
     def status(self, full: bool = False) -> QueenStatus:
         """`full` adds what takes time to gather: entropy, the workers' loads, the algorithm's details."""
-        self._recount_merged()
+        if monotonic() >= self._next_recount:
+            self._recount_merged()
         self._apply_stop_rules()
         best = None if self.ledger.best is self._reported else self.ledger.best
         faults, self._reported = list(self.ledger.faults), self.ledger.best
@@ -162,7 +166,8 @@ class Queen(Coordinator):
                 self._collect(task, report)
         else:
             if report.arrays is not None:
-                self._merge(report)
+                self._search.merge(report.worker, report.arrays)
+            self._note_merged()
             # A worker's own best is not worth a recount if merging has already made a better one.
             if report.best is not None and (self._merged is None or report.cost < self._merged[0]):
                 self.ledger.consider(
@@ -174,10 +179,8 @@ class Queen(Coordinator):
         if report.best is not None and not self._sync:
             self.ledger.consider(report.cost, report.best)
 
-    def _merge(self, report: Report) -> None:
+    def _note_merged(self) -> None:
         """A recount takes longer than an exchange, so it waits for a poll unless it may end the run."""
-        assert report.arrays is not None
-        self._search.merge(report.worker, report.arrays)
         if (cost := self._search.merged_cost()) < self._cost_to_beat():
             self._merged = cost, self.ledger.seconds(), self.totals.ants
             if cost <= self._goal:
@@ -187,6 +190,7 @@ class Queen(Coordinator):
         if self._merged is not None:
             (cost, seconds, ants), self._merged = self._merged, None
             self.ledger.consider(cost, self._search.merged_solution(), found_at=(seconds, ants))
+            self._next_recount = monotonic() + _RECOUNT_INTERVAL * self._plan.problem.size
 
     def _collect(self, task: Task, report: Report) -> None:
         assert report.arrays is not None

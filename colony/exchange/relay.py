@@ -81,6 +81,8 @@ class Relay(Coordinator):
         now = self._clock()
         if self._best is not None and self._best[0] <= self._goal:
             return True
+        if self._merged and self._search.deals_jobs:
+            return True
         # At the end, one report with all the workers' last ants, since the queen asks for no other.
         return (
             len(self._idle) == len(self._members) if self._ends <= now < self._due + 1 else now >= self._due
@@ -99,7 +101,8 @@ class Relay(Coordinator):
         self._take_stray(report)
         if report.arrays is None:
             return
-        if self._task is None:  # The queen's answer is on its way, and might overwrite what is merged now.
+        # The queen's answer is on its way, and might overwrite what is merged now.
+        if self._task is None and not self._search.deals_jobs:
             self._deferred.append((report.worker, report.arrays))
         else:
             self._merge(report.worker, report.arrays)

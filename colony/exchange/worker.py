@@ -117,4 +117,6 @@ class Worker:
                 break
         if not search.alone:
             self._arrays = search.take_changes()
-            tally.lap("update")
+        elif self._isolated and tally.wants(search.merged_cost()):  # The queen cannot see this copy.
+            tally.offer(search.merged_cost(), search.merged_solution())
+        tally.lap("update")

@@ -58,6 +58,10 @@ class Search(ABC):
     """The parameters that a stored run may go on with at another value."""
     exhaustive: ClassVar[bool] = False
     """Whether it deals out a finite space. It then has no generations, no start and no near misses."""
+    deals_jobs: ClassVar[bool] = False
+    """Whether the queen deals out short jobs. A relay then reports each result at once, and `absorb`
+    overwrites nothing that it has merged.
+    """
     synchronous = False
     """The run's mode, set before anything is shared."""
     alone = False
@@ -103,6 +107,11 @@ class Search(ABC):
         parameters = model.checked(values, where=f"parameters of {name}")
         adapter.check(problem, name, parameters)
         return parameters
+
+    @classmethod
+    def variant(cls, problem: Problem, parameters: Any, synchronous: bool) -> "type[Search]":
+        """The class that runs this algorithm, where some instances need another."""
+        return cls
 
     @classmethod
     def stops_at_solution(cls, parameters: Mapping[str, Any]) -> bool:

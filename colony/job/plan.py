@@ -135,6 +135,9 @@ class Plan:
     def new_search(self, alone: bool = False) -> Search:
         name, search = choose(self.problem.kind, self.setup.algorithm)
         parameters = search.resolve_parameters(self.problem, self.setup.parameters, name)
-        made = search(self.problem, parameters, self.setup.seed)
-        made.synchronous, made.alone = self.setup.mode == "sync", alone
+        synchronous = self.setup.mode == "sync"
+        made = search.variant(self.problem, parameters, synchronous)(
+            self.problem, parameters, self.setup.seed
+        )
+        made.synchronous, made.alone = synchronous, alone
         return made

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems import Colouring, Problem, Qap
+from problems import Colouring, Problem, Qap, Tsp
 
 
 def uniform_qap(size: int, seed: int) -> Qap:
@@ -41,3 +41,10 @@ def uniform130() -> Qap:
 def graph700() -> Problem:
     """Kept out of all tuning."""
     return random_graph(700, 0.5, 62, seed=2)
+
+
+def million() -> Tsp:
+    """Uniform on a square of side 10^6."""
+    return Tsp.from_points(
+        np.random.default_rng(1).integers(10**6, size=(10**6, 2)), "EUC_2D", name="million"
+    )

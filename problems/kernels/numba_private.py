@@ -103,7 +103,7 @@ class _PieceCompiler(Compiler):
 
 
 def _finalize_piece(library: Any, finalize: Callable[[], None]) -> None:
-    """Rename the piece's own code. A kernel that this process compiles would call it instead of its own copy."""
+    """Rename the piece's own code, or a kernel compiled in this process would call it and not its copy."""
     with suppress(AttributeError):
         library._finalized = True
         library._get_module_for_linking()

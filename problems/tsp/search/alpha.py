@@ -8,7 +8,7 @@ import numpy as np
 
 from problems.kernels.jit import as_int, inline, kernel
 from problems.problem import Array
-from problems.tsp.search.round_trip import RoundTrip
+from problems.tsp.search.graph import Graph, lengths_of
 
 _ASCENT_EDGES = 6_000_000
 """The most edges that all rounds may look at."""
@@ -17,11 +17,14 @@ _SHORT_ASCENT, _LONG_ASCENT = (60, 0.05), (300, 0.01)
 
 
 def alphas(
-    trip: RoundTrip, first: Array, second: Array, lengths: Array, thorough: bool
+    graph: Graph, first: Array, second: Array, thorough: bool, share: float = 1.0
 ) -> tuple[Array, Array]:
-    """Each edge's alpha, and the nodes' penalties that the ascent ended with."""
-    graph, size, first, second = trip.graph, trip.size, first.astype(np.int32), second.astype(np.int32)
-    fixed = (graph.fixed[first] == second[:, None]).any(axis=1)
+    """Each edge's alpha, and the nodes' penalties that the ascent ended with.
+
+    `share` is the part of the instance that the graph is.
+    """
+    size, lengths = len(graph.fixed), lengths_of(graph, first, second)
+    fixed = (graph.fixed[first, 0] == second) | (graph.fixed[first, 1] == second)
     # The extra city would make a star of the tree, so its edges stay out of it and are always candidates.
     free = ((second >> graph.directed) == graph.extra) & ~fixed
     base = np.where(fixed, -np.inf, np.where(free, np.inf, lengths.astype(np.float64)))
@@ -32,14 +35,14 @@ def alphas(
         return weights, _kruskal(first, second, weights, np.argsort(weights), forest, levels)
 
     best = penalties = np.zeros(size)
-    span(penalties)
+    weights, _ = span(penalties)
     in_tree = levels[np.isfinite(levels)]
     typical = float(np.median(np.abs(in_tree))) if len(in_tree) else 0.0
     if not typical and (positive := lengths[np.isfinite(base) & (lengths > 0)]).size:
         typical = float(np.quantile(positive, 0.1))  # Reduced lengths make a tree of zeros.
     step, bound, slope = 0.3 * typical, -np.inf, np.zeros(size)
     rounds, last_step = _LONG_ASCENT if thorough else _SHORT_ASCENT
-    rounds = min(rounds, _ASCENT_EDGES // max(1, len(base)))
+    rounds = min(rounds, int(share * _ASCENT_EDGES) // max(1, len(base)))
     for _ in range(rounds if step else 0):
         _, weight = span(penalties)
         if weight - 2 * penalties.sum() > bound:
@@ -47,7 +50,8 @@ def alphas(
         slope = 0.7 * (forest[2] - 2) + 0.3 * slope
         penalties = penalties + step * (slope - slope.mean())
         step *= last_step ** (1 / rounds)
-    weights, _ = span(best)
+    if rounds:
+        weights, _ = span(best)
     _subtract_bottlenecks(first, second, forest[0], levels, weights)
     return np.where(free, -np.inf, weights), best
 

@@ -167,6 +167,19 @@ def _join_smallest(
     return best
 
 
+@inline
+def change_of(graph: Graph, cycles: Cycles, chosen: Array) -> int:
+    """What the `chosen` cycles add to the length, before any subtours are mended."""
+    change = 0
+    for cycle in chosen:
+        nodes = cycles.nodes[cycles.starts[cycle] : cycles.starts[cycle + 1]]
+        for index in range(0, len(nodes), 2):
+            change += length(graph, nodes[index - 1], nodes[index]) - length(
+                graph, nodes[index], nodes[index + 1]
+            )
+    return change
+
+
 @subroutine
 def apply_cycles(
     graph: Graph, parent: Parent, cycles: Cycles, chosen: Array, trial: Trial

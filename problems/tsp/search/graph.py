@@ -89,6 +89,12 @@ def tour_lengths(graph: Graph, tours: Array, out: Array) -> None:
         out[number] = tour_length(graph, tours[number])
 
 
+def lengths_of(graph: Graph, first: Array, second: Array) -> Array:
+    lengths = np.empty(len(first), np.int64)
+    edge_lengths(graph, first.astype(np.int32, copy=False), second.astype(np.int32, copy=False), lengths)
+    return lengths
+
+
 @kernel
 def edge_lengths(graph: Graph, first: Array, second: Array, out: Array) -> None:
     for edge in range(len(out)):

@@ -57,6 +57,15 @@ class Greedy:
         compile_for(order_from_links, self._links, self._ends[0])
 
 
+def with_fixed_edges(graph: Graph, order: Array) -> Array:
+    """A tour that has the graph's fixed edges, and as many of those of `order` as fit."""
+    links, ends = np.zeros((len(order), 2), np.int32), np.zeros((2, len(order)), np.int32)
+    count = _match(graph, np.column_stack((order, np.roll(order, 1))), np.arange(len(order)), links, ends)
+    _join(graph, links, ends, count, NO_EDGE)
+    order_from_links(links, ends[0])
+    return ends[0]
+
+
 @kernel
 def order_from_links(links: Array, order: Array) -> None:
     """List a tour that is given as each node's two neighbours."""

@@ -1,7 +1,8 @@
 """Merges two tours: the first takes over every part in which the second is shorter.
 
 The edges in which they differ fall into connected components, as in Whitley's partition crossover. Most can
-be taken over alone. One that would split the tour is tried together with its nearest neighbours of that kind.
+be taken over alone. One that would split the tour is tried together with its nearest neighbours of that kind,
+and with its subtours mended as in edge assembly.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,8 @@ import numpy as np
 from problems.kernels.jit import U, as_int, compile_for, inline, kernel, subroutine
 from problems.kernels.rng import Rng, new_rng
 from problems.problem import Array
-from problems.tsp.search.ab_cycles import find_cycles
-from problems.tsp.search.edge_assembly import Parent, apply_cycles, take_back
+from problems.tsp.search.ab_cycles import Cycles, find_cycles
+from problems.tsp.search.edge_assembly import Parent, apply_cycles, assemble, take_back
 from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, length
 from problems.tsp.search.population import (
     Population,
@@ -53,14 +54,26 @@ class Merger:
 
     def merge(self, better: Array, other: Array) -> tuple[Array, int]:
         """A tour, valid until the next call, and how much shorter it is than `better`."""
-        self._pair.tours[0], self._pair.tours[1] = better, other
-        change = _merge(self._graph, self._near, self._pair, self._space, self._parts, new_rng(), self._child)
+        return self.take(better, *self.cycles_between(better, other))
+
+    def cycles_between(self, tour: Array, other: Array) -> tuple[Array, Array]:
+        """The AB-cycles' nodes, and where each starts and the last ends. Valid until the next call."""
+        self._pair.tours[0], self._pair.tours[1], cycles = tour, other, self._space.cycles
+        count = _find_cycles(self._pair, cycles, new_rng())
+        return cycles.nodes[: cycles.starts[count]], cycles.starts[: count + 1]
+
+    def take(self, tour: Array, nodes: Array, starts: Array) -> tuple[Array, int]:
+        """As `merge`, from AB-cycles that need not make a tour together."""
+        self._pair.tours[0], cycles = tour, self._space.cycles
+        cycles.nodes[: len(nodes)], cycles.starts[: len(starts)] = nodes, starts
+        change = _take(
+            self._graph, self._near, self._pair, self._space, self._parts, len(starts) - 1, self._child
+        )
         return (self._child if change else self._pair.tours[0]), -change
 
     def warm_up(self) -> None:
-        compile_for(
-            _merge, self._graph, self._near, self._pair, self._space, self._parts, new_rng(), self._child
-        )
+        compile_for(_find_cycles, self._pair, self._space.cycles, new_rng())
+        compile_for(_take, self._graph, self._near, self._pair, self._space, self._parts, 0, self._child)
 
 
 @inline
@@ -142,20 +155,25 @@ def _fuse(
 
 
 @kernel
-def _merge(
+def _find_cycles(pair: Population, cycles: Cycles, rng: Rng) -> int:
+    index_tour(pair, 0)
+    index_tour(pair, 1)
+    return find_cycles(pair.links[0], pair.links[1], cycles, rng, pair.tours.shape[1])
+
+
+@kernel
+def _take(
     graph: Graph,
     near: Candidates,
     pair: Population,
     space: Workspace,
     parts: Components,
-    rng: Rng,
+    count: int,
     child: Array,
 ) -> int:
     """Writes a shorter tour to `child`, and returns its change of length; else 0."""
     index_tour(pair, 0)
-    index_tour(pair, 1)
     parent, chosen, listed = parent_in(pair, 0), space.chosen[0], 0
-    count = find_cycles(parent.links, pair.links[1], space.cycles, rng, len(child))
     _find_components(graph, space, parts, count)
     for first in range(count):
         if parts.root[first] == first:
@@ -170,8 +188,19 @@ def _merge(
             for cycle in chosen[listed:end]:
                 parts.status[parts.root[cycle]] = _TAKEN
             listed = end
+    mended, with_splitting = space.chosen[1], 0
+    for cycle in range(count):
+        if parts.status[parts.root[cycle]] == _TAKEN or parts.total[parts.root[cycle]] < 0:
+            mended[with_splitting], with_splitting = cycle, with_splitting + 1
+    best = NO_EDGE
+    if with_splitting > listed:
+        best = assemble(graph, near, parent, space.cycles, mended[:with_splitting], space.trial)
+        take_back(parent, space.trial)
     for cycle in range(count):  # A component that loses as a whole may hold a cycle that gains.
         if parts.status[parts.root[cycle]] != _TAKEN and parts.change[cycle] < 0:
             chosen[listed] = cycle
             listed += _subtours(graph, parent, space, chosen[listed : listed + 1]) == 1
-    return write_child(graph, near, parent, space, chosen[:listed], child) if listed else 0
+    change = write_child(graph, near, parent, space, chosen[:listed], child) if listed else 0
+    return (
+        write_child(graph, near, parent, space, mended[:with_splitting], child) if best < change else change
+    )

@@ -32,8 +32,7 @@ def nearest_pairs(trip: RoundTrip, matrix: Array, count: int) -> tuple[Array, Ar
     else:
         from scipy.spatial import KDTree
 
-        norm = {"MAN": 1, "MAX": np.inf}.get(tsp.metric[:3], 2)
-        ways = [KDTree(graph.points).query(graph.points, count, p=norm)[1].reshape(tsp.size, count)]
+        ways = [KDTree(graph.points).query(graph.points, count, p=norm_of(trip))[1].reshape(tsp.size, count)]
     pairs = []
     for arriving, near in enumerate(ways):
         first, second = np.repeat(cities, count), near.ravel()
@@ -45,6 +44,10 @@ def nearest_pairs(trip: RoundTrip, matrix: Array, count: int) -> tuple[Array, Ar
     return first, second
 
 
+def norm_of(trip: RoundTrip) -> float:
+    return {"MAN": 1, "MAX": np.inf}.get(trip.tsp.metric[:3], 2)
+
+
 def bridging_pairs(trip: RoundTrip, matrix: Array) -> tuple[Array, Array]:
     """Edges that join clusters. Points need no `matrix` of lengths."""
     graph = trip.graph
@@ -52,7 +55,7 @@ def bridging_pairs(trip: RoundTrip, matrix: Array) -> tuple[Array, Array]:
         return _spanning_trees(matrix[: trip.tsp.size, : trip.tsp.size].copy(), graph.directed)
     if len(matrix) and graph.points.shape[1] == 2:
         return _nearest_by_direction(graph.points, matrix)
-    return _delaunay_pairs(graph.points)
+    return delaunay_pairs(graph.points)
 
 
 def _nearest_by_direction(points: Array, matrix: Array) -> tuple[Array, Array]:
@@ -67,7 +70,7 @@ def _nearest_by_direction(points: Array, matrix: Array) -> tuple[Array, Array]:
     return np.tile(cities, 8), nearest.ravel()
 
 
-def _delaunay_pairs(points: Array) -> tuple[Array, Array]:
+def delaunay_pairs(points: Array) -> tuple[Array, Array]:
     from scipy.spatial import Delaunay, QhullError
 
     spans = np.ptp(points, axis=0)

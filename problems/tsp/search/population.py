@@ -12,6 +12,7 @@ from problems.tsp.search.edge_assembly import (
     Parent,
     Trial,
     assemble,
+    change_of,
     edges_changed,
     new_stamp,
     new_trial,
@@ -29,6 +30,8 @@ class Population(NamedTuple):
     """How many tours have each edge, by a hash of the edge. A collision only blurs the entropy."""
     entropy_steps: Array
     """What the entropy gains when an edge's frequency rises from each value."""
+    groups: int
+    """How many single cycles a child may take at once."""
 
 
 class Workspace(NamedTuple):
@@ -38,12 +41,12 @@ class Workspace(NamedTuple):
     """[2, cycle]: the cycles of the present child, and of the best."""
 
 
-def new_population(count: int, size: int) -> Population:
+def new_population(count: int, size: int, groups: int = 1) -> Population:
     shares = np.arange(1, count + 2) / count
     steps = np.diff(-shares * np.log(shares), prepend=0)
     tours, places = np.zeros((2, count, size), np.int32)
     frequency = np.zeros(1 << (16 * size).bit_length(), np.int16)
-    return Population(tours, places, np.zeros((count, size, 2), np.int32), frequency, steps)
+    return Population(tours, places, np.zeros((count, size, 2), np.int32), frequency, steps, groups)
 
 
 def new_workspace(size: int) -> Workspace:
@@ -154,27 +157,32 @@ def cross(
 ) -> int:
     """Try `children` children of the tours in `slot` and `mate`, each from one cycle or from a block of them.
 
-    Writes the best that is shorter to `child`, and returns its change of length; else 0.
+    Writes the best that is shorter to `child`, and returns its change of length; else 0. With several
+    `groups`, each tries as many single cycles, and the child takes the best of every group.
     """
-    parent, best, best_listed = parent_in(population, slot), 0.0, 0
-    most = len(child) if blocks else children
+    parent, best_listed, groups = parent_in(population, slot), 0, 1 if blocks else population.groups
+    most = len(child) if blocks else children * groups
     count = find_cycles(parent.links, population.links[mate], space.cycles, rng, most)
     starts = space.cycles.starts
-    for number in range(min(count, children)):
-        space.chosen[0, 0], listed = number, 1
-        if blocks:
-            centre, rival = below(rng, count), below(rng, count)
-            larger = starts[rival + 1] - starts[rival] > starts[centre + 1] - starts[centre]
-            listed = _choose_block(near, space, rival if larger else centre, count, rng)
-        if listed == count:  # The mate itself: the population would only lose variety.
-            continue
-        change = assemble(graph, near, parent, space.cycles, space.chosen[0, :listed], space.trial)
-        merit = _merit(population, space.trial, change) if change < 0 else 0.0
-        take_back(parent, space.trial)
-        if merit > best:
-            best, best_listed = merit, listed
-            for index in range(listed):
-                space.chosen[1, index] = space.chosen[0, index]
+    for group in range(groups):
+        best, first = 0.0, best_listed
+        for number in range(group, min(count, children * groups), groups):
+            space.chosen[0, 0], listed = number, 1
+            if blocks:
+                centre, rival = below(rng, count), below(rng, count)
+                larger = starts[rival + 1] - starts[rival] > starts[centre + 1] - starts[centre]
+                listed = _choose_block(near, space, rival if larger else centre, count, rng)
+            chosen = space.chosen[0, :listed]
+            # The mate itself would only cost variety, and mending hardly ever turns a loss into a gain.
+            if listed == count or change_of(graph, space.cycles, chosen) >= 0:
+                continue
+            change = assemble(graph, near, parent, space.cycles, chosen, space.trial)
+            merit = _merit(population, space.trial, change) if change < 0 else 0.0
+            take_back(parent, space.trial)
+            if merit > best:
+                best, best_listed = merit, first + listed
+                for index in range(listed):
+                    space.chosen[1, first + index] = chosen[index]
     return write_child(graph, near, parent, space, space.chosen[1, :best_listed], child) if best_listed else 0
 
 

@@ -1,111 +1,71 @@
-"""A region of a tour as a small instance of its own: the cities nearest a point, with the rest held fixed."""
+"""A region of a tour as a small instance of its own, with the rest held fixed."""
+
+from functools import cached_property
 
 import numpy as np
 
-from problems.kernels.jit import U, as_int, compile_for, kernel
-from problems.kernels.rng import new_rng
-from problems.preparation import shared
+from problems.kernels.jit import U, as_int, inline, kernel
 from problems.problem import Array
-from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, edge_lengths, tour_length
-from problems.tsp.search.greedy import Greedy
-from problems.tsp.search.round_trip import RoundTrip
-
-_OVERLAP, _CLUSTERED = 0.4, 0.08
-_GOLDEN = 0.6180339887498949
+from problems.tsp.search.graph import NO_EDGE, Candidates, Graph, is_fixed, tour_length
 
 
-class Centres:
-    """Spreads the centres of regions over an instance, more densely where edges, and so gains, are long."""
-
-    def __init__(self, trip: RoundTrip, near: Candidates) -> None:
-        # A greedy tour keeps neighbours together, and is the same on every worker.
-        self._order = np.zeros(trip.size, np.int32)
-        for _ in Greedy(trip.graph, near).build(self._order, 0.0, new_rng()):
-            pass
-        weights = np.ones(trip.size)
-        if len(trip.graph.points):  # A matrix's lengths are shifted, and may be negative.
-            lengths = near.lengths[self._order, :3].max(axis=1)
-            weights += np.minimum(lengths, np.quantile(lengths, 0.99))
-        self._shares = np.cumsum(weights) / weights.sum()
-
-    def at(self, turn: int) -> int:
-        """Steps of the golden ratio spread any run of turns evenly."""
-        return int(self._order[np.searchsorted(self._shares[:-1], turn * _GOLDEN % 1)])
+def unmarked(nodes: Array) -> Array:
+    """The nodes of a list of paths or cycles, in which the first of each is stored as `~node`."""
+    return nodes ^ (nodes >> 31)
 
 
-@shared
-def centres_of(trip: RoundTrip, near: Candidates) -> Centres:
-    return Centres(trip, near)
-
-
-@shared
-def is_clustered(near: Candidates) -> bool:
-    """Whether the longest hundredth of a minimum spanning tree's edges make up much of its length."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import minimum_spanning_tree
-
-    size, real = len(near.nodes), near.lengths < NO_EDGE
-    edges = near.lengths[real] + 1.0, (np.nonzero(real)[0], near.nodes[real])
-    lengths = np.sort(minimum_spanning_tree(coo_matrix(edges, (size, size))).data)
-    return bool(lengths[-size // 100 :].sum() > _CLUSTERED * lengths.sum())
-
-
-def nearest_nodes(graph: Graph, size: int, centre: int, count: int) -> Array:
-    """About `count` of the `size` nodes, in ascending order. A city's two nodes stay together."""
-    if count >= size:
-        return np.arange(size, dtype=np.int32)
-    if graph.directed:
-        city = centre >> 1
-        cities = np.sort(
-            np.argpartition(graph.matrix[city] + graph.matrix[:, city], count // 2)[: count // 2]
-        )
-        return (2 * cities[:, None] + (0, 1)).ravel().astype(np.int32)
-    lengths = np.empty(size, np.int64)
-    edge_lengths(graph, np.full(size, centre, np.int32), np.arange(size, dtype=np.int32), lengths)
-    return np.sort(np.argpartition(lengths, count)[:count]).astype(np.int32)
+def subgraph(graph: Graph, nodes: Array) -> Graph:
+    """Numbered as in `nodes`, where a city's two nodes are together and an open path's extra city is last."""
+    cities = nodes[::2] >> 1 if graph.directed else nodes
+    return graph._replace(
+        extra=len(cities) - 1 if cities[-1] == graph.extra else -1,
+        points=graph.points.take(nodes[nodes < len(graph.points)], axis=0),
+        matrix=graph.matrix[np.ix_(cities, cities)] if len(graph.matrix) else graph.matrix,
+        fixed=indices_in(nodes, graph.fixed[nodes])
+        if graph.pinned
+        else np.full((len(nodes), 2), -1, np.int32),
+    )
 
 
 class Region:
-    """Each stretch of the tour outside the region becomes a fixed edge. Nodes are numbered as in `nodes`."""
+    """Each stretch of the tour between two of its `paths` becomes a fixed edge.
 
-    def __init__(self, graph: Graph, near: Candidates, tour: Array, nodes: Array) -> None:
-        size, self._whole, self.nodes = len(nodes), tour.copy(), nodes
-        local = np.full(len(tour) + 1, -1, np.int32)  # The last entry maps "no fixed neighbour" to itself.
-        local[nodes] = np.arange(size)
-        self._local = local
-        places = np.flatnonzero(local[tour] >= 0)
-        self.tour = local[tour[places]]
+    Its own nodes are numbered as in `nodes`. Nothing here takes time or memory for the rest of the instance.
+    """
+
+    def __init__(self, graph: Graph, near: Candidates, paths: Array) -> None:
+        size, along, self._near = len(paths), unmarked(paths), near
+        ranks = np.argsort(along)
+        nodes = self.nodes = along[ranks]
+        self.tour = np.empty(size, np.int32)
         """The given tour, within the region."""
-        self._places, self._next = np.zeros((2, size), np.int32)
-        self._places[self.tour], self._next[self.tour] = places, np.roll(self.tour, -1)
-        leaves = self.tour[np.diff(places, append=places[0] + len(tour)) > 1]
-        fixed = np.column_stack((local[graph.fixed[nodes]], np.full((size, 2), -1, np.int32)))
-        fixed[leaves, 2], fixed[self._next[leaves], 3] = self._next[leaves], leaves
-        fixed = np.ascontiguousarray(-np.sort(-fixed, axis=1)[:, :2])
-        cities = nodes[::2] >> 1 if graph.directed else nodes
-        self.graph = graph._replace(
-            extra=size - 1 if not graph.directed and nodes[-1] == graph.extra else -1,
-            points=graph.points[nodes[nodes < len(graph.points)]],
-            matrix=graph.matrix[np.ix_(cities, cities)] if len(graph.matrix) else graph.matrix,
-            pinned=True,
-            fixed=fixed,
+        self.tour[ranks] = np.arange(size)
+        starts = np.flatnonzero(paths < 0)
+        first, last = self.tour[starts], self.tour[starts - 1]
+        graph, stretches = subgraph(graph, nodes), np.full((2, size), -1, np.int32)
+        stretches[0, first], stretches[1, last] = last, first
+        fixed = np.sort(np.column_stack((graph.fixed, *stretches)), axis=1)[:, :1:-1].copy()
+        self.graph = graph._replace(pinned=True, fixed=fixed)
+
+    @cached_property
+    def length(self) -> int:
+        return tour_length(self.graph, self.tour)
+
+    @cached_property
+    def near(self) -> Candidates:
+        given = self._near
+        near = Candidates(
+            self.local(given.nodes.take(self.nodes, axis=0)), given.lengths.take(self.nodes, axis=0)
         )
-        others = local[near.nodes[nodes]]
-        gone = (
-            (others < 0)
-            | (others == fixed[:, :1])
-            | (others == fixed[:, 1:])
-            | (near.lengths[nodes] == NO_EDGE)
-        )
-        order = np.argsort(gone, axis=1, kind="stable")
-        self.near = Candidates(
-            np.take_along_axis(np.where(gone, np.arange(size, dtype=np.int32)[:, None], others), order, 1),
-            np.take_along_axis(np.where(gone, NO_EDGE, near.lengths[nodes]), order, 1),
-        )
-        self.length = tour_length(self.graph, self.tour)
+        _keep_usable(self.graph, near)
+        return near
+
+    def local(self, nodes: Array) -> Array:
+        """The region's numbers for the instance's `nodes`, or -1."""
+        return indices_in(self.nodes, nodes)
 
     def paths_of(self, tour: Array) -> Array:
-        """A tour of the region in the instance's nodes. The first of each path is stored as `~node`."""
+        """A tour of the region in the instance's nodes, as paths that end at its fixed edges."""
         before = np.roll(tour, 1)
         return np.where(
             (self.graph.fixed[tour] == before[:, None]).any(axis=1), ~self.nodes[tour], self.nodes[tour]
@@ -113,40 +73,44 @@ class Region:
 
     def edges_with(self, paths: Array) -> Array:
         """The edges of another region's `paths` that lie in this one, and then the given tour's elsewhere."""
-        nodes = self._local[np.where(paths < 0, ~paths, paths)]
+        nodes = self.local(unmarked(paths))
         theirs = np.column_stack((np.roll(nodes, 1), nodes))[paths >= 0]
         covered = np.zeros(len(self.nodes) + 1, bool)
         covered[nodes] = True
         ours = np.column_stack((np.roll(self.tour, 1), self.tour))
         return np.concatenate((theirs[(theirs >= 0).all(axis=1)], ours[~covered[ours].all(axis=1)]))
 
-    def overlaps(self, paths: Array) -> bool:
-        """Whether a good part of another region's `paths` lies in this one, judged by a sample."""
-        sample = paths[:: 1 + len(paths) // 64]
-        return bool((self._local[np.where(sample < 0, ~sample, sample)] >= 0).mean() > _OVERLAP)
 
-    def whole_tour(self, tour: Array) -> Array:
-        """The given tour, with its region replaced by `tour`."""
-        whole = np.empty_like(self._whole)
-        _splice(self._whole, self._places, self._next, tour, whole)
-        return whole
-
-
-def warm_up_regions(graph: Graph, tour: Array) -> None:
-    compile_for(edge_lengths, graph, tour, tour, np.zeros(1, np.int64))
-    compile_for(_splice, tour, tour, tour, tour, tour)
+def indices_in(nodes: Array, sought: Array) -> Array:
+    """Where each of `sought` is among the distinct `nodes`, or -1."""
+    found, table = np.empty(sought.shape, np.int32), np.full(2 << (2 * len(nodes)).bit_length(), -1, np.int32)
+    _look_up(nodes, table, sought.reshape(-1), found.reshape(-1))
+    return found
 
 
 @kernel
-def _splice(whole: Array, places: Array, following: Array, tour: Array, out: Array) -> None:
-    size, count = len(whole), 0
-    for index in range(len(tour)):
-        a, b = tour[index - 1], tour[index]
-        place, end = as_int(places[U(a)]), as_int(places[U(b)])
-        step = 1 if following[U(a)] == b else -1 if following[U(b)] == a else 0
-        while True:
-            out[U(count)], count = whole[U(place)], count + 1
-            place += step
-            place = 0 if place == size else size - 1 if place < 0 else place
-            if not step or place == end:
-                break
+def _keep_usable(graph: Graph, near: Candidates) -> None:
+    """Drop the candidates that are outside the region or fixed, and close the gaps."""
+    for node in range(len(near.nodes)):
+        nodes, lengths, kept = near.nodes[node], near.lengths[node], 0
+        for rank in range(len(nodes)):
+            nodes[kept], lengths[kept] = nodes[rank], lengths[rank]
+            kept += nodes[rank] >= 0 and lengths[rank] != NO_EDGE and not is_fixed(graph, node, nodes[rank])
+        nodes[kept:], lengths[kept:] = node, NO_EDGE
+
+
+@inline
+def _probe(nodes: Array, table: Array, node: int) -> np.uint32:
+    at = as_int(np.uint64(node) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)) & (len(table) - 1)
+    while table[U(at)] >= 0 and nodes[U(table[U(at)])] != node:
+        at = (at + 1) & (len(table) - 1)
+    return U(at)
+
+
+@kernel
+def _look_up(nodes: Array, table: Array, sought: Array, found: Array) -> None:
+    """By hashing, since a binary search mispredicts most of its branches."""
+    for index in range(len(nodes)):
+        table[_probe(nodes, table, nodes[index])] = index
+    for index in range(len(sought)):
+        found[index] = table[_probe(nodes, table, sought[index])]

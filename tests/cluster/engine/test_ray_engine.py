@@ -13,11 +13,13 @@ import colony
 from cluster.engine.ray_engine import RayEngine
 from colony.exchange.ledger import Checkpoint
 from colony.running.driver import Run
+from colony.store.directory import RunDirectory
 from colony.store.recorder import Recorder
 from tests.cluster.engine.helpers import BrokenPlan, Script, actors, alive
 from tests.colony.store.runs import SETTINGS, Notices, outcome, qap, solve
 from tests.command import wait_for
 from tests.contract import make_plan
+from tests.tours import random_tsp
 
 pytestmark = pytest.mark.ray
 
@@ -100,16 +102,18 @@ def test_a_run_outlives_a_killed_worker_a_hung_worker_and_a_killed_queen(engine,
         assert last.entropy == solve(ants=last.ants, mode="sync").entropy
 
 
-def node_memories(workers):
+def node_memories(workers, kind="colony"):
     """The inode of each worker's shared memory."""
-    found = [path for each in workers for path in Path(f"/proc/{each.pid}/fd").iterdir() if is_memory(path)]
+    found = [
+        path for each in workers for path in Path(f"/proc/{each.pid}/fd").iterdir() if is_memory(path, kind)
+    ]
     assert {path.parts[2] for path in found} == {str(each.pid) for each in workers}
     return {path.stat().st_ino for path in found}
 
 
-def is_memory(path):
+def is_memory(path, kind="colony"):
     with suppress(OSError):
-        return os.readlink(path).startswith("/memfd:colony-")
+        return os.readlink(path).startswith(f"/memfd:{kind}-")
 
 
 def test_the_workers_of_a_node_share_one_population_whichever_of_them_are_lost(engine):
@@ -205,3 +209,26 @@ def test_a_run_outlives_a_hung_relay_and_the_loss_of_a_worker_and_the_queen_arou
     result = solve(time=200, workers_per_relay=3, engine=engine.using(3), observer=script)
     assert script.finished
     assert result.fault_counts == {"worker_died": 2, "relay_lost": 1, "queen_lost": 1}
+
+
+def test_a_tour_by_regions_is_prepared_once_and_outlives_a_killed_worker_and_relay(engine, tmp_path):
+    def healed(kind):
+        return lambda progress: progress.fault_counts.get(kind) and progress.workers == 3
+
+    def faults():
+        yield lambda progress: progress.ants > 20
+        holders = [*alive(actors("Worker")), *actors("Relay"), *actors("Queen")]
+        assert len(node_memories(holders, "instance")) == 1
+        actors("Worker")[0].kill()
+        yield healed("worker_died")
+        actors("Relay")[0].kill()
+        before = yield healed("relay_lost")
+        yield lambda progress: progress.cost < before.cost
+        signal.raise_signal(signal.SIGINT)
+
+    tsp, script = random_tsp(25_000, "euclidean"), Script(faults())
+    options = {"workers_per_relay": 2, "run_dir": tmp_path, "engine": engine.using(3), "observer": script}
+    result = colony.solve(tsp, time=200, **options)
+    assert script.finished and "bad_report" not in result.fault_counts
+    leader = RunDirectory(tmp_path).checkpoint(pytest.fail).state["leader"]
+    assert tsp.cost(leader) == result.cost == tsp.cost(result.solution)

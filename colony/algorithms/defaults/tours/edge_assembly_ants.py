@@ -7,24 +7,20 @@ import numpy as np
 from pydantic import Field
 
 from colony.algorithms.defaults.chained_lk import ChainedLk, ChainedLkParameters
-from colony.algorithms.defaults.tours.region_search import RegionSearch
+from colony.algorithms.defaults.tours.region_ants import RegionAnts
 from colony.algorithms.defaults.tours.tour_colony import Stage, TourColony
 from colony.framework.elite import Elite
 from colony.framework.islands import Islands
 from colony.framework.parameters import Derived
-from colony.framework.search import Ants, Sliced
+from colony.framework.search import Ants, Search, Sliced
 from colony.framework.tally import Tally
-from problems.kernels.rng import seed_local_search
 from problems.kernels.struct import cells_of
-from problems.problem import Array, Arrays, Cost
+from problems.problem import Array, Arrays, Cost, Problem
 from problems.tsp.instance import Tsp
-from problems.tsp.search.graph import NO_EDGE, tour_length
+from problems.tsp.search.graph import NO_EDGE
 from problems.tsp.search.merging import Merger
 from problems.tsp.search.population import edge_entropy, edges_apart
-from problems.tsp.search.region import warm_up_regions
 
-_GREEDY_STARTS = 4
-"""A lone greedy tour may keep a long edge that neither kicks nor regions remove."""
 _LEAST_REGIONS = 2.5
 """An instance that is not this many regions large gets only colonies on the whole tour."""
 
@@ -56,6 +52,8 @@ def _is_like(tours: Array, costs: Array, tour: Array, cost: Any) -> Array:
 class EdgeAssemblyAnts(Islands, ChainedLk):
     """Chained Lin-Kernighan, then colonies that breed by edge assembly: on regions, and on the whole tour."""
 
+    # This class has the colonies on the whole tour, and its `variant` those on regions.
+
     Parameters = EdgeAssemblyParameters
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
@@ -65,10 +63,6 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
             graph, self.near, parameters.generation_size, parameters.children, parameters.patience
         )
         self._status, self._merger = self._colony.status, Merger(graph, self.near)
-        self._regions = None
-        if 8 <= parameters.region <= problem.size / _LEAST_REGIONS:
-            self._regions = RegionSearch(self.trip, self.near, parameters)
-            self.state["regions"] = cells_of(self._regions.progress)
         self._known_costs: dict[int, int] = {}
         """The cost of the best tour that each worker, or the queen, is known to have."""
         self.elite = Elite("elite", parameters.elite, size, NO_EDGE, _is_like)
@@ -93,12 +87,16 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
             ),
         }
 
+    @classmethod
+    def variant(cls, problem: Problem, parameters: Any, synchronous: bool) -> type[Search]:
+        return (
+            RegionAnts if 8 <= parameters.region <= problem.size / _LEAST_REGIONS and not synchronous else cls
+        )
+
     def start(self, initial: Array | None) -> None:
         super().start(initial)
         self.elite.clear()
         self._known_costs.clear()
-        if self._regions:
-            self._regions.start()
         self.new_colony()
 
     def colony(self) -> Arrays:
@@ -108,7 +106,7 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
         self._status.from_elite = False
         # Fewer than 8 nodes leave crossover nothing that Lin-Kernighan has not tried.
         leading = self.rounds[0] < self.parameters.lead or self.trip.size < 8
-        self._colony.enter(Stage.LEADING if leading or self._regions_due() else Stage.FOUNDING)
+        self._colony.enter(Stage.LEADING if leading else Stage.FOUNDING)
         self._size_generation()
 
     def restore(self, snapshot: Arrays) -> None:
@@ -141,16 +139,8 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
             self.offer(tally, colony.costs.min(), colony.tours[colony.costs.argmin()], 0)
             if stalled:
                 self._end_colony()
-        elif self._status.stage == Stage.FOUNDING or not self._regions_due():
-            yield from super().advance(key, quota, tally)
-        elif self.rounds[0] < _GREEDY_STARTS + min(self.parameters.lead, self.trip.size // 1000):
-            yield from self._lead(key, tally)
         else:
-            assert self._regions is not None
-            turn = self.seed % 2**16 * 1009 + self.worker
-            tour = yield from self._regions.advance(self.leader, turn, self.workers, key, quota, tally)
-            if tour is not None:
-                self._take_own(tour, tally)
+            yield from super().advance(key, quota, tally)
         tally.lap("update")
 
     def update(self, built: Ants) -> None:
@@ -172,18 +162,11 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
         if cost < (NO_EDGE if first else self._known_costs.get(receiver, NO_EDGE)):
             news |= {"tour": self.leader, "tour_length": np.array(cost)}
             self._known_costs[receiver] = cost
-        if self._regions:
-            news |= self._regions.winners.news_for(receiver) | {
-                "work_done": np.array(self._regions.progress.work)
-            }
         return news
 
     def take_news(self, news: Arrays, source: int) -> None:
         super().take_news(news, source)
         self.rounds[0] = max(self.rounds[0], news["rounds_done"])
-        if self._regions:
-            self._regions.winners.take_news(news, source)
-            self._regions.progress.work = max(self._regions.progress.work, float(news["work_done"]))
         if "tour" in news:
             self._known_costs[source] = int(news["tour_length"])
             self._merge_into_leader(news["tour"], self._known_costs[source])
@@ -191,9 +174,8 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
             self.new_colony()
 
     def merged_cost(self) -> Cost:
-        return (
-            super().merged_cost() if self.leader_cost[0] == NO_EDGE else self.trip.cost(self.leader_cost[0])
-        )
+        length = self.leader_cost[0]
+        return super().merged_cost() if length == NO_EDGE else self.trip.cost(length, self.leader)
 
     def merged_solution(self) -> Array:
         return self.trip.solution(self.leader)
@@ -209,32 +191,9 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
         super().warm_up()
         self._colony.warm_up()
         self._merger.warm_up()
-        warm_up_regions(self.trip.graph, self.leader)
-
-    def _regions_due(self) -> bool:
-        return self._regions is not None and self._regions.due and not self.synchronous
 
     def _size_generation(self) -> None:
         self.generation_size = 1 if self._status.stage == Stage.LEADING else len(self._colony.costs)
-
-    def _lead(self, key: int, tally: Tally) -> Iterator[None]:
-        """Workers do their rounds side by side, so each counts for all."""
-        seed_local_search(self.rng, key, 0)
-        tally.ants += 1
-        tour, settled, kicks = self.leader.copy(), None, 0
-        has_initial = self.rounds[0] == 0 and self.leader_cost[0] < NO_EDGE
-        if self.rounds[0] >= _GREEDY_STARTS and self.leader_cost[0] < NO_EDGE:
-            settled, kicks = self.leader, self.parameters.kicks
-        elif not has_initial:
-            yield from self.greedy.build(tour, 0.1, self.rng)
-        tally.lap("construction")
-        yield from self.improve(tour, settled, kicks, 0, tally)
-        self._take_own(tour, tally)
-        self.rounds[0] += self.workers
-
-    def _take_own(self, tour: Array, tally: Tally) -> None:
-        self._merge_into_leader(tour, tour_length(self.trip.graph, tour))
-        self.offer(tally, self.leader_cost[0], self.leader, 0)
 
     def _merge_into_leader(self, tour: Array, cost: int) -> None:
         """Two tours have mostly gained in different places, so the better takes in the other."""
@@ -243,8 +202,6 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
             tour, gain = self._merger.merge(*((tour, self.leader) if cost < before else (self.leader, tour)))
             cost = min(cost, before) - gain
         if cost < before:
-            if self._regions:
-                self._regions.progress.in_vain = 0
             self.keep_if_shorter(tour, cost)
 
     def _end_colony(self) -> None:
@@ -252,9 +209,6 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
         fresh = self.admit(colony.tours[winner], colony.costs[winner])
         fresh |= self.admit(self.leader, self.leader_cost[0])
         if not fresh or self._status.from_elite:
-            if self._regions and not self.synchronous:
-                self._merge_into_leader(colony.tours[winner], colony.costs[winner])
-                self._regions.progress.work += 1
             self.new_colony()
             return
         # Colonies err in different places, so a colony of their winners can do better than any.

@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from colony.algorithms.defaults.tours.tour_colony import Stage, TourColony
 from colony.framework.search import Sliced
 from colony.framework.tally import Tally
-from problems.kernels.rng import Rng, seed_local_search
+from problems.kernels.rng import Rng, new_rng, seed_local_search
 from problems.problem import Array
+from problems.tsp.search.graph import tour_length
 from problems.tsp.search.greedy import Greedy
 from problems.tsp.search.local_search import LocalSearch
 from problems.tsp.search.region import Region
@@ -16,15 +19,22 @@ _FOUNDERS_DEPTH = 3
 """Crossover gains more from the time than longer Lin-Kernighan chains do."""
 _PATIENCE = 3
 _COPIES = 3
+_NODES_TO_A_CYCLE = 2000
+"""In a large fresh colony a child takes several AB-cycles, since writing it costs as much as finding them."""
 
 
 class RegionColony:
     """Founded by the randomised greedy rule, so it knows nothing of the given tour within the region."""
 
-    def __init__(self, region: Region, tours: int, parameters: Any) -> None:
+    def __init__(self, region: Region, tours: int, parameters: Any, founders: Sequence[Array] = ()) -> None:
+        """`founders` are all of them, if other workers have built them."""
         self.region, self._noise = region, parameters.noise
-        self._colony = TourColony(region.graph, region.near, tours, parameters.children, _PATIENCE)
+        graph, groups = region.graph, self._cycles_per_child()
+        self._colony = TourColony(graph, region.near, tours, parameters.children, _PATIENCE, groups)
         self._colony.enter(Stage.FOUNDING)
+        if founders:
+            lengths = [tour_length(graph, tour) for tour in founders]
+            self._colony.start_breeding(np.array(founders), np.array(lengths))
         self._greedy, self._founded = Greedy(region.graph, region.near), 0
         depth = min(parameters.depth, _FOUNDERS_DEPTH)
         self._lk = LocalSearch(region.graph, region.near, "lk", depth, parameters.kick_reach)
@@ -46,14 +56,24 @@ class RegionColony:
             colony.start_breeding(colony.tours, colony.costs)
         return False
 
-    def winner(self) -> tuple[Array, int]:
-        """The best tour of the region, and how much shorter it is than the given one."""
-        best = self._colony.costs.argmin()
-        return self._colony.tours[best], int(self.region.length - self._colony.costs[best])
+    def founders(self) -> list[Array]:
+        """All of them once the last is built, and else none."""
+        return list(self._colony.tours) if self._colony.breeding else []
+
+    def winner(self) -> Array:
+        return self._colony.tours[self._colony.costs.argmin()]
+
+    def warm_up(self) -> None:
+        seed_local_search(new_rng(), 0, 0)
+        for part in (self._colony, self._greedy, self._lk):
+            part.warm_up()
 
     def _build_founder(self, slot: int, rng: Rng) -> Iterator[None]:
         noise = self._noise * ((slot + 1) / len(self._colony.costs)) ** 2
         return self._greedy.build(self._colony.tours[slot], noise, rng)
+
+    def _cycles_per_child(self) -> int:
+        return max(1, len(self.region.nodes) // _NODES_TO_A_CYCLE)
 
     def _settled_tour(self) -> Array | None:
         return None
@@ -74,6 +94,9 @@ class WinnersColony(RegionColony):
             tours[slot] = tours[1]
         else:
             yield from self._greedy.build_on(tours[slot], self.region.edges_with(winner))
+
+    def _cycles_per_child(self) -> int:
+        return 1
 
     def _settled_tour(self) -> Array:
         return self.region.tour

@@ -1,14 +1,22 @@
-"""Which size of region a worker searches next. Small ones gain fastest, and large ones leave their traps."""
+"""Which size of region is dealt next. Small ones gain fastest, and large ones leave their traps."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-_SMALL_TOURS, _LARGE_TOURS = 20, 10
-_MOST_TOURS, _MOST_CELLS = 320, 3_000_000
-_LEAST_SHARE, _MOST_SHARE = 0.15, 0.8
+_FIRST_TOURS, _MORE_TOURS, _USUAL_TOURS = 24, 8, 48
+_MOST_TOURS, _MOST_CELLS = 384, 3_000_000
+_LEAST_SHARE, _CROWDED_SHARE, _MOST_SHARE = 0.4, 0.7, 0.85
+"""The upper levels' share of the time: at first, where workers outnumber regions, and in a long stall."""
 _STALL = 50
-"""After this much work in vain, the large levels' share of the time is halfway to its most."""
+"""After this much work in vain, the share is halfway to its most."""
+_DECAY = 0.75
+"""A level's share over that of the one below."""
+_WORKERS_AT_FIRST_LEVEL = 100
+"""More would send the queen results faster than she takes them in."""
+_SILVER = 0.41421356237309515
+"""Its multiples spread the levels evenly."""
 
 
 class Level(NamedTuple):
@@ -17,28 +25,43 @@ class Level(NamedTuple):
 
 
 class RegionSizes:
-    """Each level's regions are four times the last one's. From the whole instance on, the colony doubles.
-
-    Work is counted in colonies of the first level.
-    """
+    """Each level takes about twice the work of the one below. Work is counted in colonies of the first."""
 
     def __init__(self, first: int, size: int) -> None:
-        levels = [Level(first, _SMALL_TOURS)]
-        while (nodes := levels[-1].nodes) < size:
-            levels.append(Level(size if 4 * nodes > 0.7 * size else 4 * nodes, _LARGE_TOURS))
+        levels = [Level(first, _FIRST_TOURS)]
+        while levels[-1].nodes < size:
+            nodes, tours = int(first * 2 ** (len(levels) / 2)), levels[-1].tours + _MORE_TOURS
+            nodes = size if nodes > 0.75 * size else nodes
+            levels.append(Level(nodes, max(5, min(tours, _USUAL_TOURS, _MOST_CELLS // nodes))))
         while (tours := 2 * levels[-1].tours) <= min(_MOST_TOURS, _MOST_CELLS // size):
             levels.append(Level(size, tours))
-        self._levels = levels
-        self._work = np.array([(nodes / first) ** 1.6 * tours / _SMALL_TOURS for nodes, tours in levels])
+        self.levels, self._regions = levels, size / first
+        self._work = [(nodes / first) ** 1.3 * tours / _FIRST_TOURS for nodes, tours in levels]
 
-    def choose(self, done: float, in_vain: float, draw: float) -> tuple[Level, float]:
-        """A level, and the work that such a choice takes on average. `draw` is between 0 and 1.
+    def choose(self, turn: float, workers: int, done: float, in_vain: float) -> tuple[int, float]:
+        """A level, and the work that such a choice takes on average.
 
-        A level opens once the work `done` is four times its own. The large ones share a part of the time
-        that grows with the work `in_vain` since the last gain.
+        The upper levels open as the work `done` grows, and get more of the time with the work `in_vain`
+        since the last gain.
         """
-        work = self._work[: max(1, np.count_nonzero(4 * self._work <= done))]
-        large = _LEAST_SHARE + (_MOST_SHARE - _LEAST_SHARE) * in_vain / (in_vain + _STALL)
-        chances = np.append(1 - large, np.full(len(work) - 1, large / max(1, len(work) - 1))) / work
-        chances /= chances.sum()
-        return self._levels[np.searchsorted(chances.cumsum()[:-1], draw)], float(chances @ work)
+        lowest = min(
+            len(self._work) - 1, max(0, math.ceil(math.log2(workers / _WORKERS_AT_FIRST_LEVEL) - 0.5))
+        )
+        # The run must be long enough for a colony to end, and have covered the tour once for each level.
+        work = np.array(
+            [
+                each
+                for level, each in enumerate(self._work[lowest:])
+                if not level or max(4, workers / 5) * each + level * self._regions <= done
+            ]
+        )
+        least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * min(1, workers / self._regions)
+        upper, shares = (
+            least + (_MOST_SHARE - least) * in_vain / (in_vain + _STALL),
+            _DECAY ** np.arange(len(work)),
+        )
+        shares[0] = shares[1:].sum() * (1 - upper) / upper or 1
+        chances = np.cumsum(shares / work)
+        return lowest + int(
+            np.searchsorted(chances, turn * _SILVER % 1 * chances[-1])
+        ), shares.sum() / chances[-1]

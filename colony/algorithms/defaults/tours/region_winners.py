@@ -1,59 +1,31 @@
-"""The latest winners of all workers' regions. Where they overlap, they breed with the best tour."""
+"""The latest winners of all workers' fresh colonies, by where their regions lie."""
 
 from collections import deque
-from itertools import islice, takewhile
-from typing import NamedTuple
 
 import numpy as np
 
-from problems.problem import Array, Arrays
-from problems.tsp.search.region import Region
+from problems.problem import Array
 
-_COVERS_KEPT, _COVERS_SENT = 16, 3
-"""In units of the instance's nodes."""
-_MOST_NODES_SENT = 100_000
-
-
-class _Winner(NamedTuple):
-    number: int
-    source: int
-    paths: Array
+_COVERS_KEPT = 16
+"""The winners hold at most so many times the instance's nodes."""
 
 
 class RegionWinners:
-    def __init__(self, size: int) -> None:
-        self._size, self._count = size, 0
-        self._winners: dict[int, deque[_Winner]] = {}
-        """By the size of their regions, the newest first."""
-        self._sent: dict[int, int] = {}
+    def __init__(self, cells: int, size: int) -> None:
+        self._latest = np.zeros(cells, np.int64)
+        """By cell: the number of the latest winner with its centre there, counted from 1."""
+        self._winners: deque[Array] = deque()
+        self._count, self._room = 0, _COVERS_KEPT * size
 
-    def add(self, paths: Array, source: int) -> None:
-        self._count += 1
-        kept = self._winners.setdefault(len(paths), deque(maxlen=_COVERS_KEPT * self._size // len(paths)))
-        kept.appendleft(_Winner(self._count, source, paths))
+    def add(self, centre: int, paths: Array) -> None:
+        self._winners.appendleft(paths)
+        self._latest[centre] = self._count = self._count + 1
+        self._room -= len(paths)
+        while self._room < 0:
+            self._room += len(self._winners.pop())
 
-    def overlapping(self, region: Region, count: int) -> list[Array]:
-        """The latest, of regions of the same size."""
-        winners = (winner.paths for winner in self._winners.get(len(region.nodes), ()))
-        return list(islice(filter(region.overlaps, winners), count))
-
-    def news_for(self, receiver: int) -> Arrays:
-        """The newest that `receiver` has neither sent nor been sent."""
-        sent = self._sent.get(receiver, 0)
-        chosen: list[Array] = []
-        for size, winners in self._winners.items():
-            unsent = takewhile(lambda winner: winner.number > sent, winners)
-            most = 1 + min(_COVERS_SENT * self._size, _MOST_NODES_SENT) // size
-            chosen += islice((winner.paths for winner in unsent if winner.source != receiver), most)
-        self._sent[receiver] = self._count
-        if not chosen:
-            return {}
-        return {
-            "winners": np.concatenate(chosen),
-            "winners_ends": np.cumsum([len(paths) for paths in chosen]),
-        }
-
-    def take_news(self, news: Arrays, source: int) -> None:
-        if "winners" in news:
-            for paths in reversed(np.split(news["winners"], news["winners_ends"][:-1])):
-                self.add(paths.copy(), source)
+    def within(self, cells: Array, count: int, most_nodes: int) -> list[Array]:
+        """Of the `count` latest with their centres in these cells, those that are small enough to send."""
+        ages = self._count - self._latest[cells]
+        latest = (self._winners[age] for age in np.sort(ages[ages < len(self._winners)])[:count].tolist())
+        return [paths for paths in latest if len(paths) <= most_nodes]

@@ -43,10 +43,12 @@ class ColonyStatus(Struct):
 
 
 class TourColony:
-    def __init__(self, graph: Graph, near: Candidates, count: int, children: int, patience: int) -> None:
+    def __init__(
+        self, graph: Graph, near: Candidates, count: int, children: int, patience: int, groups: int = 1
+    ) -> None:
         size = len(near.nodes)
         self._graph, self._near, self._children, self._patience = graph, near, children, patience
-        self._population, self._space = new_population(count, size), new_workspace(size)
+        self._population, self._space = new_population(count, size, groups), new_workspace(size)
         self.tours = self._population.tours
         self.costs = np.zeros(count, np.int64)
         self.status = ColonyStatus.zeros()

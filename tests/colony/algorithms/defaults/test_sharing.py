@@ -70,7 +70,7 @@ def test_the_queen_meets_a_workers_prefix_pheromone_half_way():
 
 DEFAULTS = {
     "qap": (random_qap(60, "symmetric"), 2400, {"steps": 10, "lead": 50, "epoch": 300, "relaxation": 0}),
-    "tsp": (random_tsp(1000, "euclidean"), 3000, {"region": 100, "kicks": 10}),
+    "tsp": (random_tsp(1000, "euclidean"), 1000, {"generation_size": 5, "kicks": 10}),
     "colouring": (random_colouring(150, 0.5, 17), 1200, {"effort": 10**4, "child_effort": 10**5, "lead": 5}),
     "csp": (load("random-csp:60,6,0.9,0.4,seed=1"), 2000, {"patience": 1, "effort": 50, "growth": 1}),
     "costas": (Costas(24), 3000, {"nodes": 300, "steps": 0, "persistence": 0.5}),
@@ -98,19 +98,6 @@ def test_isolated_workers_neither_send_nor_get_anything():
     first, second = (set(elite_costs(search)) for search in rounds.searches)
     assert first and second and not first & second
     assert all(task.shared is None for task in rounds.queen.deal())
-
-
-def test_two_workers_gains_in_different_regions_add_up():
-    tsp = random_tsp(3000, "euclidean")
-    rounds = Rounds(make_plan(tsp, parameters={"region": 60, "kicks": 0}), 2, 600)
-    rounds.round()
-    assert rounds.queens_search.leader_cost[0] < min(search.leader_cost[0] for search in rounds.searches)
-    status = rounds.queen.status()
-    assert (
-        status.best.cost
-        == tsp.cost(status.best.solution)
-        == pytest.approx(rounds.queens_search.merged_cost())
-    )
 
 
 def test_a_workers_hall_reaches_the_queen():

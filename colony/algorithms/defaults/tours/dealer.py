@@ -1,0 +1,142 @@
+"""The queen's side of a search by regions: she holds the tour, cuts jobs from it, and takes in changes."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from colony.algorithms.defaults.tours.jobs import Job, Kind
+from colony.algorithms.defaults.tours.region_sizes import RegionSizes
+from colony.algorithms.defaults.tours.region_winners import RegionWinners
+from colony.algorithms.defaults.tours.shared_founders import SharedFounders
+from problems.kernels.struct import Struct, cells_of
+from problems.problem import Array, Arrays
+from problems.tsp.search.cells import Cells, is_clustered
+from problems.tsp.search.changes import take_change
+from problems.tsp.search.graph import NO_EDGE, Candidates, tour_length
+from problems.tsp.search.round_trip import RoundTrip
+from problems.tsp.search.tiles import first_tour
+from problems.tsp.search.two_level import TwoLevelTour
+
+_LEAST_TILE, _MOST_TILE = 16_000, 40_000
+"""The seams between tiles take long to mend, so small ones do not pay even if workers are left without."""
+_KICKED_REGIONS, _COVERS_DESCENDED = 12, 1.5
+"""Kicks go to regions of so many of the smallest. At first they descend too, which mends the seams."""
+_MOST_KICKERS = 32
+"""So many workers get two more rounds of kicks each."""
+_OTHER_WINNERS = 4
+
+
+class RegionProgress(Struct):
+    searched: float
+    """The fresh colonies that were dealt."""
+    work: float
+    in_vain: float
+    """The work since the tour last gained."""
+
+
+class Dealer:
+    """First come the tiles, then chained Lin-Kernighan on regions, and from then on colonies."""
+
+    def __init__(
+        self, trip: RoundTrip, near: Candidates, cells: Cells, parameters: Any, seed: int, order: Array | None
+    ) -> None:
+        self._trip, self._near, self._cells, self._parameters = trip, near, cells, parameters
+        self._sizes = RegionSizes(parameters.region << trip.graph.directed, trip.size)
+        self._numbers = itertools.count()
+        self._founders, self._winners = SharedFounders(self._numbers), RegionWinners(len(cells), trip.size)
+        self._turn, self._begun, self._tiles_awaited = seed % 2**16 * 1009, False, 0
+        self._tiles: list[Array] = []
+        self._whole_early = trip.size <= _MOST_TILE and (cells.partition is None or is_clustered(near))
+        """Regions cannot choose the edges between clusters, so the whole tour soon gets a colony."""
+        self._progress, self._rounds = RegionProgress.zeros(), np.zeros(1, np.int64)
+        self.counts: Arrays = {"regions": cells_of(self._progress), "rounds": self._rounds}
+        self.tour = TwoLevelTour(np.arange(trip.size) if order is None else order)
+        self.length = NO_EDGE if order is None else tour_length(trip.graph, order)
+        self.worth_keeping = order is not None
+        """Not while the tour is only an order of the tiles."""
+
+    def next_jobs(self, workers: int) -> Sequence[Job]:
+        """There are none while most of the tiles are out."""
+        if not self._begun and (tiles := self._begin(workers)):
+            return tiles
+        if self._tiles_awaited > 0:
+            return ()
+        parameters, size = self._parameters, self._trip.size
+        if self._rounds[0] < min(parameters.lead, size // 1000) + (2 * min(workers, _MOST_KICKERS) - 2):
+            return [self._kicks()]
+        return self._fresh_colony(workers)
+
+    def take(self, result: Job) -> Job | None:
+        """Returns the job that follows from it, if any."""
+        if result.kind == Kind.FOUNDERS:
+            return self._founders.take(result)
+        self._tiles_awaited -= result.kind == Kind.TILE
+        gain, whole = take_change(
+            self._trip.graph, self._near, self.tour, result.nodes, result.kind != Kind.FRESH
+        )
+        if gain:
+            self.length -= gain
+            self._progress.in_vain = 0
+        if result.kind == Kind.GREEDY:
+            self.worth_keeping = True
+            return self._job_on_tile(result.centre, Kind.TILE)
+        if result.kind != Kind.FRESH:
+            return None
+        (winner,) = result.winners
+        # If the tour has moved on in the region, the winner breeds with it once more.
+        job = None if whole else self._job_around(result.centre, len(winner), Kind.WINNERS)
+        self._winners.add(result.centre, winner)
+        return job and job._replace(winners=[winner, *job.winners])
+
+    def job_with(self, tours: Sequence[Array]) -> Job:
+        """A colony of these whole tours and of the dealer's."""
+        return Job(next(self._numbers), Kind.WINNERS, nodes=self.tour.order(), winners=tours)
+
+    def _begin(self, workers: int) -> list[Job]:
+        """The tiles' jobs, unless there is a tour already, and it beats one that merely visits each tile."""
+        trip, self._begun = self._trip, True
+        tiles, order = first_tour(
+            trip, self._cells.partition, min(_MOST_TILE, max(_LEAST_TILE, trip.size // workers))
+        )
+        if self.length <= (length := tour_length(trip.graph, order)):
+            return []
+        self.worth_keeping = False
+        self.tour, self.length, self._tiles_awaited = (
+            TwoLevelTour(order),
+            length,
+            len(tiles) - len(tiles) // 4,
+        )
+        self._tiles = tiles
+        return [self._job_on_tile(number, Kind.GREEDY) for number in range(len(tiles))]
+
+    def _job_on_tile(self, number: int, kind: Kind) -> Job:
+        return Job(next(self._numbers), kind, number, nodes=self.tour.cut(self._tiles[number]))
+
+    def _kicks(self) -> Job:
+        self._rounds[0] += 1
+        rounds, nodes = int(self._rounds[0]), _KICKED_REGIONS * self._sizes.levels[0].nodes
+        seams = len(self._tiles) != 1 and (rounds - 1) * nodes < _COVERS_DESCENDED * self._trip.size
+        kind = Kind.DESCENT if seams else Kind.KICKS
+        return self._job_around(self._cells.centre(self._turn + rounds, by_spacing=False), nodes, kind)
+
+    def _fresh_colony(self, workers: int) -> list[Job]:
+        progress, size, smallest = self._progress, self._trip.size, self._sizes.levels[0].nodes
+        level, work = self._sizes.choose(progress.searched, workers, progress.work, progress.in_vain)
+        nodes, tours = self._sizes.levels[level]
+        if self._whole_early and progress.searched == size // smallest:
+            nodes, tours = size, self._parameters.generation_size
+        progress.searched += 1
+        progress.work += work
+        progress.in_vain += work
+        centre = self._cells.centre(self._turn + int(progress.searched), by_spacing=True)
+        job = self._job_around(centre, nodes, Kind.FRESH)._replace(tours=tours)
+        return self._founders.parts_of(job, workers, size / nodes) if nodes > smallest else [job]
+
+    def _job_around(self, centre: int, nodes: int, kind: Kind) -> Job:
+        """The next city outside is in the region too, so that even a long edge out of it can change."""
+        cells = self._cells.around(centre, nodes)
+        paths = self.tour.cut(self._cells.nodes_of(cells), reach=1 << self._trip.graph.directed)
+        winners = self._winners.within(cells, _OTHER_WINNERS, 2 * len(paths))
+        return Job(next(self._numbers), kind, centre, nodes=paths, winners=winners)
