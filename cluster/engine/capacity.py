@@ -12,7 +12,7 @@ from problems.errors import InputError
 _WORKER_BYTES = 100 * 2**20
 """The least that a worker takes: Python, Ray, Numba and its kernels."""
 _COPIES_OF_INSTANCE = 2
-"""The instance itself, and what a search derives from it."""
+"""The instance itself, and what a search derives from it. The actors of a machine share both."""
 _MOST_CORES = 100_000
 _CLAIM = "colony-queen"
 
@@ -23,18 +23,18 @@ WAITING = "Waiting for workers to start, or for one of the cluster's cores to co
 
 def workers_that_fit(memory: float, instance_bytes: int) -> int:
     """How many fit in `memory` beside their queen."""
-    return max(0, int(min(memory, 2**62) // _bytes_each(instance_bytes)) - 1)
+    return max(0, int(min(memory, 2**62) - _bytes_needed(instance_bytes, 0)) // _WORKER_BYTES)
 
 
 def require_memory(memory: float, instance_bytes: int, workers: int) -> None:
     if workers > (most := workers_that_fit(memory, instance_bytes)):
-        size = (workers + 1) * _bytes_each(instance_bytes) / 2**30
+        size = _bytes_needed(instance_bytes, workers) / 2**30
         need = f"{workers:,} worker{'s' * (workers != 1)} and a queen need {size:,.1f} GiB"
         raise InputError(f"{need} of memory, and {memory / 2**30:,.1f} GiB is free: at most {most:,} fit")
 
 
-def _bytes_each(instance_bytes: int) -> int:
-    return _WORKER_BYTES + _COPIES_OF_INSTANCE * instance_bytes
+def _bytes_needed(instance_bytes: int, workers: int) -> int:
+    return (workers + 1) * _WORKER_BYTES + _COPIES_OF_INSTANCE * instance_bytes
 
 
 @dataclass(frozen=True, order=True)

@@ -88,6 +88,18 @@ class Tsp(Permutations):
         self.fixed_edges = as_edges(fixed_edges, self.size, self.symmetric)
         self.any_solution()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The names travel as one array, which a machine's workers share and never unpack."""
+        state = vars(self).copy()
+        if state.get("names"):
+            state["_packed_names"] = np.frombuffer(json.dumps(state.pop("names")).encode(), np.uint8)
+        return state
+
+    @cached_property
+    def names(self) -> list[str] | None:
+        names: list[str] = json.loads(vars(self).pop("_packed_names").tobytes())
+        return names
+
     @staticmethod
     def from_points(points: Any, metric: str | None = None, **keywords: Any) -> "Tsp":
         """`metric` is `euclidean`, `haversine` (latitude and longitude in degrees; km) or one of TSPLIB's.

@@ -44,8 +44,9 @@ def test_the_autoscaler_is_asked_for_all_claims_within_its_limit():
 
 def test_a_large_instance_leaves_room_for_fewer_workers():
     assert workers_that_fit(2**30, 0) == 9
-    with pytest.raises(InputError, match="at most 2 fit"):
-        require_memory(2**30, 100 * 2**20, 3)
+    require_memory(2**30, 100 * 2**20, 7)
+    with pytest.raises(InputError, match=r"need 1\.1 GiB .* at most 7 fit"):
+        require_memory(2**30, 100 * 2**20, 8)
 
 
 def test_more_workers_than_memory_holds_are_refused(tmp_path):

@@ -2,12 +2,14 @@
 
 import multiprocessing
 import os
+import pickle
 
 import numpy as np
 import psutil
 
 from cluster.engine import node_image
 from cluster.engine.node_image import once_per_machine
+from problems import Tsp
 from problems.preparation import Prepared, preparing_once, shared
 
 SIZE = 10_000_000
@@ -67,3 +69,13 @@ def test_without_memory_to_share_each_makes_its_own(monkeypatch):
     monkeypatch.setattr(node_image.os, "memfd_create", refuse)
     made = iter(range(2))
     assert [once_per_machine("none", "test-image", made.__next__) for _ in range(2)] == [0, 1]
+
+
+def test_the_names_of_cities_are_shared_as_an_array_too():
+    names = [f'Stop "{number}" é' for number in range(10_000)]
+    tsp, buffers = Tsp.from_points(np.random.default_rng(0).random((10_000, 2)), names=names), []
+    pickled = pickle.dumps(tsp, protocol=5, buffer_callback=buffers.append)
+    assert len(pickled) < 2000
+    mapped = pickle.loads(pickled, buffers=buffers)
+    assert pickle.loads(pickle.dumps(mapped)).names == mapped.names == tsp.names == names
+    assert pickle.loads(pickle.dumps(mapped)).by_name(np.arange(10_000)[::-1]) == names[::-1]

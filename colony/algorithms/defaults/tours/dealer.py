@@ -96,19 +96,13 @@ class Dealer:
 
     def _begin(self, workers: int) -> list[Job]:
         """The tiles' jobs, unless there is a tour already, and it beats one that merely visits each tile."""
-        trip, self._begun = self._trip, True
-        tiles, order = first_tour(
-            trip, self._cells.partition, min(_MOST_TILE, max(_LEAST_TILE, trip.size // workers))
-        )
+        self._begun, trip = True, self._trip
+        most = min(_MOST_TILE, max(_LEAST_TILE, trip.size // workers))
+        tiles, order = first_tour(trip, self._cells.partition, most)
         if self.length <= (length := tour_length(trip.graph, order)):
             return []
-        self.worth_keeping = False
-        self.tour, self.length, self._tiles_awaited = (
-            TwoLevelTour(order),
-            length,
-            len(tiles) - len(tiles) // 4,
-        )
-        self._tiles = tiles
+        self.tour, self.length, self.worth_keeping = TwoLevelTour(order), length, False
+        self._tiles, self._tiles_awaited = tiles, len(tiles) - len(tiles) // 4
         return [self._job_on_tile(number, Kind.GREEDY) for number in range(len(tiles))]
 
     def _job_on_tile(self, number: int, kind: Kind) -> Job:

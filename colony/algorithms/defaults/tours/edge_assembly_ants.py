@@ -33,7 +33,7 @@ class EdgeAssemblyParameters(ChainedLkParameters):
         le=10**6,
         description="Cities in the smallest regions; 0 for none, as in synchronous mode.",
     )
-    generation_size: int = Field(30, ge=2, le=2000, description="Tours in a colony.")
+    generation_size: int = Field(30, ge=2, le=2000, description="Tours in a colony on the whole instance.")
     noise: float = Field(
         20.0,
         ge=0,
@@ -41,8 +41,12 @@ class EdgeAssemblyParameters(ChainedLkParameters):
         description="Randomness of the last founder's greedy tour; earlier ones get less.",
     )
     children: int = Field(20, ge=1, le=1000, description="Crossovers tried for each ant.")
-    patience: int = Field(5, ge=1, description="Generations without a gain that end a stage of a colony.")
-    elite: int = Field(20, ge=1, le=1000, description="How many colonies' best tours the queen keeps.")
+    patience: int = Field(
+        5, ge=1, description="Generations without a gain that end a stage of a colony. Not used by regions."
+    )
+    elite: int = Field(
+        20, ge=1, le=1000, description="How many colonies' best tours the queen keeps. Not used by regions."
+    )
 
 
 def _is_like(tours: Array, costs: Array, tour: Array, cost: Any) -> Array:
@@ -51,8 +55,6 @@ def _is_like(tours: Array, costs: Array, tour: Array, cost: Any) -> Array:
 
 class EdgeAssemblyAnts(Islands, ChainedLk):
     """Chained Lin-Kernighan, then colonies that breed by edge assembly: on regions, and on the whole tour."""
-
-    # This class has the colonies on the whole tour, and its `variant` those on regions.
 
     Parameters = EdgeAssemblyParameters
 
@@ -89,6 +91,7 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
 
     @classmethod
     def variant(cls, problem: Problem, parameters: Any, synchronous: bool) -> type[Search]:
+        """This class has only the colonies on the whole tour."""
         return (
             RegionAnts if 8 <= parameters.region <= problem.size / _LEAST_REGIONS and not synchronous else cls
         )
