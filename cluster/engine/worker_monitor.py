@@ -16,7 +16,7 @@ from colony.exchange.messages import Lateness
 
 _MOST_DOUBLINGS = 6
 _UNSHARED = (
-    "Worker {} cannot share memory with the others of its node, so it keeps a population of its own, "
+    "Worker {} cannot share memory with the others of its node, so it breeds by itself, "
     "and more workers will gain less: {}."
 )
 

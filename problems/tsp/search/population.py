@@ -41,12 +41,19 @@ class Workspace(NamedTuple):
     """[2, cycle]: the cycles of the present child, and of the best."""
 
 
-def new_population(count: int, size: int, groups: int = 1) -> Population:
-    shares = np.arange(1, count + 2) / count
+def new_population(
+    count: int, size: int, groups: int = 1, part_of: tuple[int, Array] | None = None
+) -> Population:
+    """If it holds copies from a larger one, `part_of` is that one's number of tours and its frequencies."""
+    total, frequency = part_of or (count, np.zeros(frequency_cells(size), np.int16))
+    shares = np.arange(1, total + 2) / total
     steps = np.diff(-shares * np.log(shares), prepend=0)
     tours, places = np.zeros((2, count, size), np.int32)
-    frequency = np.zeros(1 << (16 * size).bit_length(), np.int16)
     return Population(tours, places, np.zeros((count, size, 2), np.int32), frequency, steps, groups)
+
+
+def frequency_cells(size: int) -> int:
+    return 1 << (16 * size).bit_length()
 
 
 def new_workspace(size: int) -> Workspace:
@@ -93,6 +100,18 @@ def count_edges(population: Population, order: Array, change: int) -> None:
         before = node
 
 
+@kernel
+def count_changes(population: Population, slot: int, order: Array) -> None:
+    """Count the edges of `order` in place of those of the slot's tour. Only those that differ are touched."""
+    links, before, node = population.links[slot], order[len(order) - 1], order[0]
+    for place in range(len(order)):
+        after, old = order[U(place + 1 if place + 1 < len(order) else 0)], links[U(node)]
+        if (min(old[0], old[1]), max(old[0], old[1])) != (min(before, after), max(before, after)):
+            for other, change in ((old[0], -1), (old[1], -1), (before, 1), (after, 1)):
+                population.frequency[_cell(population, node, other)] += change * (node < other)
+        before, node = node, after
+
+
 @inline
 def _merit(population: Population, trial: Trial, change: int) -> float:
     """Length saved per entropy lost; a child that loses none comes before all that do."""
@@ -101,7 +120,7 @@ def _merit(population: Population, trial: Trial, change: int) -> float:
         lost = population.frequency[_cell(population, edges[index, 0], edges[index, 1])]
         won = population.frequency[_cell(population, edges[index + 1, 0], edges[index + 1, 1])]
         entropy += (
-            steps[U(min(as_int(won), len(steps) - 1))]
+            steps[U(min(max(as_int(won), 0), len(steps) - 1))]
             - steps[U(min(max(as_int(lost) - 1, 0), len(steps) - 1))]
         )
     return -change / max(-entropy, 1e-9)

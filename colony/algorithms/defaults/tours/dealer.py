@@ -9,7 +9,6 @@ import numpy as np
 from colony.algorithms.defaults.tours.jobs import Job, Kind
 from colony.algorithms.defaults.tours.region_sizes import RegionSizes
 from colony.algorithms.defaults.tours.region_winners import RegionWinners
-from colony.algorithms.defaults.tours.shared_founders import SharedFounders
 from problems.kernels.struct import Struct, cells_of
 from problems.problem import Array, Arrays
 from problems.tsp.search.cells import Cells, is_clustered
@@ -25,6 +24,8 @@ _KICKED_REGIONS, _COVERS_DESCENDED = 12, 1.5
 """Kicks go to regions of so many of the smallest. At first they descend too, which mends the seams."""
 _MOST_KICKERS = 32
 """So many workers get two more rounds of kicks each."""
+_WORKERS_TO_A_ROUND = 64
+"""With more workers, a job has several rounds on a smaller region, or the queen could not keep up."""
 _OTHER_WINNERS = 4
 
 
@@ -45,13 +46,19 @@ class Dealer:
         self._trip, self._near, self._cells, self._parameters = trip, near, cells, parameters
         self._sizes = RegionSizes(parameters.region << trip.graph.directed, trip.size)
         self._numbers = itertools.count()
-        self._founders, self._winners = SharedFounders(self._numbers), RegionWinners(len(cells), trip.size)
+        self._winners = {kind: RegionWinners(len(cells), trip.size) for kind in (Kind.FRESH, Kind.TEAM)}
+        self._team = 1
         self._turn, self._begun, self._tiles_awaited = seed % 2**16 * 1009, False, 0
         self._tiles: list[Array] = []
         self._whole_early = trip.size <= _MOST_TILE and (cells.partition is None or is_clustered(near))
         """Regions cannot choose the edges between clusters, so the whole tour soon gets a colony."""
         self._progress, self._rounds = RegionProgress.zeros(), np.zeros(1, np.int64)
-        self.counts: Arrays = {"regions": cells_of(self._progress), "rounds": self._rounds}
+        self._team_work = np.zeros(1)
+        self.counts: Arrays = {
+            "regions": cells_of(self._progress),
+            "rounds": self._rounds,
+            "team_work": self._team_work,
+        }
         self.tour = TwoLevelTour(np.arange(trip.size) if order is None else order)
         self.length = NO_EDGE if order is None else tour_length(trip.graph, order)
         self.worth_keeping = order is not None
@@ -63,31 +70,30 @@ class Dealer:
             return tiles
         if self._tiles_awaited > 0:
             return ()
-        parameters, size = self._parameters, self._trip.size
-        if self._rounds[0] < min(parameters.lead, size // 1000) + (2 * min(workers, _MOST_KICKERS) - 2):
-            return [self._kicks()]
-        return self._fresh_colony(workers)
+        lead = min(self._parameters.lead, self._trip.size // 1000) + 2 * min(workers, _MOST_KICKERS) - 2
+        if self._rounds[0] < lead:
+            return [self._kicks(workers, lead)]
+        return [self._team_colony(workers) or self._fresh_colony(workers)]
 
     def take(self, result: Job) -> Job | None:
         """Returns the job that follows from it, if any."""
-        if result.kind == Kind.FOUNDERS:
-            return self._founders.take(result)
+        fresh, self._team = result.kind in (Kind.FRESH, Kind.TEAM), result.team
         self._tiles_awaited -= result.kind == Kind.TILE
-        gain, whole = take_change(
-            self._trip.graph, self._near, self.tour, result.nodes, result.kind != Kind.FRESH
-        )
+        gain, whole = take_change(self._trip.graph, self._near, self.tour, result.nodes, not fresh)
         if gain:
             self.length -= gain
             self._progress.in_vain = 0
         if result.kind == Kind.GREEDY:
             self.worth_keeping = True
             return self._job_on_tile(result.centre, Kind.TILE)
-        if result.kind != Kind.FRESH:
+        if not fresh:
             return None
         (winner,) = result.winners
+        job, winners = None, self._winners[Kind(result.kind)]
         # If the tour has moved on in the region, the winner breeds with it once more.
-        job = None if whole else self._job_around(result.centre, len(winner), Kind.WINNERS)
-        self._winners.add(result.centre, winner)
+        if result.kind == Kind.TEAM or not whole:
+            job = self._job_around(result.centre, len(winner), Kind.WINNERS, winners)
+        winners.add(result.centre, winner)
         return job and job._replace(winners=[winner, *job.winners])
 
     def job_with(self, tours: Sequence[Array]) -> Job:
@@ -108,14 +114,29 @@ class Dealer:
     def _job_on_tile(self, number: int, kind: Kind) -> Job:
         return Job(next(self._numbers), kind, number, nodes=self.tour.cut(self._tiles[number]))
 
-    def _kicks(self) -> Job:
-        self._rounds[0] += 1
-        rounds, nodes = int(self._rounds[0]), _KICKED_REGIONS * self._sizes.levels[0].nodes
-        seams = len(self._tiles) != 1 and (rounds - 1) * nodes < _COVERS_DESCENDED * self._trip.size
-        kind = Kind.DESCENT if seams else Kind.KICKS
-        return self._job_around(self._cells.centre(self._turn + rounds, by_spacing=False), nodes, kind)
+    def _kicks(self, workers: int, lead: int) -> Job:
+        crowd = -(-workers // _WORKERS_TO_A_ROUND)
+        rounds, nodes = (
+            max(1, min(crowd, lead // workers)),
+            _KICKED_REGIONS * self._sizes.levels[0].nodes // crowd,
+        )
+        dealt = int(self._rounds[0]) // rounds
+        self._rounds[0] += rounds
+        seams = len(self._tiles) != 1 and dealt * nodes < _COVERS_DESCENDED * self._trip.size
+        centre = self._cells.centre(self._turn + dealt + 1, by_spacing=False)
+        return self._job_around(centre, nodes, Kind.DESCENT if seams else Kind.KICKS)._replace(tours=rounds)
 
-    def _fresh_colony(self, workers: int) -> list[Job]:
+    def _team_colony(self, workers: int) -> Job | None:
+        progress = self._progress
+        if not (level := self._sizes.for_team(workers, self._team, progress.work, self._team_work[0])):
+            return None
+        self._team_work += self._sizes.work_of(level)
+        centre = self._cells.centre(
+            self._turn + round(self._team_work[0] / self._sizes.work_of(level)), by_spacing=True
+        )
+        return self._job_around(centre, level.nodes, Kind.TEAM)._replace(tours=level.tours)
+
+    def _fresh_colony(self, workers: int) -> Job:
         progress, size, smallest = self._progress, self._trip.size, self._sizes.levels[0].nodes
         level, work = self._sizes.choose(progress.searched, workers, progress.work, progress.in_vain)
         nodes, tours = self._sizes.levels[level]
@@ -125,12 +146,11 @@ class Dealer:
         progress.work += work
         progress.in_vain += work
         centre = self._cells.centre(self._turn + int(progress.searched), by_spacing=True)
-        job = self._job_around(centre, nodes, Kind.FRESH)._replace(tours=tours)
-        return self._founders.parts_of(job, workers, size / nodes) if nodes > smallest else [job]
+        return self._job_around(centre, nodes, Kind.FRESH, self._winners[Kind.FRESH])._replace(tours=tours)
 
-    def _job_around(self, centre: int, nodes: int, kind: Kind) -> Job:
+    def _job_around(self, centre: int, nodes: int, kind: Kind, kept: RegionWinners | None = None) -> Job:
         """The next city outside is in the region too, so that even a long edge out of it can change."""
         cells = self._cells.around(centre, nodes)
         paths = self.tour.cut(self._cells.nodes_of(cells), reach=1 << self._trip.graph.directed)
-        winners = self._winners.within(cells, _OTHER_WINNERS, 2 * len(paths))
+        winners = kept.within(cells, _OTHER_WINNERS, 2 * len(paths)) if kept else ()
         return Job(next(self._numbers), kind, centre, nodes=paths, winners=winners)

@@ -21,12 +21,12 @@ class Kind(IntEnum):
     DESCENT = auto()
     """The same on a region, and then kicks."""
     KICKS = auto()
-    FOUNDERS = auto()
-    """Some of those of a fresh colony."""
     FRESH = auto()
     """A colony that knows nothing of the given tour, and then one of the tour and the winners."""
+    TEAM = auto()
+    """The first colony alone, which all the workers of a node share."""
     WINNERS = auto()
-    """The second colony alone."""
+    """The second colony alone. It is short, and its region is growing stale, so it interrupts other jobs."""
 
 
 class Job(NamedTuple):
@@ -37,21 +37,21 @@ class Job(NamedTuple):
     centre: int = 0
     """A cell, or a tile."""
     tours: int = 0
-    """Of a fresh colony."""
+    """Of a fresh colony, or the rounds of kicks."""
+    team: int = 1
+    """In a result, the workers that share memory with its own."""
     nodes: Array = NOTHING
     """A job has its region's paths here, and a result its change."""
     winners: Sequence[Array] = ()
     """As paths. A result has that of its own fresh colony."""
-    founders: Sequence[Array] = ()
-    """As tours of the region."""
 
 
 def packed(jobs: Sequence[Job]) -> Arrays:
     if not jobs:
         return {}
-    arrays = [array for job in jobs for array in (job.nodes, *job.winners, *job.founders)]
+    arrays = [array for job in jobs for array in (job.nodes, *job.winners)]
     return {
-        "jobs": np.array([(*job[:4], len(job.winners), len(job.founders)) for job in jobs]),
+        "jobs": np.array([(*job[:5], len(job.winners)) for job in jobs]),
         "nodes": np.concatenate(arrays),
         "bounds": np.cumsum([0, *map(len, arrays)]),
     }
@@ -62,8 +62,8 @@ def unpacked(message: Arrays) -> list[Job]:
         return []
     arrays = (message["nodes"][start:end].copy() for start, end in pairwise(message["bounds"].tolist()))
     return [
-        Job._make((*fields, next(arrays), list(islice(arrays, winners)), list(islice(arrays, founders))))
-        for *fields, winners, founders in message["jobs"].tolist()
+        Job._make((*fields, next(arrays), list(islice(arrays, winners))))
+        for *fields, winners in message["jobs"].tolist()
     ]
 
 
@@ -76,13 +76,19 @@ class JobQueue:
         self._unsent: dict[int, list[Job]] = {}
 
     def add(self, job: Job) -> None:
-        """One that goes on with earlier work comes first, since its region is growing stale."""
-        (self.waiting.appendleft if job.kind == Kind.WINNERS or job.founders else self.waiting.append)(job)
+        (self.waiting.appendleft if job.kind == Kind.WINNERS else self.waiting.append)(job)
+
+    @property
+    def urgent(self) -> bool:
+        return bool(self.waiting) and self.waiting[0].kind == Kind.WINNERS
 
     def top_up(self, member: int, wanted: int, new_jobs: Callable[[], Iterable[Job]] = tuple) -> bool:
-        """Set jobs aside for a member until it holds `wanted`. Returns whether it holds any."""
+        """Set jobs aside for a member until it holds `wanted`, or more if they are urgent.
+
+        Returns whether it holds any.
+        """
         held = self._held.setdefault(member, {})
-        while len(held) < wanted:
+        while len(held) < wanted + self.urgent * max(1, wanted // 2):
             if not self.waiting:
                 self.waiting += new_jobs()
             if not self.waiting:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import numpy as np
 
 from colony.algorithms.defaults.tours.dealer import Dealer
-from colony.algorithms.defaults.tours.jobs import Job, JobQueue, packed, unpacked
+from colony.algorithms.defaults.tours.jobs import Job, JobQueue, Kind, packed, unpacked
 from colony.algorithms.defaults.tours.region_colonies import RegionColony
 from colony.algorithms.defaults.tours.region_work import JobInHand
+from colony.algorithms.defaults.tours.team import NODE_BYTES, Team, warm_up_team
 from colony.framework.search import Ants, Search
 from colony.framework.tally import Tally
+from problems.kernels.rng import new_rng
 from problems.problem import Array, Arrays, Cost
 from problems.tsp.instance import Tsp
 from problems.tsp.search.candidates import alpha_candidates
@@ -34,8 +36,9 @@ class RegionAnts(Search):
     A checkpoint is the tour and a few counts, so a resumed run begins with new regions.
     """
 
-    deals_jobs = True
-    _in_hand: JobInHand | None
+    deals_jobs, node_bytes = True, NODE_BYTES
+    _in_hand: list[JobInHand]
+    """The last has interrupted the one before."""
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
@@ -92,21 +95,25 @@ class RegionAnts(Search):
             self._queue.add(job)
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
-        waiting, dealer = self._queue.waiting, self._dealer
-        if self._in_hand is None and not waiting and dealer is not None:
-            waiting += dealer.next_jobs(1)
-        if self._in_hand is None and waiting:
-            self._in_hand = JobInHand(waiting.popleft(), self.trip.graph, self._near, self.parameters)
-        if self._in_hand and (result := (yield from self._in_hand.advance(key, quota, tally))):
-            self._in_hand = None
-            self._take(result)
+        queue, in_hand, dealer = self._queue, self._in_hand, self._dealer
+        if not in_hand and not queue.waiting and dealer is not None:
+            queue.waiting += dealer.next_jobs(1)
+        if queue.waiting and (not in_hand or (queue.urgent and in_hand[-1].job.kind != Kind.WINNERS)):
+            yield from self._help_or_begin(key, quota, tally)
+        elif in_hand and (result := (yield from in_hand[-1].advance(key, quota, tally))):
+            in_hand.pop()
+            self._take(result._replace(team=self._team.workers if self._team else 1))
             if dealer is not None and self.merged_cost() <= tally.goal:
                 tally.offer(self.merged_cost(), self.merged_solution())
         tally.lap("update")
 
     def stop_rule(self, counters: Mapping[str, int]) -> str | None:
         """A worker's batch ends with its job."""
-        return "job" if self._dealer is None and self._in_hand is None else None
+        return (
+            "job"
+            if self._dealer is None and (self._results or not (self._in_hand or self._queue.waiting))
+            else None
+        )
 
     def take_changes(self) -> Arrays:
         results, self._results = self._results, []
@@ -131,6 +138,7 @@ class RegionAnts(Search):
         region = Region(self.trip.graph, self._near, np.arange(8, dtype=np.int32))
         RegionColony(region, 2, self.parameters).warm_up()
         warm_up_changes(region)
+        warm_up_team(region, self.parameters)
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> NoReturn:
         raise NotImplementedError("a search by regions has no generations")
@@ -144,8 +152,23 @@ class RegionAnts(Search):
         self._dealer = Dealer(self.trip, self._near, cells, self.parameters, self.seed, order)
         return self._dealer
 
+    @cached_property
+    def _team(self) -> Team | None:
+        return Team(self.seat, self.trip.graph, self._near, self.parameters) if self.seat else None
+
+    def _help_or_begin(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
+        """The node's colony comes before a fresh one of the worker's own."""
+        team, job, posted = self._team, self._queue.waiting[0], None
+        if team and job.kind in (Kind.FRESH, Kind.TEAM) and (colony := team.help_with()):
+            yield from colony.advance(key, quota, new_rng(), tally)
+        elif team and job.kind == Kind.TEAM and not (posted := team.post(job.nodes, job.tours)):
+            yield
+        else:
+            job = self._queue.waiting.popleft()
+            self._in_hand.append(JobInHand(job, self.trip.graph, self._near, self.parameters, posted))
+
     def _drop_jobs(self) -> None:
-        self._queue, self._in_hand = JobQueue(), None
+        self._queue, self._in_hand = JobQueue(), []
 
     def _take(self, result: Job) -> None:
         if self._dealer is None:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from colony.algorithms.defaults.tours.tour_colony import Stage, TourColony
 from colony.framework.search import Sliced
 from colony.framework.tally import Tally
@@ -19,25 +17,48 @@ _FOUNDERS_DEPTH = 3
 """Crossover gains more from the time than longer Lin-Kernighan chains do."""
 _PATIENCE = 3
 _COPIES = 3
+_NODES_TO_MORE_TRIES = 1000
 _NODES_TO_A_CYCLE = 2000
 """In a large fresh colony a child takes several AB-cycles, since writing it costs as much as finding them."""
+
+
+class Founders:
+    """Builds tours of a region by the greedy rule, and improves them with a shallow Lin-Kernighan."""
+
+    def __init__(self, region: Region, parameters: Any) -> None:
+        self._noise, depth = parameters.noise, min(parameters.depth, _FOUNDERS_DEPTH)
+        self._region, self._greedy = region, Greedy(region.graph, region.near)
+        self._lk = LocalSearch(region.graph, region.near, "lk", depth, parameters.kick_reach)
+
+    def build(self, tour: Array, share: float, rng: Rng, tally: Tally) -> Sliced[int]:
+        """A random one, and its length. Its noise grows with the `share` of the colony that is founded."""
+        yield from self._greedy.build(tour, self._noise * share**2, rng)
+        return (yield from self.improve(tour, None, rng, tally))
+
+    def fit(self, tour: Array, paths: Array) -> Iterator[None]:
+        """The region's given tour, with as many edges of `paths` as it can take."""
+        return self._greedy.build_on(tour, self._region.edges_with(paths))
+
+    def improve(self, tour: Array, settled: Array | None, rng: Rng, tally: Tally) -> Sliced[int]:
+        tally.lap("construction")
+        for _ in self._lk.improve(tour, settled, 0, rng):
+            tally.lap("local_search")
+            yield
+        return tour_length(self._region.graph, tour)
+
+    def warm_up(self) -> None:
+        self._greedy.warm_up()
+        self._lk.warm_up()
 
 
 class RegionColony:
     """Founded by the randomised greedy rule, so it knows nothing of the given tour within the region."""
 
-    def __init__(self, region: Region, tours: int, parameters: Any, founders: Sequence[Array] = ()) -> None:
-        """`founders` are all of them, if other workers have built them."""
-        self.region, self._noise = region, parameters.noise
-        graph, groups = region.graph, self._cycles_per_child()
-        self._colony = TourColony(graph, region.near, tours, parameters.children, _PATIENCE, groups)
+    def __init__(self, region: Region, tours: int, parameters: Any) -> None:
+        self.region, (groups, tries) = region, self._effort(len(region.nodes), parameters.children)
+        self._colony = TourColony(region.graph, region.near, tours, tries, _PATIENCE, groups)
         self._colony.enter(Stage.FOUNDING)
-        if founders:
-            lengths = [tour_length(graph, tour) for tour in founders]
-            self._colony.start_breeding(np.array(founders), np.array(lengths))
-        self._greedy, self._founded = Greedy(region.graph, region.near), 0
-        depth = min(parameters.depth, _FOUNDERS_DEPTH)
-        self._lk = LocalSearch(region.graph, region.near, "lk", depth, parameters.kick_reach)
+        self._founders, self._founded = Founders(region, parameters), 0
 
     def advance(self, key: int, quota: int, rng: Rng, tally: Tally) -> Sliced[bool]:
         """One founder, or one generation. Returns whether the colony has ended."""
@@ -46,57 +67,45 @@ class RegionColony:
             return (yield from colony.breed(key, quota, rng, tally))
         seed_local_search(rng, key, slot)
         tally.ants, self._founded = tally.ants + 1, slot + 1
-        yield from self._build_founder(slot, rng)
-        tally.lap("construction")
-        for cost in self._lk.improve(colony.tours[slot], self._settled_tour(), 0, rng):
-            colony.costs[slot] = cost
-            tally.lap("local_search")
-            yield
+        colony.costs[slot] = yield from self._found(slot, rng, tally)
         if self._founded == len(colony.costs):
             colony.start_breeding(colony.tours, colony.costs)
         return False
-
-    def founders(self) -> list[Array]:
-        """All of them once the last is built, and else none."""
-        return list(self._colony.tours) if self._colony.breeding else []
 
     def winner(self) -> Array:
         return self._colony.tours[self._colony.costs.argmin()]
 
     def warm_up(self) -> None:
         seed_local_search(new_rng(), 0, 0)
-        for part in (self._colony, self._greedy, self._lk):
-            part.warm_up()
+        self._colony.warm_up()
+        self._founders.warm_up()
 
-    def _build_founder(self, slot: int, rng: Rng) -> Iterator[None]:
-        noise = self._noise * ((slot + 1) / len(self._colony.costs)) ** 2
-        return self._greedy.build(self._colony.tours[slot], noise, rng)
+    def _found(self, slot: int, rng: Rng, tally: Tally) -> Sliced[int]:
+        tours = self._colony.tours
+        return self._founders.build(tours[slot], (slot + 1) / len(tours), rng, tally)
 
-    def _cycles_per_child(self) -> int:
-        return max(1, len(self.region.nodes) // _NODES_TO_A_CYCLE)
-
-    def _settled_tour(self) -> Array | None:
-        return None
+    def _effort(self, nodes: int, children: int) -> tuple[int, int]:
+        """How many AB-cycles a child takes, and how many are tried for each."""
+        return max(1, nodes // _NODES_TO_A_CYCLE), children
 
 
 class WinnersColony(RegionColony):
     """Founded by the given tour, and by winners of fresh colonies fitted into it. The first counts most."""
 
     def __init__(self, region: Region, winners: Sequence[Array], parameters: Any) -> None:
-        self._founders = [*[None, winners[0]] * _COPIES, *winners[1:]]
-        super().__init__(region, len(self._founders), parameters)
+        self._winners = [*[None, winners[0]] * _COPIES, *winners[1:]]
+        super().__init__(region, len(self._winners), parameters)
 
-    def _build_founder(self, slot: int, rng: Rng) -> Iterator[None]:
-        tours, winner = self._colony.tours, self._founders[slot]
+    def _found(self, slot: int, rng: Rng, tally: Tally) -> Sliced[int]:
+        tours, winner = self._colony.tours, self._winners[slot]
         if winner is None:
             tours[slot] = self.region.tour
-        elif slot > 1 and winner is self._founders[1]:
+        elif slot > 1 and winner is self._winners[1]:
             tours[slot] = tours[1]
         else:
-            yield from self._greedy.build_on(tours[slot], self.region.edges_with(winner))
+            yield from self._founders.fit(tours[slot], winner)
+        return (yield from self._founders.improve(tours[slot], self.region.tour, rng, tally))
 
-    def _cycles_per_child(self) -> int:
-        return 1
-
-    def _settled_tour(self) -> Array:
-        return self.region.tour
+    def _effort(self, nodes: int, children: int) -> tuple[int, int]:
+        """Good tours of a large region differ in hundreds of cycles, of which few gain."""
+        return 1, children * max(1, nodes // _NODES_TO_MORE_TRIES)

@@ -15,6 +15,11 @@ _DECAY = 0.75
 """A level's share over that of the one below."""
 _WORKERS_AT_FIRST_LEVEL = 100
 """More would send the queen results faster than she takes them in."""
+MOST_TEAM_NODES, MOST_TEAM_TOURS, MOST_TEAM_CELLS = 40_000, 1024, 16_000_000
+_TEAM_NODES = 16_000
+_LEAST_TEAM, _TOURS_TO_A_WORKER = 4, 3
+_TEAM_SHARE, _TEAM_GROWTH, _TEAM_START = 0.6, 0.25, 12
+_SOLO = 5
 _SILVER = 0.41421356237309515
 """Its multiples spread the levels evenly."""
 
@@ -36,7 +41,21 @@ class RegionSizes:
         while (tours := 2 * levels[-1].tours) <= min(_MOST_TOURS, _MOST_CELLS // size):
             levels.append(Level(size, tours))
         self.levels, self._regions = levels, size / first
-        self._work = [(nodes / first) ** 1.3 * tours / _FIRST_TOURS for nodes, tours in levels]
+        self._work = [self.work_of(level) for level in levels]
+
+    def work_of(self, level: Level) -> float:
+        return float((level.nodes / self.levels[0].nodes) ** 1.3 * level.tours / _FIRST_TOURS)
+
+    def for_team(self, workers: int, team: int, alone: float, together: float) -> Level | None:
+        """The colony that a node's `team` of workers should share now, after so much work of each sort."""
+        share, size = _TEAM_SHARE * min(1, workers / self._regions), self.levels[-1].nodes
+        start = max(2 * workers, _TEAM_START * (self._regions - workers / 2))
+        if team < _LEAST_TEAM or together > share * (alone - start + together):
+            return None
+        nodes = size if size <= MOST_TEAM_NODES else _TEAM_NODES
+        affordable = _TEAM_GROWTH * (alone + together) * team / workers / self.work_of(Level(nodes, 1))
+        most = min(MOST_TEAM_TOURS, MOST_TEAM_CELLS // nodes)
+        return Level(nodes, min(most, max(_TOURS_TO_A_WORKER * team, _USUAL_TOURS, int(affordable))))
 
     def choose(self, turn: float, workers: int, done: float, in_vain: float) -> tuple[int, float]:
         """A level, and the work that such a choice takes on average.
@@ -52,7 +71,7 @@ class RegionSizes:
             [
                 each
                 for level, each in enumerate(self._work[lowest:])
-                if not level or max(4, workers / 5) * each + level * self._regions <= done
+                if not level or max(4, workers / _SOLO) * each + level * self._regions <= done
             ]
         )
         least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * min(1, workers / self._regions)

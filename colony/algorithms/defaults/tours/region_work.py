@@ -1,10 +1,11 @@
 """A worker's side of a search by regions. It knows no more of the tour than its jobs tell."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from colony.algorithms.defaults.tours.jobs import NOTHING, Job, Kind
+from colony.algorithms.defaults.tours.jobs import Job, Kind
 from colony.algorithms.defaults.tours.region_colonies import RegionColony, WinnersColony
+from colony.algorithms.defaults.tours.team import TeamColony
 from colony.framework.search import Sliced
 from colony.framework.tally import Tally
 from problems.kernels.rng import new_rng, seed_local_search
@@ -19,51 +20,55 @@ _GREEDY_NOISE = 0.1
 
 
 class JobInHand:
-    def __init__(self, job: Job, graph: Graph, near: Candidates, parameters: Any) -> None:
-        self._job, self._parameters, self._rng = job, parameters, new_rng()
+    def __init__(
+        self, job: Job, graph: Graph, near: Candidates, parameters: Any, posted: TeamColony | None = None
+    ) -> None:
+        """`posted` is the job's fresh colony, if the node's workers share it."""
+        self.job, self._parameters, self._rng = job, parameters, new_rng()
         self._region = Region(graph, near, job.nodes)
-        self._colony: RegionColony | None = None
+        self._colony: RegionColony | TeamColony | None = None
         self._own_winners: Sequence[Array] = ()
-        if job.kind in (Kind.FOUNDERS, Kind.FRESH):
-            self._colony = RegionColony(self._region, job.tours, parameters, job.founders)
+        self._tour, self._rounds = self._region.tour.copy(), 0
+        if job.kind in (Kind.FRESH, Kind.TEAM):
+            self._colony = posted or RegionColony(self._region, job.tours, parameters)
         elif job.kind == Kind.WINNERS:
             self._colony = WinnersColony(self._region, job.winners, parameters)
 
     def advance(self, key: int, quota: int, tally: Tally) -> Sliced[Job | None]:
         """One ant, or one generation of a colony. Returns the job's result at its end."""
-        job, colony = self._job, self._colony
+        job, colony = self.job, self._colony
         if job.kind == Kind.GREEDY:
-            return self._result((yield from self._greedy(key)))
+            yield from self._greedy(key)
+            return self._result(self._tour)
         if colony is None:
-            return self._result((yield from self._lin_kernighan(key, tally)))
+            yield from self._lin_kernighan(key, tally)
+            return self._result(self._tour) if self._rounds >= job.tours else None
         ended = yield from colony.advance(key, quota, self._rng, tally)
-        if job.kind == Kind.FOUNDERS and (founders := colony.founders()):
-            return job._replace(nodes=NOTHING, winners=(), founders=founders)
         if ended and isinstance(colony, WinnersColony):
             return self._result(colony.winner())
         if ended:
             self._own_winners = [self._region.paths_of(colony.winner())]
+            if job.kind == Kind.TEAM:
+                return self._result(self._tour)
             self._colony = WinnersColony(self._region, [*self._own_winners, *job.winners], self._parameters)
         return None
 
     def _result(self, tour: Array) -> Job:
-        return self._job._replace(nodes=change_to(self._region, tour), winners=self._own_winners, founders=())
+        return self.job._replace(nodes=change_to(self._region, tour), winners=self._own_winners)
 
-    def _greedy(self, key: int) -> Sliced[Array]:
-        region, tour = self._region, self._region.tour.copy()
+    def _greedy(self, key: int) -> Iterator[None]:
         seed_local_search(self._rng, key, 0)
-        yield from Greedy(region.graph, region.near).build(tour, _GREEDY_NOISE, self._rng)
-        return tour
+        return Greedy(self._region.graph, self._region.near).build(self._tour, _GREEDY_NOISE, self._rng)
 
-    def _lin_kernighan(self, key: int, tally: Tally) -> Sliced[Array]:
+    def _lin_kernighan(self, key: int, tally: Tally) -> Iterator[None]:
         """A tile is no ant, so that the least budget gets a first descent of the whole tour."""
-        region, parameters, kind = self._region, self._parameters, self._job.kind
-        tour, kicks = region.tour.copy(), parameters.kicks * (kind != Kind.TILE)
+        region, parameters, kind = self._region, self._parameters, self.job.kind
+        kicks = parameters.kicks * (kind != Kind.TILE)
+        settled = self._tour.copy() if kind == Kind.KICKS or self._rounds else None
         seed_local_search(self._rng, key, 0)
-        tally.ants += kind != Kind.TILE
+        tally.ants, self._rounds = tally.ants + (kind != Kind.TILE), self._rounds + 1
         search = LocalSearch(region.graph, region.near, "lk", parameters.depth, parameters.kick_reach)
-        for _ in search.improve(tour, region.tour if kind == Kind.KICKS else None, kicks, self._rng):
+        for _ in search.improve(self._tour, settled, kicks, self._rng):
             tally.lap("local_search")
             yield
         tally.counters["kicks"] += kicks
-        return tour

@@ -2,7 +2,6 @@
 
 import pickle
 import tracemalloc
-from collections import Counter
 
 import numpy as np
 import pytest
@@ -126,18 +125,34 @@ def test_another_workers_winner_gives_what_a_regions_own_colony_misses():
         assert (crew.queen.merged_cost() < best.cost + 1e-6) == bool(winners)
 
 
-def test_workers_that_outnumber_the_regions_share_a_colonys_founders():
-    crew = Crew(random_tsp(200, "euclidean"), 12, region=60)
-    built = {}
-    for _ in range(30):
-        for job, result in crew.round():
-            if job.kind == Kind.FOUNDERS:
-                built |= {tour.tobytes(): job.number for tour in result.founders}
-            elif job.founders:
-                assert len(job.founders) == job.tours
-                assert min(parts := Counter(built[tour.tobytes()] for tour in job.founders)) < max(parts)
-                return
-    pytest.fail("no colony was shared")
+def test_a_teams_winner_breeds_with_the_tour_at_once_and_interrupts_another_job():
+    tsp = random_tsp(300, "euclidean")
+    best, crew = colony.solve(tsp, ants=2000, seed=1), Crew(tsp, 1, region=100, kicks=0, depth=1)
+    crew.until(Kind.TILE)
+    crew.worker.absorb(packed([Job(10**6, Kind.FRESH, tours=24, nodes=crew.queen.snapshot()["leader"])]))
+    for _ in range(3):
+        finish(crew.worker.advance(0, 10**6, Tally()))
+    crew.deal()
+    crew.queen.merge(5, packed([Job(10**7, Kind.TEAM, winners=[np.array(best.solution, np.int32)])]))
+    crew.queen.merge(0, changes := crew.work(crew.deal()[0]))
+    assert [result.kind for result in unpacked(changes)] == [Kind.WINNERS]
+    assert crew.queen.merged_cost() < best.cost + 1e-6
+    assert [result.number for result in unpacked(crew.work({}))] == [10**6]
+
+
+def test_hundreds_of_workers_get_their_kicks_in_fewer_and_smaller_jobs():
+    def kicked(workers):
+        crew = Crew(random_tsp(5000, "euclidean"), 1)
+        crew.until(Kind.TILE)
+        return crew, crew.queen._dealer._kicks(workers, 1000)
+
+    (_, few), (crew, many) = kicked(64), kicked(250)
+    assert (few.tours, many.tours) == (1, 4) and len(many.nodes) < len(few.nodes) / 3
+    crew.worker.absorb(packed([many]))
+    tally = Tally()
+    while not crew.worker.take_changes():
+        finish(crew.worker.advance(tally.ants, 10**6, tally))
+    assert (tally.ants, tally.counters["kicks"]) == (4, 4 * SMALL["kicks"])
 
 
 def test_messages_and_a_workers_memory_do_not_grow_with_the_instance():

@@ -1,0 +1,167 @@
+"""A colony that the workers of a node share, and what a lost or frozen worker does to it."""
+
+import itertools
+import mmap
+import multiprocessing
+import os
+import signal
+import time
+
+import numpy as np
+import pytest
+
+import colony
+from cluster import SimulatedEngine
+from colony.algorithms.defaults.tours import team as teams
+from colony.algorithms.defaults.tours.dealer import Dealer
+from colony.algorithms.defaults.tours.jobs import Kind
+from colony.algorithms.defaults.tours.shared_tours import CHECKSUM, TURN
+from colony.algorithms.defaults.tours.team import NODE_BYTES, Team
+from colony.framework.node import Seat
+from colony.framework.search import finish
+from colony.framework.tally import Tally
+from problems.kernels.rng import new_rng
+from problems.tsp.search.graph import tour_length
+from problems.tsp.search.population import count_edges, new_population
+from tests.contract import make_plan
+from tests.tours import FORMS, random_tsp
+
+SIZE, TOURS = 400, 24
+PATHS = np.arange(SIZE, dtype=np.int32)
+SMALL = {"region": 30, "kicks": 1}
+KEYS = itertools.count()
+
+
+@pytest.fixture(scope="module")
+def search():
+    search = make_plan(random_tsp(SIZE, "EUC_2D"), parameters={"region": 40}).new_search()
+    search.warm_up()
+    return search
+
+
+@pytest.fixture(scope="module")
+def best(search):
+    return colony.solve(search.problem, ants=3000, seed=1).cost
+
+
+@pytest.fixture
+def crew(search):
+    memory = np.frombuffer(mmap.mmap(-1, NODE_BYTES), np.uint8)
+    seats = [Seat(memory, number, number + 1, number) for number in range(3)]
+    return [Team(seat, search.trip.graph, search._near, search.parameters) for seat in seats]
+
+
+def take_turns(*colonies, rounds=10**4):
+    """A slice each, so that every write races with others. Returns each one's ants."""
+    tallies = [Tally() for _ in colonies]
+    for _ in range(rounds):
+        if all(each.ended for each in colonies):
+            break
+        steps = [
+            each.advance(next(KEYS), 5, new_rng(), tally)
+            for each, tally in zip(colonies, tallies, strict=True)
+        ]
+        list(itertools.zip_longest(*steps))
+    return [tally.ants for tally in tallies]
+
+
+def test_the_workers_found_and_breed_one_colony(search, crew, best):
+    assert crew[1].help_with() is None and crew[0].workers == 3
+    posted = crew[0].post(PATHS, TOURS)
+    assert crew[1].post(PATHS, TOURS) is None
+    ants = take_turns(posted, crew[1].help_with(), crew[2].help_with())
+    assert min(ants) > sum(ants) / 4 > TOURS and crew[1].help_with() is None
+
+    recounted, shared = new_population(TOURS, SIZE), posted._shared
+    for tour, cost in zip(shared.rows, shared.costs, strict=True):
+        assert sorted(tour) == PATHS.tolist() and tour_length(search.trip.graph, tour) == cost
+        count_edges(recounted, tour, 1)
+    np.testing.assert_equal(posted._pair.frequency, recounted.frequency)
+    assert search.problem.cost(posted.winner()) == shared.costs.min() < 1.002 * best
+    assert crew[1].post(PATHS, TOURS) is not None
+
+
+def test_a_tour_that_is_half_written_is_neither_bred_nor_the_winner(search, crew, best):
+    posted = crew[0].post(PATHS, TOURS)
+    take_turns(posted, rounds=TOURS)
+    shared = posted._shared
+    shared.rows[3, :200], shared.costs[3], shared.costs[4] = shared.rows[5, :200], 0, 1
+    torn = shared.rows[3:5].copy()
+    take_turns(posted)
+    np.testing.assert_equal(shared.rows[3:5], torn)
+    assert search.problem.cost(posted.winner()) < 1.002 * best
+
+
+def test_a_worker_that_wakes_in_a_later_colony_writes_nothing(search, crew, monkeypatch):
+    monkeypatch.setattr(teams, "_LONGEST_WAIT", 10)
+    frozen = crew[0].post(PATHS, TOURS)
+    founding = frozen.advance(0, 1, new_rng(), Tally())
+    next(founding)
+    take_turns(crew[1].help_with())
+    *refused, later = [crew[1].post(PATHS, TOURS) for _ in range(10)]
+    assert refused == [None] * 9
+    take_turns(later)
+    rows = later._shared.rows.copy()
+    later._shared.checksums[0] = kept = frozen._turn.checksum
+    finish(founding)
+    np.testing.assert_equal(later._shared.rows, rows)
+    assert later._shared.checksums[0] == kept and take_turns(frozen) == [0]
+    assert frozen.winner().tolist() == PATHS.tolist()
+    assert crew[2].post(PATHS, TOURS) is None
+
+
+def test_nobody_helps_with_a_region_that_is_half_posted(crew):
+    crew[0].post(PATHS, TOURS)._shared.words[CHECKSUM] += 2
+    assert crew[1].help_with() is None
+
+
+def help_for_ever(team):
+    while True:
+        if helped := team.help_with():
+            take_turns(helped)
+
+
+def test_real_processes_that_are_frozen_and_killed_spoil_no_colony(search, crew, best):
+    context = multiprocessing.get_context("fork")
+    helpers = [context.Process(target=help_for_ever, args=(team,)) for team in crew[1:]]
+    try:
+        for helper in helpers:
+            helper.start()
+        for sent in (signal.SIGSTOP, signal.SIGCONT, signal.SIGSTOP, signal.SIGKILL):
+            posted, deadline = crew[0].post(PATHS, 4 * TOURS), time.monotonic() + 60
+            while posted._shared.words[TURN] < 5 * TOURS:
+                assert time.monotonic() < deadline
+            os.kill(helpers[0].pid, sent)
+            take_turns(posted)
+            assert search.problem.cost(posted.winner()) < 1.002 * best
+    finally:
+        for helper in helpers:
+            helper.kill()
+            helper.join()
+
+
+@pytest.fixture
+def results(monkeypatch):
+    taken, take = [], Dealer.take
+    monkeypatch.setattr(Dealer, "take", lambda dealer, result: taken.append(result) or take(dealer, result))
+    return taken
+
+
+@pytest.mark.parametrize("form", [form for form in FORMS if form != "coincident"])
+def test_a_nodes_workers_share_colonies_on_every_form(form, results):
+    def shared_and_merged(progress):
+        kinds = [each.kind for each in results]
+        return Kind.TEAM in kinds[:-8]
+
+    tsp, engine = random_tsp(120, form), SimulatedEngine(4)
+    result = colony.solve(tsp, time=20, parameters=SMALL, engine=engine, callback=shared_and_merged)
+    assert shared_and_merged(result)
+    assert (result.cost, result.fault_counts) == (tsp.cost(result.solution), {})
+
+
+@pytest.mark.parametrize("node", [2, 4])
+def test_only_large_nodes_share_colonies_and_the_budget_is_exact(node, results):
+    engine = SimulatedEngine(4, workers_per_node=node)
+    result = colony.solve(random_tsp(120, "EUC_2D"), ants=30_001, parameters=SMALL, engine=engine)
+    assert (result.ants, {each.team for each in results}) == (30_001, {node})
+    assert (Kind.TEAM in {each.kind for each in results}) == (node == 4)
