@@ -160,8 +160,13 @@ def test_a_nodes_workers_share_colonies_on_every_form(form, results):
 
 
 @pytest.mark.parametrize("node", [2, 4])
-def test_only_large_nodes_share_colonies_and_the_budget_is_exact(node, results):
+def test_only_large_nodes_share_colonies_and_the_budget_is_exact(node, results, monkeypatch):
+    parts, advance = set(), teams.TeamColony.advance
+    monkeypatch.setattr(
+        teams.TeamColony, "advance", lambda part, *rest: parts.add(part) or advance(part, *rest)
+    )
     engine = SimulatedEngine(4, workers_per_node=node)
     result = colony.solve(random_tsp(120, "EUC_2D"), ants=30_001, parameters=SMALL, engine=engine)
     assert (result.ants, {each.team for each in results}) == (30_001, {node})
     assert (Kind.TEAM in {each.kind for each in results}) == (node == 4)
+    assert sum(part.serial == 1 for part in parts) == 4 * (node == 4)
