@@ -1,6 +1,7 @@
 """The queen's side of a search by regions: she holds the tour, cuts jobs from it, and takes in changes."""
 
 import itertools
+from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
@@ -46,8 +47,8 @@ class Dealer:
         self._trip, self._near, self._cells, self._parameters = trip, near, cells, parameters
         self._sizes = RegionSizes(parameters.region << trip.graph.directed, trip.size)
         self._numbers = itertools.count()
-        self._winners = {kind: RegionWinners(len(cells), trip.size) for kind in (Kind.FRESH, Kind.TEAM)}
-        self._team = 1
+        self._winners, self._team = RegionWinners(len(cells), trip.size), 1
+        self._team_winners: deque[Array] = deque(maxlen=1 + _OTHER_WINNERS)
         self._turn, self._begun, self._tiles_awaited = seed % 2**16 * 1009, False, 0
         self._tiles: list[Array] = []
         self._whole_early = trip.size <= _MOST_TILE and (cells.partition is None or is_clustered(near))
@@ -77,7 +78,10 @@ class Dealer:
 
     def take(self, result: Job) -> Job | None:
         """Returns the job that follows from it, if any."""
-        fresh, self._team = result.kind in (Kind.FRESH, Kind.TEAM), result.team
+        fresh, self._team = result.kind == Kind.FRESH, result.team
+        if result.kind == Kind.TEAM:
+            self._team_winners.extendleft(result.winners)
+            return self.job_with(list(self._team_winners)) if result.winners else None
         self._tiles_awaited -= result.kind == Kind.TILE
         gain, whole = take_change(self._trip.graph, self._near, self.tour, result.nodes, not fresh)
         if gain:
@@ -89,11 +93,9 @@ class Dealer:
         if not fresh:
             return None
         (winner,) = result.winners
-        job, winners = None, self._winners[Kind(result.kind)]
         # If the tour has moved on in the region, the winner breeds with it once more.
-        if result.kind == Kind.TEAM or not whole:
-            job = self._job_around(result.centre, len(winner), Kind.WINNERS, winners)
-        winners.add(result.centre, winner)
+        job = None if whole else self._job_around(result.centre, len(winner), Kind.WINNERS)
+        self._winners.add(result.centre, winner)
         return job and job._replace(winners=[winner, *job.winners])
 
     def job_with(self, tours: Sequence[Array]) -> Job:
@@ -131,10 +133,7 @@ class Dealer:
         if not (level := self._sizes.for_team(workers, self._team, progress.work, self._team_work[0])):
             return None
         self._team_work += self._sizes.work_of(level)
-        centre = self._cells.centre(
-            self._turn + round(self._team_work[0] / self._sizes.work_of(level)), by_spacing=True
-        )
-        return self._job_around(centre, level.nodes, Kind.TEAM)._replace(tours=level.tours)
+        return Job(next(self._numbers), Kind.TEAM, tours=level.tours)
 
     def _fresh_colony(self, workers: int) -> Job:
         progress, size, smallest = self._progress, self._trip.size, self._sizes.levels[0].nodes
@@ -146,11 +145,11 @@ class Dealer:
         progress.work += work
         progress.in_vain += work
         centre = self._cells.centre(self._turn + int(progress.searched), by_spacing=True)
-        return self._job_around(centre, nodes, Kind.FRESH, self._winners[Kind.FRESH])._replace(tours=tours)
+        return self._job_around(centre, nodes, Kind.FRESH)._replace(tours=tours)
 
-    def _job_around(self, centre: int, nodes: int, kind: Kind, kept: RegionWinners | None = None) -> Job:
+    def _job_around(self, centre: int, nodes: int, kind: Kind) -> Job:
         """The next city outside is in the region too, so that even a long edge out of it can change."""
         cells = self._cells.around(centre, nodes)
         paths = self.tour.cut(self._cells.nodes_of(cells), reach=1 << self._trip.graph.directed)
-        winners = kept.within(cells, _OTHER_WINNERS, 2 * len(paths)) if kept else ()
+        winners = self._winners.within(cells, _OTHER_WINNERS, 2 * len(paths))
         return Job(next(self._numbers), kind, centre, nodes=paths, winners=winners)

@@ -24,7 +24,7 @@ class Kind(IntEnum):
     FRESH = auto()
     """A colony that knows nothing of the given tour, and then one of the tour and the winners."""
     TEAM = auto()
-    """The first colony alone, which all the workers of a node share."""
+    """A fresh colony on the whole tour, which the workers of a node share. Its result is only the winner."""
     WINNERS = auto()
     """The second colony alone. It is short, and its region is growing stale, so it interrupts other jobs."""
 

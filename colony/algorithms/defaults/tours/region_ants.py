@@ -10,8 +10,8 @@ import numpy as np
 from colony.algorithms.defaults.tours.dealer import Dealer
 from colony.algorithms.defaults.tours.jobs import Job, JobQueue, Kind, packed, unpacked
 from colony.algorithms.defaults.tours.region_colonies import RegionColony
-from colony.algorithms.defaults.tours.region_work import JobInHand
-from colony.algorithms.defaults.tours.team import NODE_BYTES, Team, warm_up_team
+from colony.algorithms.defaults.tours.region_work import JobInHand, PostedJob
+from colony.algorithms.defaults.tours.team import Team, node_bytes, warm_up_team
 from colony.framework.search import Ants, Search
 from colony.framework.tally import Tally
 from problems.kernels.rng import new_rng
@@ -36,8 +36,8 @@ class RegionAnts(Search):
     A checkpoint is the tour and a few counts, so a resumed run begins with new regions.
     """
 
-    deals_jobs, node_bytes = True, NODE_BYTES
-    _in_hand: list[JobInHand]
+    deals_jobs = True
+    _in_hand: list[JobInHand | PostedJob]
     """The last has interrupted the one before."""
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
@@ -45,7 +45,7 @@ class RegionAnts(Search):
         trip = self.trip = round_trip(problem, reduced=True)
         self._near = alpha_candidates(trip, parameters.neighbours, penalise=True)
         self._partition = partition_of(trip.graph.points) if len(trip.graph.points) else None
-        self.generation_size, self.state = 1, {}
+        self.generation_size, self.state, self.node_bytes = 1, {}, node_bytes(trip.size)
         self._dealer: Dealer | None = None
         self._results: list[Job] = []
         """Those not yet reported."""
@@ -158,14 +158,13 @@ class RegionAnts(Search):
 
     def _help_or_begin(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         """The node's colony comes before a fresh one of the worker's own."""
-        team, job, posted = self._team, self._queue.waiting[0], None
-        if team and job.kind in (Kind.FRESH, Kind.TEAM) and (colony := team.help_with()):
+        team, waiting = self._team, self._queue.waiting
+        if team and waiting[0].kind in (Kind.FRESH, Kind.TEAM) and (colony := team.help_with()):
             yield from colony.advance(key, quota, new_rng(), tally)
-        elif team and job.kind == Kind.TEAM and not (posted := team.post(job.nodes, job.tours)):
-            yield
-        else:
-            job = self._queue.waiting.popleft()
-            self._in_hand.append(JobInHand(job, self.trip.graph, self._near, self.parameters, posted))
+        elif waiting[0].kind != Kind.TEAM:
+            self._in_hand.append(JobInHand(waiting.popleft(), self.trip.graph, self._near, self.parameters))
+        elif (colony := team.post(waiting[0].tours) if team else None) or not team:
+            self._in_hand.append(PostedJob(waiting.popleft(), colony))
 
     def _drop_jobs(self) -> None:
         self._queue, self._in_hand = JobQueue(), []

@@ -19,7 +19,11 @@ _PATIENCE = 3
 _COPIES = 3
 _NODES_TO_MORE_TRIES = 1000
 _NODES_TO_A_CYCLE = 2000
-"""In a large fresh colony a child takes several AB-cycles, since writing it costs as much as finding them."""
+
+
+def cycles_per_child(nodes: int) -> int:
+    """In a large fresh colony a child takes several, since writing it costs as much as finding them."""
+    return max(1, nodes // _NODES_TO_A_CYCLE)
 
 
 class Founders:
@@ -86,7 +90,7 @@ class RegionColony:
 
     def _effort(self, nodes: int, children: int) -> tuple[int, int]:
         """How many AB-cycles a child takes, and how many are tried for each."""
-        return max(1, nodes // _NODES_TO_A_CYCLE), children
+        return cycles_per_child(nodes), children
 
 
 class WinnersColony(RegionColony):

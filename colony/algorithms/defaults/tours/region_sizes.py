@@ -15,11 +15,13 @@ _DECAY = 0.75
 """A level's share over that of the one below."""
 _WORKERS_AT_FIRST_LEVEL = 100
 """More would send the queen results faster than she takes them in."""
-MOST_TEAM_NODES, MOST_TEAM_TOURS, MOST_TEAM_CELLS = 40_000, 1024, 16_000_000
-_TEAM_NODES = 16_000
+_COLONY_OVER_AGE = 1
+"""With many workers, a colony may take so many times as long as the run has lasted."""
+_MOST_TEAM_NODES, _MOST_TEAM_TOURS = 40_000, 512
 _LEAST_TEAM, _TOURS_TO_A_WORKER = 4, 3
-_TEAM_SHARE, _TEAM_GROWTH, _TEAM_START = 0.6, 0.25, 12
-_SOLO = 5
+"""Far more tours than workers let each child see the latest of nearly all."""
+_TEAM_SHARE, _TEAM_GROWTH = 0.6, 0.25
+"""Of all work: the teams' share, and what one of their colonies grows to."""
 _SILVER = 0.41421356237309515
 """Its multiples spread the levels evenly."""
 
@@ -27,6 +29,11 @@ _SILVER = 0.41421356237309515
 class Level(NamedTuple):
     nodes: int
     tours: int
+
+
+def most_team_tours(size: int) -> int:
+    """On a larger tour, regions gain more for the work than a team does."""
+    return _MOST_TEAM_TOURS if size <= _MOST_TEAM_NODES else 0
 
 
 class RegionSizes:
@@ -47,15 +54,16 @@ class RegionSizes:
         return float((level.nodes / self.levels[0].nodes) ** 1.3 * level.tours / _FIRST_TOURS)
 
     def for_team(self, workers: int, team: int, alone: float, together: float) -> Level | None:
-        """The colony that a node's `team` of workers should share now, after so much work of each sort."""
-        share, size = _TEAM_SHARE * min(1, workers / self._regions), self.levels[-1].nodes
-        start = max(2 * workers, _TEAM_START * (self._regions - workers / 2))
-        if team < _LEAST_TEAM or together > share * (alone - start + together):
+        """The colony that a node's `team` of workers should share now, after so much work of each sort.
+
+        There are none unless the workers outnumber the regions, and before each has searched two.
+        """
+        size, most = self.levels[-1].nodes, most_team_tours(self.levels[-1].nodes)
+        due = together <= _TEAM_SHARE * (alone - 2 * workers + together)
+        if not (most and due and team >= _LEAST_TEAM and workers >= self._regions):
             return None
-        nodes = size if size <= MOST_TEAM_NODES else _TEAM_NODES
-        affordable = _TEAM_GROWTH * (alone + together) * team / workers / self.work_of(Level(nodes, 1))
-        most = min(MOST_TEAM_TOURS, MOST_TEAM_CELLS // nodes)
-        return Level(nodes, min(most, max(_TOURS_TO_A_WORKER * team, _USUAL_TOURS, int(affordable))))
+        affordable = _TEAM_GROWTH * (alone + together) * team / workers / self.work_of(Level(size, 1))
+        return Level(size, min(most, max(_TOURS_TO_A_WORKER * team, _USUAL_TOURS, int(affordable))))
 
     def choose(self, turn: float, workers: int, done: float, in_vain: float) -> tuple[int, float]:
         """A level, and the work that such a choice takes on average.
@@ -71,7 +79,7 @@ class RegionSizes:
             [
                 each
                 for level, each in enumerate(self._work[lowest:])
-                if not level or max(4, workers / _SOLO) * each + level * self._regions <= done
+                if not level or max(4, workers / _COLONY_OVER_AGE) * each + level * self._regions <= done
             ]
         )
         least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * min(1, workers / self._regions)

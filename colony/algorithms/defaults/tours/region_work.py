@@ -1,7 +1,7 @@
 """A worker's side of a search by regions. It knows no more of the tour than its jobs tell."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from colony.algorithms.defaults.tours.jobs import Job, Kind
 from colony.algorithms.defaults.tours.region_colonies import RegionColony, WinnersColony
@@ -20,17 +20,14 @@ _GREEDY_NOISE = 0.1
 
 
 class JobInHand:
-    def __init__(
-        self, job: Job, graph: Graph, near: Candidates, parameters: Any, posted: TeamColony | None = None
-    ) -> None:
-        """`posted` is the job's fresh colony, if the node's workers share it."""
+    def __init__(self, job: Job, graph: Graph, near: Candidates, parameters: Any) -> None:
         self.job, self._parameters, self._rng = job, parameters, new_rng()
         self._region = Region(graph, near, job.nodes)
-        self._colony: RegionColony | TeamColony | None = None
+        self._colony: RegionColony | None = None
         self._own_winners: Sequence[Array] = ()
         self._tour, self._rounds = self._region.tour.copy(), 0
-        if job.kind in (Kind.FRESH, Kind.TEAM):
-            self._colony = posted or RegionColony(self._region, job.tours, parameters)
+        if job.kind == Kind.FRESH:
+            self._colony = RegionColony(self._region, job.tours, parameters)
         elif job.kind == Kind.WINNERS:
             self._colony = WinnersColony(self._region, job.winners, parameters)
 
@@ -48,8 +45,6 @@ class JobInHand:
             return self._result(colony.winner())
         if ended:
             self._own_winners = [self._region.paths_of(colony.winner())]
-            if job.kind == Kind.TEAM:
-                return self._result(self._tour)
             self._colony = WinnersColony(self._region, [*self._own_winners, *job.winners], self._parameters)
         return None
 
@@ -72,3 +67,17 @@ class JobInHand:
             tally.lap("local_search")
             yield
         tally.counters["kicks"] += kicks
+
+
+class PostedJob(NamedTuple):
+    """A team's colony, in the hands of the worker that will report its winner."""
+
+    job: Job
+    colony: TeamColony | None
+    """None if this worker has no memory to share."""
+
+    def advance(self, key: int, quota: int, tally: Tally) -> Sliced[Job | None]:
+        if self.colony is None:
+            return self.job
+        ended = yield from self.colony.advance(key, quota, new_rng(), tally)
+        return self.job._replace(winners=self.colony.collect()) if ended else None

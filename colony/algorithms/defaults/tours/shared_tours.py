@@ -24,7 +24,8 @@ from problems.tsp.search.population import (
 )
 
 # The shared words. A colony's serial number is odd, and the next even one means that it has been collected.
-SERIAL, TURN, CYCLES_END, BLOCKS_END, WORKERS, NODES, TOURS, CHECKSUM, WORDS = range(9)
+# POSTED holds the serial number and the tours of the latest colony that is ready for helpers.
+SERIAL, POSTED, TURN, CYCLES_END, BLOCKS_END, WORKERS, WORDS = range(7)
 FOUND, BRED, ENDED = range(3)
 """What a turn came to. The caller builds a founder."""
 PATIENCE = 3
@@ -56,7 +57,7 @@ class Turn(Struct):
 
 
 @kernel
-def checksum_of(row: Array, serial: int, cost: int) -> int:
+def _checksum(row: Array, serial: int, cost: int) -> int:
     """It is odd, so 0 matches nothing."""
     total = np.uint64(serial) * np.uint64(0xD1342543DE82EF95) + np.uint64(cost) * np.uint64(2)
     for place in range(len(row)):
@@ -72,7 +73,7 @@ def read(shared: SharedTours, slot: int, turn: Turn, tour: Array) -> bool:
     turn.cost = shared.costs[slot]
     for place in range(len(tour)):
         tour[place] = row[place]
-    return checksum_of(tour, turn.serial, turn.cost) == turn.checksum
+    return _checksum(tour, turn.serial, turn.cost) == turn.checksum
 
 
 @kernel
@@ -87,7 +88,7 @@ def write(shared: SharedTours, pair: Population, turn: Turn, tour: Array) -> Non
     for place in range(len(tour)):
         row[place] = tour[place]
     fence()
-    shared.checksums[turn.slot] = checksum_of(tour, turn.serial, turn.cost)
+    shared.checksums[turn.slot] = _checksum(tour, turn.serial, turn.cost)
     if turn.number < count:
         count_edges(pair, tour, 1)
     else:

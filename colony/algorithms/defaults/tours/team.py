@@ -1,6 +1,6 @@
-"""A colony that all the workers of a node found and breed together, so that a large one ends soon.
+"""A colony on the whole tour that the workers of a node found and breed together, so that it ends soon.
 
-The worker that was dealt it posts its region in the node's memory. The others help before their own jobs.
+The worker that was dealt it posts it in the node's memory. The others help before their own jobs.
 """
 
 from typing import Any
@@ -9,9 +9,9 @@ import numpy as np
 
 from colony.algorithms.defaults.memetic.table import raise_to
 from colony.algorithms.defaults.tours import shared_tours as words
-from colony.algorithms.defaults.tours.region_colonies import Founders
-from colony.algorithms.defaults.tours.region_sizes import MOST_TEAM_CELLS, MOST_TEAM_NODES, MOST_TEAM_TOURS
-from colony.algorithms.defaults.tours.shared_tours import SharedTours, Turn, checksum_of, claim
+from colony.algorithms.defaults.tours.region_colonies import Founders, cycles_per_child
+from colony.algorithms.defaults.tours.region_sizes import most_team_tours
+from colony.algorithms.defaults.tours.shared_tours import SharedTours, Turn, claim
 from colony.framework.node import Seat
 from colony.framework.search import Sliced
 from colony.framework.tally import Tally
@@ -22,32 +22,30 @@ from problems.tsp.search.graph import Candidates, Graph
 from problems.tsp.search.population import frequency_cells, new_population, new_workspace
 from problems.tsp.search.region import Region
 
-_MOST_NODES = 2 * MOST_TEAM_NODES
-"""A region also has the cities next to it along the tour."""
-_PARTS = (
-    8 * words.WORDS,
-    8 * MOST_TEAM_TOURS,
-    8 * MOST_TEAM_TOURS,
-    4 * _MOST_NODES,
-    2 * frequency_cells(_MOST_NODES),
-    4 * MOST_TEAM_CELLS,
-)
-NODE_BYTES = sum(_PARTS)
-_NODES_TO_A_CYCLE = 2000
+_TOURS_BITS = 16
 _TURNS_AT_ONCE = 16
 _LONGEST_WAIT = 100_000
 """After so many looks at a colony that has ended, or was never posted whole, its worker counts as lost."""
+
+
+def node_bytes(size: int) -> int:
+    return sum(_parts(size)) if most_team_tours(size) else 0
+
+
+def _parts(size: int) -> list[int]:
+    tours = most_team_tours(size)
+    return [8 * words.WORDS, 8 * tours, 8 * tours, 2 * frequency_cells(size), 4 * tours * size]
 
 
 class Team:
     """One worker's view of the colony in its node's memory. There is one at a time."""
 
     def __init__(self, seat: Seat, graph: Graph, near: Candidates, parameters: Any) -> None:
-        parts, types = np.split(seat.memory, np.cumsum(_PARTS)[:-1]), "qqqihi"
-        self._words, self._checksums, self._costs, self._paths, self._frequency, self._cells = (
-            part.view(kind) for part, kind in zip(parts, types, strict=True)
-        )
-        self._graph, self._near, self._parameters = graph, near, parameters
+        size = len(near.nodes)
+        shared, checksums, costs, frequency, rows = np.split(seat.memory, np.cumsum(_parts(size))[:-1])
+        self._words, self._frequency = shared.view(np.int64), frequency.view(np.int16)
+        self._slots = checksums.view(np.int64), costs.view(np.int64), rows.view(np.int32).reshape(-1, size)
+        self._whole, self._parameters = Region(graph, near, np.arange(size, dtype=np.int32)), parameters
         self._joined: TeamColony | None = None
         self._waited = 0, 0
         """For which serial number, and how many looks."""
@@ -57,7 +55,7 @@ class Team:
     def workers(self) -> int:
         return int(self._words[words.WORKERS])
 
-    def post(self, paths: Array, tours: int) -> "TeamColony | None":
+    def post(self, tours: int) -> "TeamColony | None":
         """None while the memory is taken. Ask only if there is no colony to `help_with`."""
         shared, serial = self._words, int(self._words[words.SERIAL])
         self._waited = serial, 1 + self._waited[1] * (self._waited[0] == serial)
@@ -65,31 +63,23 @@ class Team:
             return None
         if not claim(shared, serial, serial := serial + 1 + serial % 2):
             return None
-        tours = min(tours, MOST_TEAM_CELLS // len(paths))
-        self._paths[: len(paths)], self._frequency[: frequency_cells(len(paths))] = paths, 0
-        shared[[words.TURN, words.BLOCKS_END, words.NODES, words.TOURS]] = 0, 0, len(paths), tours
-        shared[words.CYCLES_END] = (1 + words.PATIENCE) * tours
-        shared[words.CHECKSUM] = checksum_of(paths, serial, tours)
-        return self._join(serial, paths, tours)
+        self._frequency[:] = 0
+        shared[[words.TURN, words.CYCLES_END, words.BLOCKS_END]] = 0, (1 + words.PATIENCE) * tours, 0
+        raise_to(shared, words.POSTED, serial << _TOURS_BITS | tours)
+        return self._join(serial, tours)
 
     def help_with(self) -> "TeamColony | None":
         """The colony that is under way, if any."""
-        serial, nodes, tours, checksum = self._words[
-            [words.SERIAL, words.NODES, words.TOURS, words.CHECKSUM]
-        ].tolist()
-        if serial % 2 == 0:
-            self._joined = None
-        elif self._joined is None or self._joined.serial != serial:
-            paths = self._paths[:nodes].copy()
-            whole = checksum_of(paths, serial, tours) == checksum
-            self._joined = self._join(serial, paths, tours) if whole else None
-        return None if self._joined is None or self._joined.ended else self._joined
+        serial, tours = divmod(int(self._words[words.POSTED]), 1 << _TOURS_BITS)
+        if not tours or serial != self._words[words.SERIAL]:
+            return None
+        if self._joined is None or self._joined.serial != serial:
+            self._joined = self._join(serial, tours)
+        return None if self._joined.ended else self._joined
 
-    def _join(self, serial: int, paths: Array, tours: int) -> "TeamColony":
-        rows = self._cells[: tours * len(paths)].reshape(tours, -1)
-        shared = SharedTours(self._words, self._checksums[:tours], self._costs[:tours], rows)
-        region = Region(self._graph, self._near, paths)
-        return TeamColony(region, shared, self._frequency, serial, self._parameters)
+    def _join(self, serial: int, tours: int) -> "TeamColony":
+        shared = SharedTours(self._words, *(part[:tours] for part in self._slots))
+        return TeamColony(self._whole, shared, self._frequency, serial, self._parameters)
 
 
 class TeamColony:
@@ -100,8 +90,7 @@ class TeamColony:
     ) -> None:
         size, self.serial, self.ended = len(region.nodes), serial, False
         self._region, self._shared, self._children = region, shared, parameters.children
-        groups, frequency = max(1, size // _NODES_TO_A_CYCLE), frequency[: frequency_cells(size)]
-        self._pair = new_population(2, size, groups, (len(shared.rows), frequency))
+        self._pair = new_population(2, size, cycles_per_child(size), (len(shared.rows), frequency))
         self._founders, self._space = Founders(region, parameters), new_workspace(size)
         self._turn, self._child = Turn.zeros(), np.zeros(size, np.int32)
         self._turn.serial = serial
@@ -128,12 +117,12 @@ class TeamColony:
         words.write(self._shared, self._pair, turn, self._child)
         return self.ended
 
-    def winner(self) -> Array:
-        """It frees the memory for the next colony. If that is there already, this is the given tour."""
+    def collect(self) -> list[Array]:
+        """The best tour, unless the colony was given up for lost. The memory is then free for the next."""
         ranking = np.argsort(self._shared.costs).tolist()
         found = any(words.read(self._shared, slot, self._turn, self._child) for slot in ranking)
         claim(self._shared.words, self.serial, self.serial + 1)
-        return self._child if found else self._region.tour
+        return [self._child] if found else []
 
     def _arguments(self, rng: Rng) -> tuple[Any, ...]:
         region, own = self._region, (self._pair, self._space, self._children, rng, self._turn, self._child)
@@ -146,6 +135,5 @@ def warm_up_team(region: Region, parameters: Any) -> None:
     colony = TeamColony(region, shared, np.zeros(frequency_cells(size), np.int16), 1, parameters)
     compile_for(words.take_turn, *colony._arguments(new_rng()))
     compile_for(raise_to, row, 0, 0)
-    compile_for(checksum_of, region.tour, 0, 0)
     words.write(shared, colony._pair, colony._turn, colony._child)
-    colony.winner()
+    colony.collect()

@@ -15,8 +15,8 @@ from cluster import SimulatedEngine
 from colony.algorithms.defaults.tours import team as teams
 from colony.algorithms.defaults.tours.dealer import Dealer
 from colony.algorithms.defaults.tours.jobs import Kind
-from colony.algorithms.defaults.tours.shared_tours import CHECKSUM, TURN
-from colony.algorithms.defaults.tours.team import NODE_BYTES, Team
+from colony.algorithms.defaults.tours.shared_tours import SERIAL, TURN, claim
+from colony.algorithms.defaults.tours.team import Team, node_bytes
 from colony.framework.node import Seat
 from colony.framework.search import finish
 from colony.framework.tally import Tally
@@ -27,8 +27,7 @@ from tests.contract import make_plan
 from tests.tours import FORMS, random_tsp
 
 SIZE, TOURS = 400, 24
-PATHS = np.arange(SIZE, dtype=np.int32)
-SMALL = {"region": 30, "kicks": 1}
+SMALL = {"region": 35, "kicks": 1}
 KEYS = itertools.count()
 
 
@@ -46,7 +45,7 @@ def best(search):
 
 @pytest.fixture
 def crew(search):
-    memory = np.frombuffer(mmap.mmap(-1, NODE_BYTES), np.uint8)
+    memory = np.frombuffer(mmap.mmap(-1, node_bytes(SIZE)), np.uint8)
     seats = [Seat(memory, number, number + 1, number) for number in range(3)]
     return [Team(seat, search.trip.graph, search._near, search.parameters) for seat in seats]
 
@@ -67,38 +66,38 @@ def take_turns(*colonies, rounds=10**4):
 
 def test_the_workers_found_and_breed_one_colony(search, crew, best):
     assert crew[1].help_with() is None and crew[0].workers == 3
-    posted = crew[0].post(PATHS, TOURS)
-    assert crew[1].post(PATHS, TOURS) is None
+    posted = crew[0].post(TOURS)
+    assert crew[1].post(TOURS) is None
     ants = take_turns(posted, crew[1].help_with(), crew[2].help_with())
     assert min(ants) > sum(ants) / 4 > TOURS and crew[1].help_with() is None
 
     recounted, shared = new_population(TOURS, SIZE), posted._shared
     for tour, cost in zip(shared.rows, shared.costs, strict=True):
-        assert sorted(tour) == PATHS.tolist() and tour_length(search.trip.graph, tour) == cost
+        assert sorted(tour) == list(range(SIZE)) and tour_length(search.trip.graph, tour) == cost
         count_edges(recounted, tour, 1)
     np.testing.assert_equal(posted._pair.frequency, recounted.frequency)
-    assert search.problem.cost(posted.winner()) == shared.costs.min() < 1.002 * best
-    assert crew[1].post(PATHS, TOURS) is not None
+    assert search.problem.cost(*posted.collect()) == shared.costs.min() < 1.002 * best
+    assert crew[1].post(TOURS) is not None
 
 
 def test_a_tour_that_is_half_written_is_neither_bred_nor_the_winner(search, crew, best):
-    posted = crew[0].post(PATHS, TOURS)
+    posted = crew[0].post(TOURS)
     take_turns(posted, rounds=TOURS)
     shared = posted._shared
     shared.rows[3, :200], shared.costs[3], shared.costs[4] = shared.rows[5, :200], 0, 1
     torn = shared.rows[3:5].copy()
     take_turns(posted)
     np.testing.assert_equal(shared.rows[3:5], torn)
-    assert search.problem.cost(posted.winner()) < 1.002 * best
+    assert search.problem.cost(*posted.collect()) < 1.002 * best
 
 
 def test_a_worker_that_wakes_in_a_later_colony_writes_nothing(search, crew, monkeypatch):
     monkeypatch.setattr(teams, "_LONGEST_WAIT", 10)
-    frozen = crew[0].post(PATHS, TOURS)
+    frozen = crew[0].post(TOURS)
     founding = frozen.advance(0, 1, new_rng(), Tally())
     next(founding)
     take_turns(crew[1].help_with())
-    *refused, later = [crew[1].post(PATHS, TOURS) for _ in range(10)]
+    *refused, later = [crew[1].post(TOURS) for _ in range(10)]
     assert refused == [None] * 9
     take_turns(later)
     rows = later._shared.rows.copy()
@@ -106,12 +105,13 @@ def test_a_worker_that_wakes_in_a_later_colony_writes_nothing(search, crew, monk
     finish(founding)
     np.testing.assert_equal(later._shared.rows, rows)
     assert later._shared.checksums[0] == kept and take_turns(frozen) == [0]
-    assert frozen.winner().tolist() == PATHS.tolist()
-    assert crew[2].post(PATHS, TOURS) is None
+    assert frozen.collect() == []
+    assert crew[2].post(TOURS) is None
 
 
-def test_nobody_helps_with_a_region_that_is_half_posted(crew):
-    crew[0].post(PATHS, TOURS)._shared.words[CHECKSUM] += 2
+def test_nobody_helps_with_a_colony_that_is_half_posted(crew):
+    crew[0].post(TOURS).collect()
+    assert claim(crew[0]._words, 2, 3) and crew[1]._words[SERIAL] == 3
     assert crew[1].help_with() is None
 
 
@@ -128,12 +128,12 @@ def test_real_processes_that_are_frozen_and_killed_spoil_no_colony(search, crew,
         for helper in helpers:
             helper.start()
         for sent in (signal.SIGSTOP, signal.SIGCONT, signal.SIGSTOP, signal.SIGKILL):
-            posted, deadline = crew[0].post(PATHS, 4 * TOURS), time.monotonic() + 60
+            posted, deadline = crew[0].post(4 * TOURS), time.monotonic() + 60
             while posted._shared.words[TURN] < 5 * TOURS:
                 assert time.monotonic() < deadline
             os.kill(helpers[0].pid, sent)
             take_turns(posted)
-            assert search.problem.cost(posted.winner()) < 1.002 * best
+            assert search.problem.cost(*posted.collect()) < 1.002 * best
     finally:
         for helper in helpers:
             helper.kill()
@@ -154,7 +154,7 @@ def test_a_nodes_workers_share_colonies_on_every_form(form, results):
         return Kind.TEAM in kinds[:-8]
 
     tsp, engine = random_tsp(120, form), SimulatedEngine(4)
-    result = colony.solve(tsp, time=20, parameters=SMALL, engine=engine, callback=shared_and_merged)
+    result = colony.solve(tsp, time=5, parameters=SMALL, engine=engine, callback=shared_and_merged)
     assert shared_and_merged(result)
     assert (result.cost, result.fault_counts) == (tsp.cost(result.solution), {})
 
