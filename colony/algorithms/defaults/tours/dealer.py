@@ -15,6 +15,7 @@ from problems.problem import Array, Arrays
 from problems.tsp.search.cells import Cells, is_clustered
 from problems.tsp.search.changes import take_change
 from problems.tsp.search.graph import NO_EDGE, Candidates, tour_length
+from problems.tsp.search.region import unmarked
 from problems.tsp.search.round_trip import RoundTrip
 from problems.tsp.search.tiles import first_tour
 from problems.tsp.search.two_level import TwoLevelTour
@@ -79,14 +80,15 @@ class Dealer:
     def take(self, result: Job) -> Job | None:
         """Returns the job that follows from it, if any."""
         fresh, self._team = result.kind == Kind.FRESH, result.team
-        if result.kind == Kind.TEAM:
-            self._team_winners.extendleft(result.winners)
-            return self.job_with(list(self._team_winners)) if result.winners else None
         self._tiles_awaited -= result.kind == Kind.TILE
         gain, whole = take_change(self._trip.graph, self._near, self.tour, result.nodes, not fresh)
         if gain:
             self.length -= gain
             self._progress.in_vain = 0
+        replaced = [tour for winner in result.winners for tour in self._replace_if_shorter(winner)]
+        if result.kind == Kind.TEAM:
+            self._team_winners.extendleft(replaced or result.winners)
+            return self.job_with(list(self._team_winners)) if result.winners else None
         if result.kind == Kind.GREEDY:
             self.worth_keeping = True
             return self._job_on_tile(result.centre, Kind.TILE)
@@ -101,6 +103,17 @@ class Dealer:
     def job_with(self, tours: Sequence[Array]) -> Job:
         """A colony of these whole tours and of the dealer's."""
         return Job(next(self._numbers), Kind.WINNERS, nodes=self.tour.order(), winners=tours)
+
+    def _replace_if_shorter(self, winner: Array) -> list[Array]:
+        """Returns the tour that it replaced, if any. As a change, a whole tour would clash with every other."""
+        if len(winner) < self._trip.size:
+            return []
+        order = unmarked(winner)
+        if (length := tour_length(self._trip.graph, order)) >= self.length:
+            return []
+        replaced, self._progress.in_vain = self.tour.order(), 0
+        self.tour, self.length = TwoLevelTour(order), length
+        return [replaced]
 
     def _begin(self, workers: int) -> list[Job]:
         """The tiles' jobs, unless there is a tour already, and it beats one that merely visits each tile."""

@@ -43,7 +43,7 @@ class Job(NamedTuple):
     nodes: Array = NOTHING
     """A job has its region's paths here, and a result its change."""
     winners: Sequence[Array] = ()
-    """As paths. A result has that of its own fresh colony."""
+    """As paths. A result has that of its own fresh colony, or of a winners' colony on the whole tour."""
 
 
 def packed(jobs: Sequence[Job]) -> Arrays:

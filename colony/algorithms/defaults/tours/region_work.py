@@ -22,7 +22,7 @@ _GREEDY_NOISE = 0.1
 class JobInHand:
     def __init__(self, job: Job, graph: Graph, near: Candidates, parameters: Any) -> None:
         self.job, self._parameters, self._rng = job, parameters, new_rng()
-        self._region = Region(graph, near, job.nodes)
+        self._region, self._is_whole = Region(graph, near, job.nodes), len(job.nodes) == len(near.nodes)
         self._colony: RegionColony | None = None
         self._own_winners: Sequence[Array] = ()
         self._tour, self._rounds = self._region.tour.copy(), 0
@@ -42,6 +42,8 @@ class JobInHand:
             return self._result(self._tour) if self._rounds >= job.tours else None
         ended = yield from colony.advance(key, quota, self._rng, tally)
         if ended and isinstance(colony, WinnersColony):
+            if job.kind == Kind.WINNERS and self._is_whole:
+                self._own_winners = [self._region.paths_of(colony.winner())]
             return self._result(colony.winner())
         if ended:
             self._own_winners = [self._region.paths_of(colony.winner())]

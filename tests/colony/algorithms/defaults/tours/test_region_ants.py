@@ -125,19 +125,34 @@ def test_another_workers_winner_gives_what_a_regions_own_colony_misses():
         assert (crew.queen.merged_cost() < best.cost + 1e-6) == bool(winners)
 
 
-def test_a_teams_winner_breeds_with_the_tour_at_once_and_interrupts_another_job():
+def test_a_teams_winner_replaces_a_longer_tour_and_then_breeds_with_it_before_other_jobs():
     tsp = random_tsp(300, "euclidean")
     best, crew = colony.solve(tsp, ants=2000, seed=1), Crew(tsp, 1, region=100, kicks=0, depth=1)
     crew.until(Kind.TILE)
-    crew.worker.absorb(packed([Job(10**6, Kind.FRESH, tours=24, nodes=crew.queen.snapshot()["leader"])]))
+    before = crew.queen.snapshot()["leader"]
+    crew.worker.absorb(packed([Job(10**6, Kind.FRESH, tours=24, nodes=before)]))
     for _ in range(3):
         finish(crew.worker.advance(0, 10**6, Tally()))
     crew.deal()
     crew.queen.merge(5, packed([Job(10**7, Kind.TEAM, winners=[np.array(best.solution, np.int32)])]))
-    crew.queen.merge(0, changes := crew.work(crew.deal()[0]))
-    assert [result.kind for result in unpacked(changes)] == [Kind.WINNERS]
+    assert crew.queen.merged_cost() == pytest.approx(best.cost) != tsp.cost(before)
+    (job,) = unpacked(shared := crew.deal()[0])
+    assert (job.kind, job.winners[0].tolist()) == (Kind.WINNERS, before.tolist())
+    assert [result.number for part in (shared, {}) for result in unpacked(crew.work(part))] == [
+        job.number,
+        10**6,
+    ]
+
+
+def test_a_colony_of_whole_tours_keeps_its_gain_though_the_tour_has_moved_on():
+    tsp = random_tsp(1000, "euclidean")
+    best, crew = colony.solve(tsp, ants=3000, seed=1), Crew(tsp, 2, region=200, kicks=0, depth=1)
+    crew.until(Kind.TILE)
+    changes = crew.work(packed([crew.queen._dealer.job_with([np.array(best.solution, np.int32)])]))
+    crew.until(Kind.FRESH)
+    crew.queen.merge(5, changes)
+    assert tsp.cost(crew.queen.merged_solution()) == pytest.approx(crew.queen.merged_cost())
     assert crew.queen.merged_cost() < best.cost + 1e-6
-    assert [result.number for result in unpacked(crew.work({}))] == [10**6]
 
 
 def test_hundreds_of_workers_get_their_kicks_in_fewer_and_smaller_jobs():
