@@ -105,7 +105,7 @@ class Dealer:
         return Job(next(self._numbers), Kind.WINNERS, nodes=self.tour.order(), winners=tours)
 
     def _replace_if_shorter(self, winner: Array) -> list[Array]:
-        """Returns the tour that it replaced, if any. As a change, a whole tour would clash with every other."""
+        """Returns the tour that it replaced, if any. As a change, a whole tour clashes with all others."""
         if len(winner) < self._trip.size:
             return []
         order = unmarked(winner)
