@@ -8,7 +8,7 @@ import numpy as np
 _FIRST_TOURS, _MORE_TOURS, _USUAL_TOURS = 24, 8, 48
 _MOST_TOURS, _MOST_CELLS = 384, 3_000_000
 _LEAST_SHARE, _CROWDED_SHARE, _MOST_SHARE = 0.4, 0.7, 0.85
-"""The upper levels' share of the time: at first, where workers outnumber regions, and in a long stall."""
+"""The upper levels' share of the time: at first, with two workers to a region, and in a long stall."""
 _STALL = 50
 """After this much work in vain, the share is halfway to its most."""
 _DECAY = 0.75
@@ -82,7 +82,8 @@ class RegionSizes:
                 if not level or max(4, workers / _COLONY_OVER_AGE) * each + level * self._regions <= done
             ]
         )
-        least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * min(1, workers / self._regions)
+        crowding = min(1, max(1, workers - self._regions) / self._regions)
+        least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * crowding
         upper, shares = (
             least + (_MOST_SHARE - least) * in_vain / (in_vain + _STALL),
             _DECAY ** np.arange(len(work)),
