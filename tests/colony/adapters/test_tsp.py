@@ -46,7 +46,9 @@ def test_small_instances_reach_their_optimum(form, size):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gets_valid_tours_from_every_ant(form):
     tsp = random_tsp(40, form)
-    search = make_plan(tsp, algorithm="cas", local_search="none").new_search()
+    search = make_plan(
+        tsp, algorithm="cas", local_search="none", parameters={"generation_size": 40}
+    ).new_search()
     search.start(None)
     for generation in range(5):
         built = finish(search.build(generation, 0, 40, Tally()))
