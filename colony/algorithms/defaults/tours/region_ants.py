@@ -138,7 +138,8 @@ class RegionAnts(Search):
         region = Region(self.trip.graph, self._near, np.arange(8, dtype=np.int32))
         RegionColony(region, 2, self.parameters).warm_up()
         warm_up_changes(region)
-        warm_up_team(region, self.parameters)
+        if self.node_bytes and not self.alone:
+            warm_up_team(region, self.parameters)
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> NoReturn:
         raise NotImplementedError("a search by regions has no generations")
