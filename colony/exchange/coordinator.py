@@ -66,7 +66,8 @@ class Coordinator(ABC):
     def deal(self) -> list[Task]:
         """Tasks for the members that have none. Call it after `join`, `leave` and `receive`."""
         started, tasks, work_left = self._clock(), [], True
-        if self._idle and self._seconds_left() > 0:
+        self._search.seconds_left = self._seconds_left()
+        if self._idle and self._search.seconds_left > 0:
             self._began = started if self._began is None else self._began
             for member in list(self._idle):
                 state = self._members[member]

@@ -70,6 +70,8 @@ class Search(ABC):
     """Whether this is a relay's copy, whose `take_changes` must pass on what it has merged."""
     workers = 1
     """How many workers share with each other. It may change during a run, and `state` keeps its shapes."""
+    seconds_left = math.inf
+    """Until the time limit, for `has_work`. Workers that get their jobs from it race each other anyway."""
     worker = 0
     """The number of the worker that has this copy."""
     node_bytes = 0

@@ -89,14 +89,22 @@ def _keep_fitting(graph: Graph, levels: Levels, change: Array, kept: Array, plac
 
     Returns their number of nodes, and their gain.
     """
+    for index in range(len(change)):  # In a loop of their own, these misses of the cache overlap.
+        places[index] = place_of(levels, _node(change[index]))
     start = count = total = 0
     while start < len(change):
         nodes, fits, gain = _cycle_end(change, start) - start, True, 0
         for index in range(nodes):
-            kept[count + index] = change[start + index]
-            places[count + index] = place_of(levels, _node(change[start + index]))
+            kept[U(count + index)], places[U(count + index)] = (
+                change[U(start + index)],
+                places[U(start + index)],
+            )
         for index in range(nodes):
-            one, other, outgoing = count + index, count + (index + 1) % nodes, index % 2 == 0
+            one, other, outgoing = (
+                U(count + index),
+                U(count + (index + 1) * (index + 1 < nodes)),
+                index % 2 == 0,
+            )
             apart = abs(places[one] - places[other])
             fits &= (apart == 1 or apart == len(levels.slot_of) - 1) == outgoing
             gain += (1 if outgoing else -1) * length(graph, _node(kept[one]), _node(kept[other]))

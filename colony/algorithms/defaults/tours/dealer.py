@@ -1,13 +1,14 @@
 """The queen's side of a search by regions: she holds the tour, cuts jobs from it, and takes in changes."""
 
 import itertools
+import math
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from colony.algorithms.defaults.tours.jobs import Job, Kind
+from colony.algorithms.defaults.tours.jobs import GREEDY_TOURS, TILE_DESCENTS, Job, Kind
 from colony.algorithms.defaults.tours.region_sizes import RegionSizes
 from colony.algorithms.defaults.tours.region_winners import RegionWinners
 from problems.kernels.struct import Struct, cells_of
@@ -52,6 +53,8 @@ class Dealer:
         self._team_winners: deque[Array] = deque(maxlen=1 + _OTHER_WINNERS)
         self._turn, self._begun, self._tiles_awaited = seed % 2**16 * 1009, False, 0
         self._tiles: list[Array] = []
+        self._at_first_colony: tuple[float, float] | None = None
+        """The seconds that were left, and the work that was done."""
         self._whole_early = trip.size <= _MOST_TILE and (cells.partition is None or is_clustered(near))
         """Regions cannot choose the edges between clusters, so the whole tour soon gets a colony."""
         self._progress, self._rounds = RegionProgress.zeros(), np.zeros(1, np.int64)
@@ -66,7 +69,7 @@ class Dealer:
         self.worth_keeping = order is not None
         """Not while the tour is only an order of the tiles."""
 
-    def next_jobs(self, workers: int) -> Sequence[Job]:
+    def next_jobs(self, workers: int, seconds_left: float = math.inf) -> Sequence[Job]:
         """There are none while most of the tiles are out."""
         if not self._begun and (tiles := self._begin(workers)):
             return tiles
@@ -75,12 +78,13 @@ class Dealer:
         lead = min(self._parameters.lead, self._trip.size // 1000) + 2 * min(workers, _MOST_KICKERS) - 2
         if self._rounds[0] < lead:
             return [self._kicks(workers, lead)]
-        return [self._team_colony(workers) or self._fresh_colony(workers)]
+        return [self._team_colony(workers) or self._fresh_colony(workers, self._work_left(seconds_left))]
 
     def take(self, result: Job) -> Job | None:
         """Returns the job that follows from it, if any."""
         fresh, self._team = result.kind == Kind.FRESH, result.team
-        self._tiles_awaited -= result.kind == Kind.TILE
+        self._tiles_awaited -= result.kind in TILE_DESCENTS
+        self.worth_keeping |= result.kind in GREEDY_TOURS
         gain, whole = take_change(self._trip.graph, self._near, self.tour, result.nodes, not fresh)
         if gain:
             self.length -= gain
@@ -90,7 +94,6 @@ class Dealer:
             self._team_winners.extendleft(replaced or result.winners)
             return self.job_with(list(self._team_winners)) if result.winners else None
         if result.kind == Kind.GREEDY:
-            self.worth_keeping = True
             return self._job_on_tile(result.centre, Kind.TILE)
         if not fresh:
             return None
@@ -124,7 +127,8 @@ class Dealer:
             return []
         self.tour, self.length, self.worth_keeping = TwoLevelTour(order), length, False
         self._tiles, self._tiles_awaited = tiles, len(tiles) - len(tiles) // 4
-        return [self._job_on_tile(number, Kind.GREEDY) for number in range(len(tiles))]
+        kind = Kind.GREEDY_AND_TILE if workers >= len(tiles) > 1 else Kind.GREEDY
+        return [self._job_on_tile(number, kind) for number in range(len(tiles))]
 
     def _job_on_tile(self, number: int, kind: Kind) -> Job:
         return Job(next(self._numbers), kind, number, nodes=self.tour.cut(self._tiles[number]))
@@ -148,10 +152,19 @@ class Dealer:
         self._team_work += self._sizes.work_of(level)
         return Job(next(self._numbers), Kind.TEAM, tours=level.tours)
 
-    def _fresh_colony(self, workers: int) -> Job:
+    def _work_left(self, seconds_left: float) -> float:
+        """What the workers will do before the time is up, at their pace since the first colony."""
+        work = float(self._progress.work + self._team_work[0])
+        seconds_then, work_then = self._at_first_colony = self._at_first_colony or (seconds_left, work)
+        if seconds_then <= seconds_left:
+            return math.inf
+        return (work - work_then) / (seconds_then - seconds_left) * seconds_left
+
+    def _fresh_colony(self, workers: int, work_left: float) -> Job:
         progress, size, smallest = self._progress, self._trip.size, self._sizes.levels[0].nodes
-        level, work = self._sizes.choose(progress.searched, workers, progress.work, progress.in_vain)
-        nodes, tours = self._sizes.levels[level]
+        (nodes, tours), work = self._sizes.choose(
+            progress.searched, workers, progress.work, work_left, progress.in_vain
+        )
         if self._whole_early and progress.searched == size // smallest:
             nodes, tours = size, self._parameters.generation_size
         progress.searched += 1

@@ -18,8 +18,10 @@ class Kind(IntEnum):
     """A greedy tour of a tile."""
     TILE = auto()
     """Lin-Kernighan from every node of a tile."""
+    GREEDY_AND_TILE = auto()
+    """Where all tiles are out at once, an early tour is not worth a second change for the queen to take."""
     DESCENT = auto()
-    """The same on a region, and then kicks."""
+    """Lin-Kernighan from every node of a region, and then kicks."""
     KICKS = auto()
     FRESH = auto()
     """A colony that knows nothing of the given tour, and then one of the tour and the winners."""
@@ -27,6 +29,10 @@ class Kind(IntEnum):
     """A fresh colony on the whole tour, which the workers of a node share. Its result is only the winner."""
     WINNERS = auto()
     """The second colony alone. It is short, and its region is growing stale, so it interrupts other jobs."""
+
+
+GREEDY_TOURS = Kind.GREEDY, Kind.GREEDY_AND_TILE
+TILE_DESCENTS = Kind.TILE, Kind.GREEDY_AND_TILE
 
 
 class Job(NamedTuple):

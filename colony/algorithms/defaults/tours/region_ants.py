@@ -80,7 +80,8 @@ class RegionAnts(Search):
         if self._dealer is None:
             return self._queue.top_up(member, 1)
         wanted = workers + workers // _WORKERS_TO_A_SPARE_JOB
-        return self.alone or self._queue.top_up(member, wanted, partial(self._dealer.next_jobs, self.workers))
+        new_jobs = partial(self._dealer.next_jobs, self.workers, self.seconds_left)
+        return self.alone or self._queue.top_up(member, wanted, new_jobs)
 
     def release(self, member: int) -> None:
         self._queue.release(member)

@@ -1,9 +1,10 @@
 """Which size of region is dealt next. Small ones gain fastest, and large ones leave their traps."""
 
 import math
+from bisect import bisect_left
+from itertools import accumulate
+from operator import truediv
 from typing import NamedTuple
-
-import numpy as np
 
 _FIRST_TOURS, _MORE_TOURS, _USUAL_TOURS = 24, 8, 48
 _MOST_TOURS, _MOST_CELLS = 384, 3_000_000
@@ -15,8 +16,10 @@ _DECAY = 0.75
 """A level's share over that of the one below."""
 _WORKERS_AT_FIRST_LEVEL = 100
 """More would send the queen results faster than she takes them in."""
-_COLONY_OVER_AGE = 1
-"""With many workers, a colony may take so many times as long as the run has lasted."""
+_AGE_OVER_COLONY = 4
+"""A large colony waits until the run has lasted so many times as long as the colony will."""
+_TIME_MARGIN = 1.6
+"""A large colony's result may come this much later than its work suggests."""
 _MOST_TEAM_NODES, _MOST_TEAM_TOURS = 40_000, 512
 _LEAST_TEAM, _TOURS_TO_A_WORKER = 4, 3
 """Far more tours than workers let each child see the latest of nearly all."""
@@ -48,7 +51,6 @@ class RegionSizes:
         while (tours := 2 * levels[-1].tours) <= min(_MOST_TOURS, _MOST_CELLS // size):
             levels.append(Level(size, tours))
         self.levels, self._regions = levels, size / first
-        self._work = [self.work_of(level) for level in levels]
 
     def work_of(self, level: Level) -> float:
         return float((level.nodes / self.levels[0].nodes) ** 1.3 * level.tours / _FIRST_TOURS)
@@ -65,31 +67,34 @@ class RegionSizes:
         affordable = _TEAM_GROWTH * (alone + together) * team / workers / self.work_of(Level(size, 1))
         return Level(size, min(most, max(_TOURS_TO_A_WORKER * team, _USUAL_TOURS, int(affordable))))
 
-    def choose(self, turn: float, workers: int, done: float, in_vain: float) -> tuple[int, float]:
+    def choose(
+        self, turn: float, workers: int, done: float, left: float, in_vain: float
+    ) -> tuple[Level, float]:
         """A level, and the work that such a choice takes on average.
 
-        The upper levels open as the work `done` grows, and get more of the time with the work `in_vain`
-        since the last gain.
+        The upper levels open as the work `done` grows, and close when too little is `left` for them to end.
+        They get more of the time with the work `in_vain` since the last gain.
         """
-        lowest = min(
-            len(self._work) - 1, max(0, math.ceil(math.log2(workers / _WORKERS_AT_FIRST_LEVEL) - 0.5))
-        )
-        # The run must be long enough for a colony to end, and have covered the tour once for each level.
-        work = np.array(
-            [
-                each
-                for level, each in enumerate(self._work[lowest:])
-                if not level or max(4, workers / _COLONY_OVER_AGE) * each + level * self._regions <= done
-            ]
-        )
+        levels = self._open_levels(workers, done, left)
         crowding = min(1, max(1, workers - self._regions) / self._regions)
         least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * crowding
-        upper, shares = (
-            least + (_MOST_SHARE - least) * in_vain / (in_vain + _STALL),
-            _DECAY ** np.arange(len(work)),
-        )
-        shares[0] = shares[1:].sum() * (1 - upper) / upper or 1
-        chances = np.cumsum(shares / work)
-        return lowest + int(
-            np.searchsorted(chances, turn * _SILVER % 1 * chances[-1])
-        ), shares.sum() / chances[-1]
+        upper = least + (_MOST_SHARE - least) * in_vain / (in_vain + _STALL)
+        shares = [_DECAY**number for number in range(1, len(levels))]
+        shares.insert(0, sum(shares) * (1 - upper) / upper or 1)
+        chances = list(accumulate(map(truediv, shares, map(self.work_of, levels))))
+        return levels[bisect_left(chances, turn * _SILVER % 1 * chances[-1])], sum(shares) / chances[-1]
+
+    def _open_levels(self, workers: int, done: float, left: float) -> list[Level]:
+        """The lowest that the queen can keep up with stands in for those below it."""
+        levels = self.levels
+        lowest = min(len(levels) - 1, max(0, math.ceil(math.log2(workers / _WORKERS_AT_FIRST_LEVEL) - 0.5)))
+        # With few tours it ends soon, before other workers have changed much of its region.
+        opened = [Level(levels[lowest].nodes, levels[max(0, lowest - 1)].tours)] * (lowest + 1)
+        # Workers beyond one for each region add little to small colonies, so they get large ones sooner.
+        wait = max(workers, _AGE_OVER_COLONY * min(workers, self._regions))
+        for covers, level in enumerate(levels[lowest + 1 :], lowest + 1):
+            work = self.work_of(level)
+            if wait * work + covers * self._regions > done or _TIME_MARGIN * workers * work > left:
+                break
+            opened.append(level)
+        return opened

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from colony.algorithms.defaults.tours.jobs import Job, Kind
+from colony.algorithms.defaults.tours.jobs import GREEDY_TOURS, TILE_DESCENTS, Job, Kind
 from colony.algorithms.defaults.tours.region_colonies import RegionColony, WinnersColony
 from colony.algorithms.defaults.tours.team import TeamColony
 from colony.framework.search import Sliced
@@ -34,8 +34,9 @@ class JobInHand:
     def advance(self, key: int, quota: int, tally: Tally) -> Sliced[Job | None]:
         """One ant, or one generation of a colony. Returns the job's result at its end."""
         job, colony = self.job, self._colony
-        if job.kind == Kind.GREEDY:
+        if job.kind in GREEDY_TOURS:
             yield from self._greedy(key)
+        if job.kind == Kind.GREEDY:
             return self._result(self._tour)
         if colony is None:
             yield from self._lin_kernighan(key, tally)
@@ -60,10 +61,11 @@ class JobInHand:
     def _lin_kernighan(self, key: int, tally: Tally) -> Iterator[None]:
         """A tile is no ant, so that the least budget gets a first descent of the whole tour."""
         region, parameters, kind = self._region, self._parameters, self.job.kind
-        kicks = parameters.kicks * (kind != Kind.TILE)
+        ants = int(kind not in TILE_DESCENTS)
+        kicks = parameters.kicks * ants
         settled = self._tour.copy() if kind == Kind.KICKS or self._rounds else None
         seed_local_search(self._rng, key, 0)
-        tally.ants, self._rounds = tally.ants + (kind != Kind.TILE), self._rounds + 1
+        tally.ants, self._rounds = tally.ants + ants, self._rounds + 1
         search = LocalSearch(region.graph, region.near, "lk", parameters.depth, parameters.kick_reach)
         for _ in search.improve(self._tour, settled, kicks, self._rng):
             tally.lap("local_search")

@@ -1,7 +1,9 @@
 """The search by regions: what is dealt, what travels, and what a fault or a checkpoint keeps."""
 
+import math
 import pickle
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ import colony
 from colony.algorithms.defaults.tours import dealer as dealing
 from colony.algorithms.defaults.tours.jobs import Job, Kind, packed, unpacked
 from colony.exchange.ledger import Checkpoint
+from colony.exchange.messages import Report
 from colony.exchange.queen import Queen
 from colony.framework.search import finish
 from colony.framework.tally import Tally
@@ -75,7 +78,7 @@ def test_the_contract(tmp_path):
 
 
 @pytest.mark.parametrize("form", ["euclidean", "ends"])
-@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("workers", [1, 3, 8])
 def test_the_least_budget_gets_a_descent_of_every_tile(form, workers, monkeypatch):
     monkeypatch.setattr(dealing, "_MOST_TILE", 500)
     tsp = random_tsp(4000, form)
@@ -88,6 +91,35 @@ def test_the_tiles_go_to_different_workers(monkeypatch):
     monkeypatch.setattr(dealing, "_MOST_TILE", 500)
     tiles = [unmarked(job.nodes) for job, _ in Crew(random_tsp(4000, "euclidean"), 8).round()]
     assert len(tiles) == 8 and sorted(np.concatenate(tiles)) == list(range(4000))
+
+
+@pytest.mark.parametrize(("workers", "jobs_to_a_tile"), [(7, 2), (8, 1)])
+def test_a_tile_is_one_job_if_all_are_out_at_once(workers, jobs_to_a_tile, monkeypatch):
+    monkeypatch.setattr(dealing, "_MOST_TILE", 500)
+    crew = Crew(tsp := random_tsp(4000, "euclidean"), workers, kicks=0)
+    jobs = [job for _ in range(3) for job, _ in crew.round()]
+    assert sum(job.kind < Kind.DESCENT for job in jobs) == 8 * jobs_to_a_tile
+    assert crew.queen.merged_cost() < 1.1 * 0.7124 * np.ptp(tsp.points) * np.sqrt(4000)
+
+
+def test_no_large_colony_is_dealt_that_the_time_limit_would_cut_short():
+    def late_sizes(seconds):
+        """The numbers of tours in the colonies just before 10 s, when one is dealt every 10 ms."""
+        plan, now = make_plan(random_tsp(4000, "euclidean"), parameters=SMALL | {"lead": 0}), 0.0
+        plan = replace(plan, limits=plan.limits.model_copy(update={"ants": None, "seconds": seconds}))
+        queen, sizes = Queen(plan, plan.new_search(), Checkpoint(), clock=lambda: now), []
+        queen.expect(64)
+        queen.join(0)
+        while now < 9.99:
+            (task,) = queen.deal()
+            (job,) = unpacked(task.shared)
+            sizes += [job.tours] * (now > 9.8)
+            result = job._replace(nodes=job.nodes[:0], winners=[job.nodes] * (job.kind == Kind.FRESH))
+            queen.receive(Report(task.number, 0, True, 0, 0, {}, {}, 0, math.inf, None, 0, packed([result])))
+            now += 0.01
+        return set(sizes)
+
+    assert late_sizes(10) == {24} < late_sizes(20)
 
 
 def test_workers_get_different_regions_and_their_gains_add_up():
