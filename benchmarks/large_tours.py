@@ -91,15 +91,13 @@ def run_lkh(binary: str, path: Path, seconds: float, seed: int) -> Timing:
 
 
 def lkh(pool: Any, options: Any) -> Rows:
-    for name in ("E100k.0", "pla85900"):
-        path, best = instance(name)
-        trials = partial(run_colony, path, options.time), partial(run_lkh, options.lkh, path, options.time)
-        for seed, pair in enumerate(zip(*race(pool, options.seeds, *trials), strict=True), 1):
-            yield [
-                name,
-                seed,
-                *(value for each in pair for value in (error_percent(each.cost, best), each.seconds)),
-            ]
+    names, sides = ("E100k.0", "pla85900"), (partial(run_lkh, options.lkh), run_colony)
+    trials = [partial(side, instance(name)[0], options.time) for name in names for side in sides]
+    timings = race(pool, options.seeds, *trials)
+    for name, peers, ours in zip(names, timings[::2], timings[1::2], strict=True):
+        for seed, pair in enumerate(zip(ours, peers, strict=True), 1):
+            figures = [(error_percent(each.cost, instance(name)[1]), each.seconds) for each in pair]
+            yield [name, seed, *figures[0], *figures[1]]
 
 
 TABLES = {

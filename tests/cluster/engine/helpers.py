@@ -1,7 +1,9 @@
 """Finding a run's processes, acting in mid-run, and plans that break."""
 
+import os
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -27,6 +29,20 @@ def alive(processes):
             if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                 found.append(process)
     return found
+
+
+def node_memories(workers, kind="colony"):
+    """The inode of each worker's shared memory."""
+    found = [
+        path for each in workers for path in Path(f"/proc/{each.pid}/fd").iterdir() if is_memory(path, kind)
+    ]
+    assert {path.parts[2] for path in found} == {str(each.pid) for each in workers}
+    return {path.stat().st_ino for path in found}
+
+
+def is_memory(path, kind="colony"):
+    with suppress(OSError):
+        return os.readlink(path).startswith(f"/memfd:{kind}-")
 
 
 def losing_raylets(count, *arguments):

@@ -3,8 +3,6 @@
 import os
 import signal
 import time
-from contextlib import suppress
-from pathlib import Path
 
 import psutil
 import pytest
@@ -15,7 +13,7 @@ from colony.exchange.ledger import Checkpoint
 from colony.running.driver import Run
 from colony.store.directory import RunDirectory
 from colony.store.recorder import Recorder
-from tests.cluster.engine.helpers import BrokenPlan, Script, actors, alive
+from tests.cluster.engine.helpers import BrokenPlan, Script, actors, alive, node_memories
 from tests.colony.store.runs import SETTINGS, Notices, outcome, qap, solve
 from tests.command import wait_for
 from tests.contract import make_plan
@@ -100,20 +98,6 @@ def test_a_run_outlives_a_killed_worker_a_hung_worker_and_a_killed_queen(engine,
         last = colony.resume(tmp_path, ants=200)
         assert outcome(last) == outcome(solve(ants=last.ants, mode="sync"))
         assert last.entropy == solve(ants=last.ants, mode="sync").entropy
-
-
-def node_memories(workers, kind="colony"):
-    """The inode of each worker's shared memory."""
-    found = [
-        path for each in workers for path in Path(f"/proc/{each.pid}/fd").iterdir() if is_memory(path, kind)
-    ]
-    assert {path.parts[2] for path in found} == {str(each.pid) for each in workers}
-    return {path.stat().st_ino for path in found}
-
-
-def is_memory(path, kind="colony"):
-    with suppress(OSError):
-        return os.readlink(path).startswith(f"/memfd:{kind}-")
 
 
 def test_the_workers_of_a_node_share_one_population_whichever_of_them_are_lost(engine):
