@@ -42,7 +42,7 @@ class Search(ABC):
     A relay's copy does both: it merges and shares with its workers, and reports to the queen as they do.
     In-process there is one object, and nothing is shared or merged.
 
-    Amounts of work are never taken from a clock, so a seed and an ant budget fix the result.
+    Without a time limit no amount of work depends on a clock, so a seed and an ant budget fix the result.
     """
 
     Parameters: ClassVar[Any]
@@ -71,7 +71,7 @@ class Search(ABC):
     workers = 1
     """How many workers share with each other. It may change during a run, and `state` keeps its shapes."""
     seconds_left = math.inf
-    """Until the time limit, for `has_work`. Workers that get their jobs from it race each other anyway."""
+    """Until the time limit, so that `has_work` can pass over work that would not end in time."""
     worker = 0
     """The number of the worker that has this copy."""
     node_bytes = 0
