@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from colony.algorithms.defaults.tours.jobs import GREEDY_TOURS, TILE_DESCENTS, Job, Kind
-from colony.algorithms.defaults.tours.region_sizes import RegionSizes
+from colony.algorithms.defaults.tours.jobs import GREEDY_TOURS, NOTHING, TILE_DESCENTS, Job, Kind
+from colony.algorithms.defaults.tours.region_sizes import Level, RegionSizes, team_room
 from colony.algorithms.defaults.tours.region_winners import RegionWinners
 from problems.kernels.struct import Struct, cells_of
 from problems.problem import Array, Arrays
@@ -30,6 +30,8 @@ _MOST_KICKERS = 32
 _WORKERS_TO_A_ROUND = 64
 """With more workers, a job has several rounds on a smaller region, or the queen could not keep up."""
 _OTHER_WINNERS = 4
+_CROWDED_TRIES = 3
+"""Where workers outnumber the regions, even a winner's short job often finds the tour changed."""
 
 
 class RegionProgress(Struct):
@@ -49,9 +51,11 @@ class Dealer:
         self._trip, self._near, self._cells, self._parameters = trip, near, cells, parameters
         self._sizes = RegionSizes(parameters.region << trip.graph.directed, trip.size)
         self._numbers = itertools.count()
-        self._winners, self._team = RegionWinners(len(cells), trip.size), 1
+        self._winners, self._node_workers = RegionWinners(len(cells), trip.size), 1
         self._team_winners: deque[Array] = deque(maxlen=1 + _OTHER_WINNERS)
         self._turn, self._begun, self._tiles_awaited = seed % 2**16 * 1009, False, 0
+        self._tries, self._tries_left = 1, dict[int, tuple[Array, int]]()
+        """How often a winner may breed with the tour. By job: its winner, and how often after this."""
         self._tiles: list[Array] = []
         self._at_first_colony: tuple[float, float] | None = None
         """The seconds that were left, and the work that was done."""
@@ -78,11 +82,15 @@ class Dealer:
         lead = min(self._parameters.lead, self._trip.size // 1000) + 2 * min(workers, _MOST_KICKERS) - 2
         if self._rounds[0] < lead:
             return [self._kicks(workers, lead)]
-        return [self._team_colony(workers) or self._fresh_colony(workers, self._work_left(seconds_left))]
+        return self._team_colony(workers) or self._fresh_colony(workers, self._work_left(seconds_left))
 
     def take(self, result: Job) -> Job | None:
         """Returns the job that follows from it, if any."""
-        fresh, self._team = result.kind == Kind.FRESH, result.team
+        if result.kind == Kind.HELP:
+            return None
+        fresh, self._node_workers = result.kind == Kind.FRESH, result.node_workers
+        if result.kind == Kind.TEAM and self._sizes.teams_on_regions:
+            return self._keep_winner(result, bred=False) if result.winners else None
         self._tiles_awaited -= result.kind in TILE_DESCENTS
         self.worth_keeping |= result.kind in GREEDY_TOURS
         gain, whole = take_change(self._trip.graph, self._near, self.tour, result.nodes, not fresh)
@@ -95,17 +103,26 @@ class Dealer:
             return self.job_with(list(self._team_winners)) if result.winners else None
         if result.kind == Kind.GREEDY:
             return self._job_on_tile(result.centre, Kind.TILE)
-        if not fresh:
-            return None
-        (winner,) = result.winners
-        # If the tour has moved on in the region, the winner breeds with it once more.
-        job = None if whole else self._job_around(result.centre, len(winner), Kind.WINNERS)
-        self._winners.add(result.centre, winner)
-        return job and job._replace(winners=[winner, *job.winners])
+        if fresh:
+            return self._keep_winner(result, bred=whole)
+        winner, tries = self._tries_left.pop(result.number, (NOTHING, 0))
+        return self._breeding(result.centre, winner, tries) if tries and not whole else None
 
     def job_with(self, tours: Sequence[Array]) -> Job:
         """A colony of these whole tours and of the dealer's."""
         return Job(next(self._numbers), Kind.WINNERS, nodes=self.tour.order(), winners=tours)
+
+    def _keep_winner(self, result: Job, bred: bool) -> Job | None:
+        """Unless it has bred with the tour as that now is in its region, it does so next."""
+        (winner,) = result.winners
+        job = None if bred else self._breeding(result.centre, winner, self._tries)
+        self._winners.add(result.centre, winner)
+        return job
+
+    def _breeding(self, centre: int, winner: Array, tries: int) -> Job:
+        job = self._job_around(centre, len(winner), Kind.WINNERS)
+        self._tries_left[job.number] = winner, tries - 1
+        return job._replace(winners=[winner, *job.winners])
 
     def _replace_if_shorter(self, winner: Array) -> list[Array]:
         """Returns the tour that it replaced, if any. As a change, a whole tour clashes with all others."""
@@ -145,12 +162,12 @@ class Dealer:
         centre = self._cells.centre(self._turn + dealt + 1, by_spacing=False)
         return self._job_around(centre, nodes, Kind.DESCENT if seams else Kind.KICKS)._replace(tours=rounds)
 
-    def _team_colony(self, workers: int) -> Job | None:
-        progress = self._progress
-        if not (level := self._sizes.for_team(workers, self._team, progress.work, self._team_work[0])):
-            return None
+    def _team_colony(self, workers: int) -> list[Job]:
+        alone, together = self._progress.work, self._team_work[0]
+        if not (level := self._sizes.for_team(workers, self._node_workers, alone, together)):
+            return []
         self._team_work += self._sizes.work_of(level)
-        return Job(next(self._numbers), Kind.TEAM, tours=level.tours)
+        return [Job(next(self._numbers), Kind.TEAM, tours=level.tours)]
 
     def _work_left(self, seconds_left: float) -> float:
         """What the workers will do before the time is up, at their pace since the first colony."""
@@ -160,18 +177,25 @@ class Dealer:
             return math.inf
         return (work - work_then) / (seconds_then - seconds_left) * seconds_left
 
-    def _fresh_colony(self, workers: int, work_left: float) -> Job:
+    def _fresh_colony(self, workers: int, work_left: float) -> list[Job]:
         progress, size, smallest = self._progress, self._trip.size, self._sizes.levels[0].nodes
         (nodes, tours), work = self._sizes.choose(
-            progress.searched, workers, progress.work, work_left, progress.in_vain
+            progress.searched, workers, progress.work, work_left, progress.in_vain, self._node_workers
         )
         if self._whole_early and progress.searched == size // smallest:
             nodes, tours = size, self._parameters.generation_size
+        crowded = self._sizes.teams_on_regions and self._sizes.has_teams(workers, self._node_workers)
+        self._tries = _CROWDED_TRIES if crowded else 1
         progress.searched += 1
         progress.work += work
         progress.in_vain += work
         centre = self._cells.centre(self._turn + int(progress.searched), by_spacing=True)
-        return self._job_around(centre, nodes, Kind.FRESH)._replace(tours=tours)
+        job = self._job_around(centre, nodes, Kind.FRESH)._replace(tours=tours)
+        helpers = self._sizes.team_size(Level(nodes, tours), workers, self._node_workers) - 1
+        if not helpers or len(job.nodes) > team_room(size).nodes:
+            return [job]
+        help_jobs = (Job(next(self._numbers), Kind.HELP) for _ in range(helpers))
+        return [job._replace(kind=Kind.TEAM, winners=()), *help_jobs]
 
     def _job_around(self, centre: int, nodes: int, kind: Kind) -> Job:
         """The next city outside is in the region too, so that even a long edge out of it can change."""

@@ -26,7 +26,12 @@ class Kind(IntEnum):
     FRESH = auto()
     """A colony that knows nothing of the given tour, and then one of the tour and the winners."""
     TEAM = auto()
-    """A fresh colony on the whole tour, which the workers of a node share. Its result is only the winner."""
+    """A fresh colony that workers of one node share. Its result is only the winner.
+
+    A job without nodes is on the whole tour.
+    """
+    HELP = auto()
+    """A share in the colony of the worker's node that has the fewest workers for its size."""
     WINNERS = auto()
     """The second colony alone. It is short, and its region is growing stale, so it interrupts other jobs."""
 
@@ -44,7 +49,7 @@ class Job(NamedTuple):
     """A cell, or a tile."""
     tours: int = 0
     """Of a fresh colony, or the rounds of kicks."""
-    team: int = 1
+    node_workers: int = 1
     """In a result, the workers that share memory with its own."""
     nodes: Array = NOTHING
     """A job has its region's paths here, and a result its change."""

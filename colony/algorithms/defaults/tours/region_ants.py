@@ -10,7 +10,7 @@ import numpy as np
 from colony.algorithms.defaults.tours.dealer import Dealer
 from colony.algorithms.defaults.tours.jobs import Job, JobQueue, Kind, packed, unpacked
 from colony.algorithms.defaults.tours.region_colonies import RegionColony
-from colony.algorithms.defaults.tours.region_work import JobInHand, PostedJob
+from colony.algorithms.defaults.tours.region_work import JobInHand, TeamJob
 from colony.algorithms.defaults.tours.team import Team, node_bytes, warm_up_team
 from colony.framework.search import Ants, Search
 from colony.framework.tally import Tally
@@ -37,7 +37,7 @@ class RegionAnts(Search):
     """
 
     deals_jobs = True
-    _in_hand: list[JobInHand | PostedJob]
+    _in_hand: list[JobInHand | TeamJob]
     """The last has interrupted the one before."""
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
@@ -103,7 +103,7 @@ class RegionAnts(Search):
             yield from self._help_or_begin(key, quota, tally)
         elif in_hand and (result := (yield from in_hand[-1].advance(key, quota, tally))):
             in_hand.pop()
-            self._take(result._replace(team=self._team.workers if self._team else 1))
+            self._take(result._replace(node_workers=self._team.workers if self._team else 1))
             if dealer is not None and self.merged_cost() <= tally.goal:
                 tally.offer(self.merged_cost(), self.merged_solution())
         tally.lap("update")
@@ -159,14 +159,22 @@ class RegionAnts(Search):
         return Team(self.seat, self.trip.graph, self._near, self.parameters) if self.seat else None
 
     def _help_or_begin(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
-        """The node's colony comes before a fresh one of the worker's own."""
+        """The node's colony on the whole tour comes before a fresh one of the worker's own."""
         team, waiting = self._team, self._queue.waiting
-        if team and waiting[0].kind in (Kind.FRESH, Kind.TEAM) and (colony := team.help_with()):
+        job = waiting[0]
+        if (
+            team
+            and team.on_whole_tour
+            and job.kind in (Kind.FRESH, Kind.TEAM)
+            and (colony := team.help_with())
+        ):
             yield from colony.advance(key, quota, new_rng(), tally)
-        elif waiting[0].kind != Kind.TEAM:
+        elif job.kind == Kind.HELP:
+            self._in_hand.append(TeamJob(waiting.popleft(), team.help_with() if team else None))
+        elif job.kind != Kind.TEAM:
             self._in_hand.append(JobInHand(waiting.popleft(), self.trip.graph, self._near, self.parameters))
-        elif (colony := team.post(waiting[0].tours) if team else None) or not team:
-            self._in_hand.append(PostedJob(waiting.popleft(), colony))
+        elif (colony := team.post(job.tours, job.nodes) if team else None) or not team:
+            self._in_hand.append(TeamJob(waiting.popleft(), colony))
 
     def _drop_jobs(self) -> None:
         self._queue, self._in_hand = JobQueue(), []

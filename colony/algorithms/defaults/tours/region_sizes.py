@@ -21,6 +21,7 @@ _AGE_OVER_COLONY = 4
 _TIME_MARGIN = 1.6
 """A large colony's result may come this much later than its work suggests."""
 _MOST_TEAM_NODES, _MOST_TEAM_TOURS = 40_000, 512
+_MOST_TEAM_REGION = 10_000
 _LEAST_TEAM, _TOURS_TO_A_WORKER = 4, 3
 """Far more tours than workers let each child see the latest of nearly all."""
 _TEAM_SHARE, _TEAM_GROWTH = 0.6, 0.25
@@ -34,9 +35,18 @@ class Level(NamedTuple):
     tours: int
 
 
-def most_team_tours(size: int) -> int:
-    """On a larger tour, regions gain more for the work than a team does."""
-    return _MOST_TEAM_TOURS if size <= _MOST_TEAM_NODES else 0
+class TeamRoom(NamedTuple):
+    """What a node's memory holds: how many teams' colonies, and how large each may be."""
+
+    colonies: int
+    nodes: int
+    tours: int
+
+
+def team_room(size: int) -> TeamRoom:
+    """One colony on the whole tour, unless the tour is so large that regions gain more for the work."""
+    whole = TeamRoom(1, size, _MOST_TEAM_TOURS)
+    return whole if size <= _MOST_TEAM_NODES else TeamRoom(64, 2 * _MOST_TEAM_REGION, _USUAL_TOURS)
 
 
 class RegionSizes:
@@ -50,32 +60,43 @@ class RegionSizes:
             levels.append(Level(nodes, max(5, min(tours, _USUAL_TOURS, _MOST_CELLS // nodes))))
         while (tours := 2 * levels[-1].tours) <= min(_MOST_TOURS, _MOST_CELLS // size):
             levels.append(Level(size, tours))
-        self.levels, self._regions = levels, size / first
+        self.levels, self._size, self._regions = levels, size, size / first
+        self.teams_on_regions = team_room(size).colonies > 1
 
     def work_of(self, level: Level) -> float:
         return float((level.nodes / self.levels[0].nodes) ** 1.3 * level.tours / _FIRST_TOURS)
 
-    def for_team(self, workers: int, team: int, alone: float, together: float) -> Level | None:
-        """The colony that a node's `team` of workers should share now, after so much work of each sort.
+    def for_team(self, workers: int, node: int, alone: float, together: float) -> Level | None:
+        """The colony on the whole tour that a `node` of workers should share after so much work of each sort.
 
-        There are none unless the workers outnumber the regions, and before each has searched two.
+        There are none before each worker has searched two regions.
         """
-        size, most = self.levels[-1].nodes, most_team_tours(self.levels[-1].nodes)
-        due = together <= _TEAM_SHARE * (alone - 2 * workers + together)
-        if not (most and due and team >= _LEAST_TEAM and workers >= self._regions):
+        size, due = self._size, together <= _TEAM_SHARE * (alone - 2 * workers + together)
+        if self.teams_on_regions or not (due and self.has_teams(workers, node)):
             return None
-        affordable = _TEAM_GROWTH * (alone + together) * team / workers / self.work_of(Level(size, 1))
-        return Level(size, min(most, max(_TOURS_TO_A_WORKER * team, _USUAL_TOURS, int(affordable))))
+        affordable = _TEAM_GROWTH * (alone + together) * node / workers / self.work_of(Level(size, 1))
+        tours = max(_TOURS_TO_A_WORKER * node, _USUAL_TOURS, int(affordable))
+        return Level(size, min(_MOST_TEAM_TOURS, tours))
+
+    def team_size(self, level: Level, workers: int, node: int) -> int:
+        """How many workers share a region's colony: so many that the regions in work cover the tour once.
+
+        The smallest colonies end soon anyway, and sharing costs some work.
+        """
+        lowest = self.levels[self._skipped(workers)].nodes
+        suits = self.teams_on_regions and lowest < level.nodes <= _MOST_TEAM_REGION
+        wanted = min(node, round(level.nodes * workers / self._size))
+        return wanted if suits and self.has_teams(workers, node) else 1
 
     def choose(
-        self, turn: float, workers: int, done: float, left: float, in_vain: float
+        self, turn: float, workers: int, done: float, left: float, in_vain: float, node: int = 1
     ) -> tuple[Level, float]:
         """A level, and the work that such a choice takes on average.
 
         The upper levels open as the work `done` grows, and close when too little is `left` for them to end.
         They get more of the time with the work `in_vain` since the last gain.
         """
-        levels = self._open_levels(workers, done, left)
+        levels = self._open_levels(workers, node, done, left)
         crowding = min(1, max(1, workers - self._regions) / self._regions)
         least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * crowding
         upper = least + (_MOST_SHARE - least) * in_vain / (in_vain + _STALL)
@@ -84,16 +105,23 @@ class RegionSizes:
         chances = list(accumulate(map(truediv, shares, map(self.work_of, levels))))
         return levels[bisect_left(chances, turn * _SILVER % 1 * chances[-1])], sum(shares) / chances[-1]
 
-    def _open_levels(self, workers: int, done: float, left: float) -> list[Level]:
-        """The lowest that the queen can keep up with stands in for those below it."""
-        levels = self.levels
-        lowest = min(len(levels) - 1, max(0, math.ceil(math.log2(workers / _WORKERS_AT_FIRST_LEVEL) - 0.5)))
+    def has_teams(self, workers: int, node: int) -> bool:
+        return node >= _LEAST_TEAM and workers >= self._regions
+
+    def _skipped(self, workers: int) -> int:
+        """The levels whose results would come faster than the queen takes them in."""
+        skipped = math.ceil(math.log2(workers / _WORKERS_AT_FIRST_LEVEL) - 0.5)
+        return min(len(self.levels) - 1, max(0, skipped))
+
+    def _open_levels(self, workers: int, node: int, done: float, left: float) -> list[Level]:
+        """The lowest stands in for those that are skipped."""
+        levels, lowest = self.levels, self._skipped(workers)
         # With few tours it ends soon, before other workers have changed much of its region.
         opened = [Level(levels[lowest].nodes, levels[max(0, lowest - 1)].tours)] * (lowest + 1)
         # Workers beyond one for each region add little to small colonies, so they get large ones sooner.
         wait = max(workers, _AGE_OVER_COLONY * min(workers, self._regions))
         for covers, level in enumerate(levels[lowest + 1 :], lowest + 1):
-            work = self.work_of(level)
+            work = self.work_of(level) / self.team_size(level, workers, node)
             if wait * work + covers * self._regions > done or _TIME_MARGIN * workers * work > left:
                 break
             opened.append(level)

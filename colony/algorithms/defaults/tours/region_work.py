@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from colony.algorithms.defaults.tours.jobs import GREEDY_TOURS, TILE_DESCENTS, Job, Kind
+from colony.algorithms.defaults.tours.jobs import GREEDY_TOURS, NOTHING, TILE_DESCENTS, Job, Kind
 from colony.algorithms.defaults.tours.region_colonies import RegionColony, WinnersColony
 from colony.algorithms.defaults.tours.team import TeamColony
 from colony.framework.search import Sliced
@@ -73,15 +73,17 @@ class JobInHand:
         tally.counters["kicks"] += kicks
 
 
-class PostedJob(NamedTuple):
-    """A team's colony, in the hands of the worker that will report its winner."""
+class TeamJob(NamedTuple):
+    """A worker's part in a team's colony. The one that posted it reports its winner."""
 
     job: Job
     colony: TeamColony | None
-    """None if this worker has no memory to share."""
+    """None if this worker has no memory to share, or nobody to help."""
 
     def advance(self, key: int, quota: int, tally: Tally) -> Sliced[Job | None]:
+        result = self.job._replace(nodes=NOTHING)
         if self.colony is None:
-            return self.job
-        ended = yield from self.colony.advance(key, quota, new_rng(), tally)
-        return self.job._replace(winners=self.colony.collect()) if ended else None
+            return result
+        if not (yield from self.colony.advance(key, quota, new_rng(), tally)):
+            return None
+        return result._replace(winners=self.colony.collect()) if result.kind == Kind.TEAM else result

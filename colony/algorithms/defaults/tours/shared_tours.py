@@ -25,7 +25,9 @@ from problems.tsp.search.population import (
 
 # The shared words. A colony's serial number is odd, and the next even one means that it has been collected.
 # POSTED holds the serial number and the tours of the latest colony that is ready for helpers.
-SERIAL, POSTED, TURN, CYCLES_END, BLOCKS_END, WORKERS, WORDS = range(7)
+# NODES and CHECKSUM are its region's. Each colony's words have cache lines of their own.
+SERIAL, POSTED, TURN, CYCLES_END, BLOCKS_END, WORKERS, NODES, CHECKSUM, MEMBERS = range(9)
+WORDS = 16
 FOUND, BRED, ENDED = range(3)
 """What a turn came to. The caller builds a founder."""
 PATIENCE = 3

@@ -1,16 +1,19 @@
-"""A colony on the whole tour that the workers of a node found and breed together, so that it ends soon.
+"""Colonies that several workers of a node found and breed together, so that they end soon.
 
-The worker that was dealt it posts it in the node's memory. The others help before their own jobs.
+The worker that was dealt one posts it in the node's memory, and others help.
 """
 
+from functools import cached_property
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
 from colony.algorithms.defaults.memetic.table import raise_to
 from colony.algorithms.defaults.tours import shared_tours as words
+from colony.algorithms.defaults.tours.jobs import NOTHING
 from colony.algorithms.defaults.tours.region_colonies import Founders, cycles_per_child
-from colony.algorithms.defaults.tours.region_sizes import most_team_tours
+from colony.algorithms.defaults.tours.region_sizes import TeamRoom, team_room
 from colony.algorithms.defaults.tours.shared_tours import SharedTours, Turn, claim
 from colony.framework.node import Seat
 from colony.framework.search import Sliced
@@ -29,57 +32,88 @@ _LONGEST_WAIT = 100_000
 
 
 def node_bytes(size: int) -> int:
-    return sum(_parts(size)) if most_team_tours(size) else 0
+    room = team_room(size)
+    return room.colonies * (8 * words.WORDS + sum(_parts(room)))
 
 
-def _parts(size: int) -> list[int]:
-    tours = most_team_tours(size)
-    return [8 * words.WORDS, 8 * tours, 8 * tours, 2 * frequency_cells(size), 4 * tours * size]
+def _parts(room: TeamRoom) -> list[int]:
+    """The bytes of a colony's checksums, costs, frequencies, region and tours."""
+    _, nodes, tours = room
+    return [8 * tours, 8 * tours, 2 * frequency_cells(nodes), 4 * nodes, 4 * tours * nodes]
 
 
 class Team:
-    """One worker's view of the colony in its node's memory. There is one at a time."""
+    """One worker's view of the colonies in its node's memory, each of which has a slot there."""
 
     def __init__(self, seat: Seat, graph: Graph, near: Candidates, parameters: Any) -> None:
-        size = len(near.nodes)
-        shared, checksums, costs, frequency, rows = np.split(seat.memory, np.cumsum(_parts(size))[:-1])
-        self._words, self._frequency = shared.view(np.int64), frequency.view(np.int16)
-        self._slots = checksums.view(np.int64), costs.view(np.int64), rows.view(np.int32).reshape(-1, size)
-        self._whole, self._parameters = Region(graph, near, np.arange(size, dtype=np.int32)), parameters
+        room = self._room = team_room(len(near.nodes))
+        shared, rest = np.split(seat.memory, [8 * words.WORDS * room.colonies])
+        self._words, self._memory = (
+            part.reshape(room.colonies, -1) for part in (shared.view(np.int64), rest)
+        )
+        self._graph, self._near, self._parameters = graph, near, parameters
+        self.on_whole_tour, self._last_resort = room.colonies == 1, seat.number % room.colonies
         self._joined: TeamColony | None = None
+        self._seen = np.zeros(room.colonies, np.int64)
+        """By slot: the serial number of the latest colony that this worker joined."""
         self._waited = 0, 0
         """For which serial number, and how many looks."""
-        raise_to(self._words, words.WORKERS, seat.node_workers)
+        raise_to(self._words[0], words.WORKERS, seat.node_workers)
 
     @property
     def workers(self) -> int:
-        return int(self._words[words.WORKERS])
+        return int(self._words[0, words.WORKERS])
 
-    def post(self, tours: int) -> "TeamColony | None":
-        """None while the memory is taken. Ask only if there is no colony to `help_with`."""
-        shared, serial = self._words, int(self._words[words.SERIAL])
+    def post(self, tours: int, paths: Array = NOTHING) -> "TeamColony | None":
+        """On a region's `paths`, or on the whole tour. None while every slot is taken."""
+        slot = min(np.flatnonzero(self._words[:, words.SERIAL] % 2 == 0), default=self._last_resort)
+        shared, serial = self._words[slot], int(self._words[slot, words.SERIAL])
         self._waited = serial, 1 + self._waited[1] * (self._waited[0] == serial)
         if serial % 2 and self._waited[1] < _LONGEST_WAIT:
             return None
         if not claim(shared, serial, serial := serial + 1 + serial % 2):
             return None
-        self._frequency[:] = 0
+        *_, frequency, region, _ = self._arrays(slot)
+        frequency[: frequency_cells(len(paths) or self._room.nodes)], region[: len(paths)] = 0, paths
+        shared[[words.NODES, words.CHECKSUM, words.MEMBERS]] = len(paths), crc32(paths.data), 0
         shared[[words.TURN, words.CYCLES_END, words.BLOCKS_END]] = 0, (1 + words.PATIENCE) * tours, 0
         raise_to(shared, words.POSTED, serial << _TOURS_BITS | tours)
-        return self._join(serial, tours)
+        return self._join(slot, serial, tours, paths)
 
     def help_with(self) -> "TeamColony | None":
-        """The colony that is under way, if any."""
-        serial, tours = divmod(int(self._words[words.POSTED]), 1 << _TOURS_BITS)
-        if not tours or serial != self._words[words.SERIAL]:
+        """The colony that it is in, or else the one with the fewest workers for its size, if any."""
+        if self._joined and not self._joined.ended:
+            return self._joined
+        shared = self._words.T.copy()
+        serials, tours = np.divmod(shared[words.POSTED], 1 << _TOURS_BITS)
+        under_way = (serials == shared[words.SERIAL]) & (serials > self._seen)
+        slot = int(np.argmax(under_way * (1 + shared[words.NODES]) / (1 + shared[words.MEMBERS])))
+        paths = self._arrays(slot)[3][: shared[words.NODES, slot]].copy()
+        # The slot may have gone to the next colony while its region was copied.
+        if not under_way[slot] or crc32(paths.data) != shared[words.CHECKSUM, slot]:
             return None
-        if self._joined is None or self._joined.serial != serial:
-            self._joined = self._join(serial, tours)
-        return None if self._joined.ended else self._joined
+        return self._join(slot, int(serials[slot]), int(tours[slot]), paths)
 
-    def _join(self, serial: int, tours: int) -> "TeamColony":
-        shared = SharedTours(self._words, *(part[:tours] for part in self._slots))
-        return TeamColony(self._whole, shared, self._frequency, serial, self._parameters)
+    def _arrays(self, slot: int) -> list[Array]:
+        parts = np.split(self._memory[slot], np.cumsum(_parts(self._room))[:-1])
+        return [part.view(f"i{size}") for part, size in zip(parts, (8, 8, 2, 4, 4), strict=True)]
+
+    def _join(self, slot: int, serial: int, tours: int, paths: Array) -> "TeamColony":
+        self._words[slot, words.MEMBERS] += 1  # A race only blurs the choice of a colony.
+        region = Region(self._graph, self._near, paths) if len(paths) else self._whole
+        size, (checksums, costs, frequency, _, rows) = len(region.nodes), self._arrays(slot)
+        shared = SharedTours(
+            self._words[slot], checksums[:tours], costs[:tours], rows[: tours * size].reshape(tours, size)
+        )
+        self._joined = TeamColony(
+            region, shared, frequency[: frequency_cells(size)], serial, self._parameters
+        )
+        self._seen[slot] = serial
+        return self._joined
+
+    @cached_property
+    def _whole(self) -> Region:
+        return Region(self._graph, self._near, np.arange(len(self._near.nodes), dtype=np.int32))
 
 
 class TeamColony:
@@ -122,7 +156,7 @@ class TeamColony:
         ranking = np.argsort(self._shared.costs).tolist()
         found = any(words.read(self._shared, slot, self._turn, self._child) for slot in ranking)
         claim(self._shared.words, self.serial, self.serial + 1)
-        return [self._child] if found else []
+        return [self._region.paths_of(self._child)] if found else []
 
     def _arguments(self, rng: Rng) -> tuple[Any, ...]:
         region, own = self._region, (self._pair, self._space, self._children, rng, self._turn, self._child)

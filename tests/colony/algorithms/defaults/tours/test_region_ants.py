@@ -10,6 +10,7 @@ import pytest
 
 import colony
 from colony.algorithms.defaults.tours import dealer as dealing
+from colony.algorithms.defaults.tours import region_sizes
 from colony.algorithms.defaults.tours.jobs import Job, Kind, packed, unpacked
 from colony.exchange.ledger import Checkpoint
 from colony.exchange.messages import Report
@@ -279,3 +280,20 @@ def test_clusters_get_a_colony_on_the_whole_tour_early_and_even_cities_do_not():
         crew = Crew(Tsp.from_points(points), 1, region=100, generation_size=3)
         sizes = [len(crew.until(Kind.FRESH)[0][0].nodes) for _ in range(7)]
         assert (600 in sizes) == expected
+
+
+@pytest.mark.parametrize(("workers", "tries"), [(9, 1), (10, 3)])
+def test_a_winner_whose_change_does_not_fit_breeds_again_where_workers_are_crowded(
+    workers, tries, monkeypatch
+):
+    monkeypatch.setattr(region_sizes, "_MOST_TEAM_NODES", 0)
+    crew = Crew(random_tsp(1000, "euclidean"), 1, region=100, kicks=0)
+    (job, result), dealer = crew.until(Kind.FRESH)[0], crew.queen._dealer
+    dealer.take(result._replace(node_workers=4))
+    dealer._fresh_colony(workers, math.inf)
+    misfit, bred = dealer.tour.order()[[0, 500, 250, 750]] ^ np.array([-1, 0, 0, 0], np.int32), []
+    result = result._replace(nodes=misfit)
+    while job := dealer.take(result):
+        bred.append(job.winners[0].tolist())
+        result = job._replace(nodes=misfit, winners=())
+    assert bred == bred[:1] * tries

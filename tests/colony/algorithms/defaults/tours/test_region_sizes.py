@@ -28,3 +28,16 @@ def test_a_large_colony_takes_at_most_a_quarter_of_the_runs_age(workers):
 
 def test_large_colonies_close_one_after_another_as_the_work_runs_out():
     assert [len(dealt(64, 10**4, left)) for left in (1000, 500, 300, 100, 0)] == [4, 3, 2, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("workers", "node", "sizes"),
+    [
+        (99, 64, [1] * 8),
+        (250, 3, [1] * 8),
+        (250, 64, [1, 1, 5, 7, 10, 14, 20, 1]),
+        (250, 8, [1, 1, 5, 7, 8, 8, 8, 1]),
+    ],
+)
+def test_where_workers_outnumber_the_regions_teams_cover_the_tour_once(workers, node, sizes):
+    assert [SIZES.team_size(level, workers, node) for level in SIZES.levels[:8]] == sizes

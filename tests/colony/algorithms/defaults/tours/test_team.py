@@ -12,6 +12,7 @@ import pytest
 
 import colony
 from cluster import SimulatedEngine
+from colony.algorithms.defaults.tours import region_sizes
 from colony.algorithms.defaults.tours import team as teams
 from colony.algorithms.defaults.tours.dealer import Dealer
 from colony.algorithms.defaults.tours.jobs import Kind
@@ -23,6 +24,7 @@ from colony.framework.tally import Tally
 from problems.kernels.rng import new_rng
 from problems.tsp.search.graph import tour_length
 from problems.tsp.search.population import count_edges, new_population
+from problems.tsp.search.region import unmarked
 from tests.contract import make_plan
 from tests.tours import FORMS, random_tsp
 
@@ -111,7 +113,7 @@ def test_a_worker_that_wakes_in_a_later_colony_writes_nothing(search, crew, monk
 
 def test_nobody_helps_with_a_colony_that_is_half_posted(crew):
     crew[0].post(TOURS).collect()
-    assert claim(crew[0]._words, 2, 3) and crew[1]._words[SERIAL] == 3
+    assert claim(crew[0]._words[0], 2, 3) and crew[1]._words[0, SERIAL] == 3
     assert crew[1].help_with() is None
 
 
@@ -167,6 +169,53 @@ def test_only_large_nodes_share_colonies_and_the_budget_is_exact(node, results, 
     )
     engine = SimulatedEngine(4, workers_per_node=node)
     result = colony.solve(random_tsp(120, "EUC_2D"), ants=30_001, parameters=SMALL, engine=engine)
-    assert (result.ants, {each.team for each in results}) == (30_001, {node})
+    assert (result.ants, {each.node_workers for each in results}) == (30_001, {node})
     assert (Kind.TEAM in {each.kind for each in results}) == (node == 4)
     assert sum(part.serial == 1 for part in parts) == 4 * (node == 4)
+
+
+@pytest.fixture
+def large_tours(monkeypatch):
+    """Every tour then counts as too large for a colony on the whole."""
+    monkeypatch.setattr(region_sizes, "_MOST_TEAM_NODES", 0)
+
+
+@pytest.fixture
+def regions(search):
+    """Two stretches of a tour, of 100 and 300 cities."""
+    tour = search.trip.tour(np.array(colony.solve(search.problem, ants=1, seed=1).solution))
+    tour[[0, 100]] ^= -1
+    return tour[:100], tour[100:]
+
+
+def test_helpers_go_to_the_region_with_the_fewest_workers_for_its_size(search, regions, large_tours):
+    memory = np.zeros(node_bytes(SIZE), np.uint8)
+    node = [Team(Seat(memory, n, 7, n), search.trip.graph, search._near, search.parameters) for n in range(7)]
+    posted = [team.post(TOURS, paths) for team, paths in zip(node, regions, strict=False)]
+    helping = [team.help_with() for team in node[2:]]
+    assert sorted(len(each._region.nodes) for each in helping) == [100, 300, 300, 300, 300]
+    assert min(take_turns(*posted, *helping)) > 0 and node[2].help_with()._region.nodes.size == 100
+    for each, paths in zip(posted, regions, strict=True):
+        (winner,) = each.collect()
+        assert sorted(unmarked(winner)) == sorted(unmarked(paths)) and (winner < 0).sum() == 1
+        assert tour_length(each._region.graph, each._region.local(unmarked(winner))) <= each._region.length
+
+
+def test_nobody_helps_with_a_region_that_is_half_overwritten(search, regions, large_tours, crew):
+    crew[0].post(TOURS, regions[0])
+    crew[0]._arrays(0)[3][50:100] = regions[1][:50]
+    assert crew[1].help_with() is None
+
+
+@pytest.mark.parametrize("form", ["euclidean", "asymmetric", "ends"])
+def test_workers_that_outnumber_the_regions_share_their_colonies(form, large_tours, results, monkeypatch):
+    parts, advance = set(), teams.TeamColony.advance
+    monkeypatch.setattr(
+        teams.TeamColony, "advance", lambda part, *rest: parts.add(part) or advance(part, *rest)
+    )
+    tsp = random_tsp(280, form)
+    result = colony.solve(tsp, ants=60_001, parameters=SMALL, engine=SimulatedEngine(12))
+    assert (result.ants, result.cost, result.fault_counts) == (60_001, tsp.cost(result.solution), {})
+    assert len({(part.serial, part._region.nodes.tobytes()) for part in parts}) < len(parts) / 1.5
+    centres = {each.centre for each in results if each.kind == Kind.TEAM and each.winners}
+    assert len(centres & {each.centre for each in results if each.kind == Kind.WINNERS}) > 1
