@@ -54,9 +54,7 @@ class SimulatedStandIn:
 
 def record(plan: Plan, workers: int, count: int) -> list[Report]:
     """A real worker's reports, on batches as long as so many workers would get."""
-    searches = [plan.new_search() for _ in range(2)]
-    for search in searches:
-        search.warm_up()
+    searches = [plan.warmed_up(plan.new_search()) for _ in range(2)]
     batch = max(PACING.usual_batch, workers * PACING.message_seconds / PACING.load)
     queen, worker = Queen(plan, searches[0], Checkpoint(), Pacing(batch)), Worker(plan, searches[1])
     queen.join(0)

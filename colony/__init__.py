@@ -14,7 +14,9 @@ from problems.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from colony.api import hunt, report, resume, solve
+    from colony.framework.algorithm import Algorithm
     from colony.result import Progress, Result
+    from colony.running.contract import check_algorithm
     from colony.running.merge import merge
     from colony.running.observer import Observer
     from colony.running.verify import verify
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Algorithm",
     "BinaryCsp",
     "Colouring",
     "Costas",
@@ -47,6 +50,7 @@ __all__ = [
     "SequenceProblem",
     "Tsp",
     "__version__",
+    "check_algorithm",
     "hunt",
     "load",
     "merge",
@@ -63,6 +67,8 @@ __getattr__ = lazy_exports(
     | dict.fromkeys(("hunt", "report", "resume", "solve"), "colony.api")
     | dict.fromkeys(("Progress", "Result"), "colony.result")
     | {
+        "Algorithm": "colony.framework.algorithm",
+        "check_algorithm": "colony.running.contract",
         "Observer": "colony.running.observer",
         "merge": "colony.running.merge",
         "quadratic_assignment": "colony.scipy_style",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from colony.framework.algorithm import Algorithm
 from colony.job.hunt import HuntKind
 from colony.job.settings import Job, Settings
 from colony.models import Mode
@@ -25,7 +26,7 @@ from problems.problem import Problem
 def solve(
     problem: Problem | Path,
     *,
-    algorithm: str | None = None,
+    algorithm: str | type[Algorithm] | None = None,
     local_search: str | None = None,
     parameters: Mapping[str, Any] | None = None,
     mode: Mode | None = None,
@@ -46,6 +47,7 @@ def solve(
 ) -> Result:
     """Search for a good solution of `problem`: an instance, or anything that `load` takes.
 
+    `algorithm` is a name, a subclass of `Algorithm`, or FILE.py:CLASS.
     With no `algorithm`, the strongest set-up for the problem runs. With no stop rule, it runs for 10 s.
     It runs on one core, unless `workers` asks for more or `address` names a Ray cluster.
     `callback(progress)` is called as it runs, and ends it by returning True or raising StopIteration.

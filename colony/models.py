@@ -59,7 +59,7 @@ class Model(BaseModel):
 
     @classmethod
     def _explain(cls, error: Mapping[str, Any]) -> str:
-        key = ".".join(str(part) for part in error["loc"] if part not in ("int", "float"))
+        key = ".".join(str(part) for part in error["loc"] if part not in ("int", "float", "str"))
         if error["type"] == "extra_forbidden":
             hint = f"; {suggestion(key, cls.model_fields)}" if len(error["loc"]) == 1 else ""
             return f"unknown key {quote(key)}{hint}"

@@ -56,6 +56,10 @@ class Landscape(ABC):
         """The problem's own cost for a row's cost, which may be scaled or shifted."""
         return cost
 
+    def are_valid(self, rows: Array) -> bool:
+        """Whether rows from a user's code are safe for the kernels. By default a row is a permutation."""
+        return rows.dtype.kind in "iu" and bool((np.sort(rows) == np.arange(self.size)).all())
+
     def cost(self, row: Array) -> Any:
         out: Array = np.zeros(1, self.cost_dtype)
         self.costs(row[None], out)

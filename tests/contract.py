@@ -12,6 +12,7 @@ from colony.exchange.queen import Queen
 from colony.exchange.worker import Worker
 from colony.job.plan import Limits, Plan, Setup
 from colony.job.settings import Settings
+from colony.sharing.sides import Context
 
 
 def make_plan(problem, ants=None, **settings):
@@ -25,11 +26,19 @@ def sent(message):
     return pickle.loads(data, buffers=[bytes(buffer.raw()) for buffer in buffers])
 
 
+def side(search, role, **context):
+    """The queen's, a relay's or a worker's side of an asynchronous exchange."""
+    return getattr(search.sharing, role)(search, Context(**context))
+
+
+def report_to(queen, worker):
+    """One exchange upwards, between two searches that share their whole state."""
+    side(queen, "queen").merge(0, sent(side(worker, "worker").take_changes()))
+
+
 def run_apart(plan, workers):
     """The final status and checkpoint of a queen whose workers each have their own search."""
-    searches = [plan.new_search() for _ in range(workers + 1)]
-    for search in searches:
-        search.warm_up()
+    searches = [plan.warmed_up(plan.new_search()) for _ in range(workers + 1)]
     with numba.core.event.install_recorder("numba:compile") as compiled:
         queen = Queen(plan, searches.pop(), Checkpoint(), Pacing(usual_batch=0.002))
         team = [Worker(plan, search) for search in searches]

@@ -33,9 +33,7 @@ class Rounds:
             (relay if group else self.queen).join(worker)
 
     def _search(self):
-        search = self.plan.new_search()
-        search.warm_up()
-        return search
+        return self.plan.warmed_up(self.plan.new_search())
 
     def round(self, tamper=lambda report: report):
         """`tamper` may change a worker's report on its way."""

@@ -50,6 +50,7 @@ def test_a_block_runs(language, code, tmp_path, request):
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
 def test_a_tutorial_runs_from_top_to_bottom(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for language, code in BLOCK.findall(page.read_text()):
         run(language, code, tmp_path)
 

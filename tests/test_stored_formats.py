@@ -11,11 +11,11 @@ import colony
 from cluster.engine.capacity import Resources
 from cluster.jobs.queries import Queries
 from cluster.jobs.scheduler import Scheduler
-from colony.algorithms.defaults.tours.jobs import unpacked
 from colony.job.plan import Limits, Plan
 from colony.store.directory import RunDirectory
 from colony.store.status import run_status
 from tests.command import colony_json
+from tests.contract import side
 
 FORMAT_1 = Path(__file__).parent / "fixtures/format-1"
 
@@ -46,7 +46,7 @@ def test_the_state_of_a_run_of_format_1_is_taken_up(name):
     problem, checkpoint = directory.problem(), directory.checkpoint(pytest.fail)
     search = Plan(problem, directory.job().setup.continued(problem), Limits()).new_search()
     assert search.resume(checkpoint.state, checkpoint.revision, checkpoint.best.solution)
-    kept = checkpoint.state if search.revision == 1 else search.upgrade(checkpoint.state, 1)
+    kept = {key: array for key, array in checkpoint.state.items() if key != "pipeline_positions"}
     assert kept
     for key, array in kept.items():
         np.testing.assert_array_equal(search.state[key], array, key)
@@ -112,8 +112,9 @@ def test_a_run_by_regions_of_0_3_0_goes_on_with_its_tour_and_its_colonies(tmp_pa
     assert search.resume(checkpoint.state, checkpoint.revision, checkpoint.best.solution)
     assert search.merged_cost() == checkpoint.best.cost
     assert search.snapshot()["regions"].tolist() == checkpoint.state["regions"].tolist() != [0, 0, 0]
-    assert search.has_work(0, 1)
-    (job,) = unpacked(search.share(0, None))
+    queen = side(search, "queen")
+    assert queen.has_work(0, 1)
+    (job,) = queen.share(0).jobs
     assert checkpoint.state["elite"][0].tolist() in [tour.tolist() for tour in job.winners]
     result = colony.resume(run, ants=200)
     assert result.cost <= checkpoint.best.cost and not result.fault_counts
@@ -124,3 +125,20 @@ def test_a_run_of_0_3_0_on_repeated_points_goes_on_from_its_best_tour(tmp_path):
     stored, result = RunDirectory(run).result(), colony.resume(run, ants=5)
     assert (result.ants, result.fault_counts) == (stored.ants + 5, {})
     assert stored.cost >= result.cost == RunDirectory(run).problem().cost(result.solution)
+
+
+def test_a_run_of_a_users_own_algorithm_resumes(tmp_path):
+    run = shutil.copytree(FORMAT_1 / "own-algorithm", tmp_path / "run")
+    stored, result = RunDirectory(run).result(), colony.resume(run, ants=10)
+    assert (result.algorithm, result.ants, result.fault_counts) == (stored.algorithm, stored.ants + 10, {})
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in (FORMAT_1 / "half-generations").iterdir()))
+def test_a_synchronous_run_goes_on_in_mid_generation(name, tmp_path):
+    run = shutil.copytree(FORMAT_1 / "half-generations" / name, tmp_path / name)
+    directory = RunDirectory(run)
+    setup, problem = directory.job().setup, directory.problem()
+    assert directory.checkpoint(pytest.fail).chunks
+    resumed = colony.resume(run, ants=20)
+    whole = colony.solve(problem, ants=resumed.ants, **setup.model_dump(exclude={"own"}))
+    assert (resumed.solution, resumed.fault_counts) == (whole.solution, {})

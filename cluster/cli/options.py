@@ -102,7 +102,8 @@ class ReadOptions(_FamilyOptions):
 @dataclass(frozen=True)
 class JobOptions(ReadOptions):
     algorithm: Annotated[
-        str | None, option("NAME", "See `colony algorithms`. Default: the strongest for the problem.", _HOW)
+        str | None,
+        option("NAME", "See `colony algorithms`, or give your FILE.py:CLASS. Default: the strongest.", _HOW),
     ] = None
     parameters: Annotated[
         list[str] | None, option("KEY=VALUE", "Set a parameter of the algorithm. Repeatable.", _HOW, "--set")

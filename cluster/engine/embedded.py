@@ -48,10 +48,10 @@ class EmbeddedHead:
             )
             stack.callback(supervisor.communicate, b"stop")
             assert supervisor.stdout is not None
-            self._news, self.close = supervisor.stdout, stack.pop_all().close
+            self._output, self.close = supervisor.stdout, stack.pop_all().close
 
     def has_answered(self) -> bool:
-        return bool(select.select([self._news], [], [], 0)[0])
+        return bool(select.select([self._output], [], [], 0)[0])
 
     @contextmanager
     def joined(self) -> Iterator[None]:
@@ -59,7 +59,7 @@ class EmbeddedHead:
         with ExitStack() as stack:
             with temporary_environment(self._environment):
                 reload_settings()  # Importing Ray overlaps the supervisor's work.
-                word, _, rest = self._news.readline().decode().strip().partition(" ")
+                word, _, rest = self._output.readline().decode().strip().partition(" ")
                 if word != "ready":
                     raise RunError(f"Ray did not start: {rest or 'its first process died'}")
                 stack.enter_context(as_driver(rest, loopback=True))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from time import monotonic
 from typing import Any
 
@@ -58,12 +58,10 @@ class _GrowingSession:
         began = monotonic()
         while monotonic() - began < _ALONE_SECONDS or self._seconds_left() < _WORTH_STARTING:
             yield
-        from cluster.engine.embedded import EmbeddedHead
-        from cluster.engine.ray_engine import RayEngine
+        from cluster.engine.ray_engine import StartedAhead
 
-        engine = RayEngine(max_workers=workers)
-        engine._head = head = self._stack.enter_context(closing(EmbeddedHead(workers + 1)))
-        while not head.has_answered() or self._seconds_left() < _WORTH_JOINING:
+        engine = StartedAhead(self._stack, workers)
+        while not engine.head.has_answered() or self._seconds_left() < _WORTH_JOINING:
             yield
         self._session.pause()  # Joining takes about a second of this process.
         on_ray: Any = self._stack.enter_context(engine.launch(self._plan, Checkpoint(), self._observer))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from colony.framework.node import SEATS, Seat
+from colony.sharing.sides import SEATS, Seat
 
 
 @dataclass(frozen=True)

@@ -61,8 +61,6 @@ class RayEngine:
         self._pacing, self._hang_seconds = Pacing(batch_seconds, MESSAGE_SECONDS), hang_seconds
         self._pool: ActorPool | None = None
         self._max_workers = max_workers
-        self._head: EmbeddedHead | None = None
-        """An embedded Ray that was started ahead."""
         self._own_memory: float | None = None
         """What was free on this machine when the embedded Ray started."""
         self._entered: list[ExitStack] = []
@@ -127,8 +125,7 @@ class RayEngine:
                 require_memory(self._own_memory, instance_bytes, workers or 1)
                 cores, fit = usable_cores(), workers_that_fit(self._own_memory, instance_bytes)
                 workers = workers or min(cores, fit, self._max_workers or cores)
-                head = self._head or stack.enter_context(closing(EmbeddedHead(min(workers, cores) + 1)))
-                stack.enter_context(head.joined())
+                stack.enter_context(self._embedded_head(stack, min(workers, cores)).joined())
             elif self._address is not None and not already_connected():
                 stack.enter_context(running_ray(self._address))
             from cluster.engine.actor_pool import ActorPool, Placement
@@ -145,6 +142,20 @@ class RayEngine:
             self._pool = stack.enter_context(closing(ActorPool(placement, resources)))
             stack.callback(setattr, self, "_pool", None)
             yield self._pool
+
+    def _embedded_head(self, stack: ExitStack, cores: int) -> EmbeddedHead:
+        return stack.enter_context(closing(EmbeddedHead(cores + 1)))
+
+
+class StartedAhead(RayEngine):
+    """Its embedded Ray starts at once, in the background, and lasts as long as `stack`."""
+
+    def __init__(self, stack: ExitStack, max_workers: int) -> None:
+        super().__init__(max_workers=max_workers)
+        self.head = super()._embedded_head(stack, max_workers)
+
+    def _embedded_head(self, stack: ExitStack, cores: int) -> EmbeddedHead:
+        return self.head
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""One search on Ray, as its driver sees it: polls the queen, and rebuilds her if she is lost."""
+"""One search on Ray, as its driver sees it: what the queen reports, and the last checkpoint."""
 
 import pickle
 import time
@@ -6,15 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from time import monotonic
-from typing import Any
 
 import ray
 
 from cluster.engine.actor_pool import ActorPool
-from cluster.engine.actors import QueenReply, pack
-from cluster.engine.calls import MOST_FAILURES, STABLE_SECONDS, result_of
+from cluster.engine.actors import QueenReply
 from cluster.engine.capacity import WAITING
 from cluster.engine.failure import Failure
+from cluster.engine.queen_monitor import QueenMonitor, QueenState
 from cluster.engine.relay_monitor import RelayMonitor
 from cluster.engine.shared_plan import SharedPlan
 from cluster.engine.worker_monitor import WorkerMonitor
@@ -28,8 +27,6 @@ from colony.running.observer import Observer
 
 _POLL_SECONDS = 0.2
 """A poll takes 4 ms of the driver and the queen, who may share their cores with workers."""
-_QUEEN_HANG_FACTOR = 3
-"""Times a worker's."""
 _QUEUED_SECONDS = 5.0
 _SAVE_MISSED = "The queen gave no checkpoint, so the one before stands. The best solution is kept."
 
@@ -53,7 +50,7 @@ class RaySession:
         self._pool, self._observer, self._options = pool, observer, options
         self._checkpoint, self._progress = checkpoint, checkpoint.progress
         self._plan = SharedPlan.of(plan, pool.placement.workers or pool.placement.max_workers)
-        self._synchronous = plan.setup.mode == "sync"
+        self._synchronous = plan.synchronous
         group_size = partial(relay_group, asked=plan.workers_per_relay, synchronous=self._synchronous)
         self._relays = RelayMonitor(pool, self._plan, options.pacing, group_size, self._note)
         self._monitor = WorkerMonitor(pool, self._plan, self._relays, options.hang_seconds, self._note)
@@ -61,9 +58,9 @@ class RaySession:
         self._fault_counts: dict[str, int] = {}
         """Of the faults that the driver saw, which the queen's own counts lack."""
         self._told: set[str] = set()
-        self._began, self._started, self._failures, self._size = monotonic(), False, 0, 0
-        self._call: Any = None
-        self._start_queen()
+        self._began, self._started, self._size = monotonic(), False, 0
+        self._queen = QueenMonitor(pool, self._plan, options.pacing, self._monitor.begin)
+        self._queen.start(checkpoint)
         self._resize()
 
     def poll(self, full: bool) -> QueenStatus:
@@ -73,11 +70,16 @@ class RaySession:
         self._resize()
         if not self._started:
             self._explain_the_wait()
-        if self._queen_ready:
+        if self._queen.state is QueenState.SERVING:
             self._monitor.join_ready(together=bool(self._options.exactly) and not self._started)
-        reply = self._poll_queen(full)
+        reply = self._queen.poll(full, self._monitor.hang_seconds, self._checkpoint)
+        if isinstance(reply, Failure):
+            self._note(
+                "queen_lost", f"The queen was lost, and is rebuilt from the checkpoint: {reply.cause}."
+            )
+            self._keep_what_was_spent()
         status = QueenStatus(self._progress, None, [], False, None)
-        if reply is not None:
+        if isinstance(reply, QueenReply):
             status = reply.status
             self._progress, self._checkpoint = status.progress, self._checkpoint.with_best(status.best)
             self._started |= status.started
@@ -87,11 +89,7 @@ class RaySession:
 
     def checkpoint(self) -> Checkpoint:
         """The last one, if the queen is lost. Its counters then still tell of the work that was done."""
-        packed = None
-        if self._queen_ready and monotonic() - self._asked_at < self._options.hang_seconds:
-            call = self._pool.queen.checkpoint.remote()
-            packed = result_of(call) if ray.wait([call], timeout=self._options.hang_seconds)[0] else None
-        if isinstance(packed, bytes):
+        if packed := self._queen.checkpoint(self._options.hang_seconds):
             self._checkpoint = pickle.loads(packed).with_best(self._checkpoint.best)
         elif self._started:
             add_to(self._fault_counts, {"save_missed": 1})
@@ -105,37 +103,24 @@ class RaySession:
         self._pool.resources.require_head()
         self._monitor.collect_results()
         self._resize()
-        return not self._monitor.starting and bool(ray.wait([self._call], timeout=0)[0])
+        return not self._monitor.starting and bool(ray.wait([self._queen.call], timeout=0)[0])
 
     def take_over(self, checkpoint: Checkpoint) -> None:
         """Begin from this checkpoint, and not from the one that the session was made with."""
         self._checkpoint, self._progress = checkpoint, checkpoint.progress
-        self._ants_at_queen_start, self._began = checkpoint.progress.ants, monotonic()
-        if result_of(self._call) is None:  # Otherwise she is lost, and the next poll finds that.
-            self._call = self._pool.queen.take_over.remote(pack(checkpoint))
-            self._pool.queen.expect.remote(self._size)
+        self._began = monotonic()
+        self._queen.take_over(checkpoint)
 
     def close(self) -> None:
         self._pool.queen.end_search.remote()
         self._relays.close()
-
-    def _start_queen(self) -> None:
-        queen_id, self._queen_ready = next(self._pool.queen_ids), False
-        self._lost_at: float | None = None
-        self._queen_started_at = self._asked_at = monotonic()
-        self._ants_at_queen_start = self._checkpoint.progress.ants
-        self._call = self._pool.queen.prepare.remote(
-            queen_id, self._plan, pack(self._checkpoint), self._options.pacing
-        )
-        self._pool.queen.expect.remote(max(1, self._size))
-        self._monitor.begin(queen_id)
 
     def _pause(self) -> None:
         # Short at first, so that a short search is not held up.
         seconds = min(_POLL_SECONDS, 0.01 + (monotonic() - self._began) / 3)
         if pending_calls := list(self._monitor.pending_calls()):
             ray.wait(pending_calls, timeout=seconds)
-        elif self._call is None:
+        elif self._queen.call is None:
             time.sleep(seconds)
 
     def _resize(self) -> None:
@@ -143,41 +128,9 @@ class RaySession:
         size = options.exactly or self._pool.size_wanted(monitor.starting)
         if not (options.exactly or self._pool.placement.workers):
             size = min(size, max(1, options.most_workers()))
-        if size != self._size and self._lost_at is None:
-            self._pool.queen.expect.remote(size)
+        self._queen.expect(size)
         self._size = size
         monitor.resize(size)
-
-    def _poll_queen(self, full: bool) -> QueenReply | None:
-        if self._lost_at is not None:
-            if self._pool.resources.answered < self._lost_at:
-                return None  # She may have gone with the head, and then asking for another would block.
-            self._pool.replace_queen()
-            self._start_queen()
-        if self._call is None:
-            self._call, self._asked_at = self._pool.queen.poll.remote(full), monotonic()
-        if not ray.wait([self._call], timeout=_POLL_SECONDS / 4)[0]:
-            hang_seconds = _QUEEN_HANG_FACTOR * self._monitor.hang_seconds * 2**self._failures
-            if self._queen_ready and monotonic() - self._asked_at > hang_seconds:
-                self._lose_queen(Failure(f"she did not answer for {hang_seconds:.0f} s"))
-            return None
-        reply, self._call = result_of(self._call), None
-        self._asked_at = monotonic()
-        if isinstance(reply, Failure):
-            self._lose_queen(reply)
-            return None
-        self._queen_ready = True
-        return reply
-
-    def _lose_queen(self, failure: Failure) -> None:
-        worked = self._progress.ants > self._ants_at_queen_start
-        stable = worked and (not failure.raised or monotonic() - self._queen_started_at > STABLE_SECONDS)
-        self._failures = 0 if stable else self._failures + 1
-        self._queen_ready, self._lost_at = False, monotonic()
-        if failure.bad_input or self._failures >= MOST_FAILURES:
-            raise failure.final("the queen")
-        self._note("queen_lost", f"The queen was lost, and is rebuilt from the checkpoint: {failure.cause}.")
-        self._keep_what_was_spent()
 
     def _keep_what_was_spent(self) -> None:
         """A synchronous run builds the ants since its checkpoint again, so it does not count them."""

@@ -80,5 +80,4 @@ class SharedPlan:
 def _warm_search(plan: "Plan", prepared: Prepared) -> "Search":
     with preparing_once(prepared):
         search = plan.new_search()
-    search.warm_up()
-    return search
+    return plan.warmed_up(search)

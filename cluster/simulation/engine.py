@@ -8,7 +8,6 @@ from typing import Any
 from cluster.cores import usable_cores, usable_memory
 from cluster.simulation.model import ClusterModel
 from colony.exchange.ledger import Checkpoint
-from colony.framework.search import Search
 from colony.job.plan import Plan
 from colony.running.engine import COMPILING, Session
 from colony.running.observer import Observer
@@ -41,18 +40,14 @@ class SimulatedEngine:
 
         with preparing_once(Prepared(self._cores)):
             with compiling(plan.kernels, lambda: observer.notice(COMPILING)):
-                search = _warm_search(plan, self._alone)
+                search = plan.warmed_up(plan.new_search(), self._alone)
             if not self._alone:
                 _require_memory(plan, self._workers)
-            session = SimulatedSession(plan, checkpoint, search, self._workers, self._model, self._cores)
+            session = SimulatedSession(
+                plan, checkpoint, search, self._workers, self._model, self._cores, alone=self._alone
+            )
         with closing(session):
             yield session
-
-
-def _warm_search(plan: Plan, alone: bool) -> Search:
-    search = plan.new_search(alone)
-    search.warm_up()
-    return search
 
 
 def _require_memory(plan: Plan, workers: int) -> None:

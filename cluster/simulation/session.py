@@ -22,10 +22,10 @@ from colony.exchange.pacing import USUAL_BATCH, Pacing, relay_group
 from colony.exchange.queen import Queen, QueenStatus
 from colony.exchange.relay import Relay
 from colony.exchange.worker import Worker
-from colony.framework.node import SEATS, Seat
 from colony.framework.search import Search, Sliced
 from colony.job.plan import Plan
 from colony.result import Progress
+from colony.sharing.sides import SEATS, Seat
 
 _POLL_SECONDS = 0.1
 
@@ -68,25 +68,26 @@ class SimulatedSession:
         model: ClusterModel,
         cores: int,
         new_worker: Callable[[VirtualClock], Any] | None = None,
+        alone: bool = False,
     ) -> None:
-        """`search` is the queen's. If it is `alone`, the one worker uses it too, and messages are free.
+        """`search` is the queen's. With `alone`, the one worker uses it too, and messages are free.
 
         `new_worker` makes stand-ins for the workers, as when recorded traffic is replayed.
         """
 
         def real_worker(clock: VirtualClock) -> Worker:
-            return Worker(plan, search if search.alone else plan.new_search(), clock, clock)
+            return Worker(plan, search if alone else plan.new_search(), clock, clock, alone)
 
-        self._alone, self._stated = search.alone, model
-        self._model = model.model_copy(update={"service": 0, "latency": 0}) if search.alone else model
-        pacing = Pacing() if search.alone else Pacing(USUAL_BATCH, model.service)
+        self._alone, self._stated = alone, model
+        self._model = model.model_copy(update={"service": 0, "latency": 0}) if alone else model
+        pacing = Pacing() if alone else Pacing(USUAL_BATCH, model.service)
         clock = VirtualClock()
-        self._queen = Queen(plan, search, checkpoint, pacing, clock)
+        self._queen = Queen(plan, search, checkpoint, pacing, clock, alone)
         self._root = _Process(self._queen, clock, node=0)
         self._queen.expect(workers)
         self._relays: list[_Process] = []
         crew: list[Worker] = []
-        group = 0 if search.alone else relay_group(workers, plan.workers_per_relay, search.synchronous)
+        group = 0 if alone else relay_group(workers, plan.workers_per_relay, plan.synchronous)
         for number in range(workers):
             node = number // model.workers_per_node
             if group and number % group == 0:

@@ -8,7 +8,17 @@ from cluster.studies.machine import this_machine
 from cluster.studies.records import Cell, Trial
 from cluster.studies.schedule import Pending
 
-_DECISIVE = {"workers", "fingerprint", "engine", "algorithm", "parameters", "mode", "limits", "isolated"}
+_DECISIVE = {
+    "workers",
+    "fingerprint",
+    "engine",
+    "algorithm",
+    "own",
+    "parameters",
+    "mode",
+    "limits",
+    "isolated",
+}
 
 
 def borrowed(

@@ -7,6 +7,7 @@ from pydantic import Field
 from cluster.studies.format import OneWorker
 from colony.job.plan import Limits
 from colony.models import Mode, Record, RecordedCost
+from colony.own_algorithm import OwnAlgorithm
 from colony.result import Improvement
 
 CellKey = tuple[str, str, int]
@@ -36,6 +37,7 @@ class Cell(Record):
     seeds: list[int]
     isolated: bool = False
     workers_per_relay: int | None = None
+    own: OwnAlgorithm | None = None
     given: list[str] | None = None
     """Which of `algorithm`, `mode`, `engine` and the parameters the user gave. None stands for all."""
 

@@ -18,7 +18,7 @@ def difference(stored: Cell, cell: Cell, problem: Problem) -> str | None:
     if cell.limits != stored.limits:
         return "budget or target"
     settings = Settings(
-        algorithm=cell.algorithm if "algorithm" in given else None,
+        algorithm=(cell.own or cell.algorithm) if "algorithm" in given else None,
         mode=cell.mode if "mode" in given else None,
         isolated=cell.isolated if "isolated" in given else None,
         parameters={key: value for key, value in cell.parameters.items() if key in given},
@@ -27,7 +27,7 @@ def difference(stored: Cell, cell: Cell, problem: Problem) -> str | None:
 
 
 def continued(stored: Cell, cell: Cell, problem: Problem) -> Cell:
-    update = _setup(stored).continued(problem).model_dump(exclude={"seed"})
+    update = {key: value for key, value in _setup(stored).continued(problem) if key != "seed"}
     update["workers_per_relay"] = stored.workers_per_relay
     return cell.model_copy(
         update=update | ({"engine": stored.engine} if cell.workers == stored.workers else {})
@@ -36,5 +36,10 @@ def continued(stored: Cell, cell: Cell, problem: Problem) -> Cell:
 
 def _setup(cell: Cell) -> Setup:
     return Setup(
-        algorithm=cell.algorithm, parameters=cell.parameters, mode=cell.mode, seed=0, isolated=cell.isolated
+        algorithm=cell.algorithm,
+        parameters=cell.parameters,
+        mode=cell.mode,
+        seed=0,
+        isolated=cell.isolated,
+        own=cell.own,
     )

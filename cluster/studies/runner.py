@@ -134,7 +134,7 @@ class _StudyRun(Observer):
     def _solve(self, cell: Cell, seed: int, engine: Engine) -> Result:
         return solve(
             self._problems[cell.problem],
-            algorithm=cell.algorithm,
+            algorithm=cell.own or cell.algorithm,  # type: ignore[arg-type]
             parameters=cell.parameters,
             mode=cell.mode,
             seed=seed,

@@ -26,9 +26,10 @@ from cluster.studies.format import (
 from cluster.studies.records import Cell, StoredStudy
 from colony.framework.parameters import by_current_names
 from colony.job.plan import Limits, Setup
-from colony.job.settings import Job, Settings, problem_beside
+from colony.job.settings import Job, Settings, algorithm_beside, problem_beside
 from colony.job.toml import read_toml
 from colony.models import Model, Seconds
+from colony.own_algorithm import OwnAlgorithm
 from problems.errors import InputError, quote
 from problems.family import file_options, read_options
 from problems.problem import Problem
@@ -79,7 +80,7 @@ def read_study(
     A variant that names no algorithm has the one of its `stored_cells`, whatever the default is now.
     What is not given of a simulated cluster comes from `stored_cluster`.
     """
-    algorithms = {(cell.problem, cell.variant): cell.algorithm for cell in stored_cells}
+    algorithms = {(cell.problem, cell.variant): cell.own or cell.algorithm for cell in stored_cells}
     choice, name = choice or Choice(), os.fspath(path)
     file, entries, variants = read_entries(name, choice.full)
     cluster = _cluster(file, choice, stored_cluster)
@@ -112,7 +113,9 @@ def read_study(
         for variant in fitting:
             try:
                 default = algorithms.get((entry.label, variant.label))
-                found = list(_cells(file, entry, variant, choice, problem, fingerprint, default))
+                found = list(
+                    _cells(file, entry, variant, choice, problem, fingerprint, default, Path(name).parent)
+                )
             except InputError as error:
                 raise InputError(f"{where}, variant {quote(variant.label)}: {error}") from None
             cells += found
@@ -165,7 +168,8 @@ def _cells(
     choice: Choice,
     problem: Problem,
     fingerprint: str,
-    default: str | None,
+    default: str | OwnAlgorithm | None,
+    folder: Path,
 ) -> Iterator[Cell]:
     layers = [
         layer.model_dump(include=set(Layer.model_fields), exclude_none=True)
@@ -181,6 +185,7 @@ def _cells(
             raise InputError('target = "reference", but the problem has no reference')
         values["target"] = entry.reference
     values["parameters"] = {key: per_size(value, problem.size) for key, value in values["parameters"].items()}
+    values["algorithm"] = algorithm_beside(folder, values.get("algorithm"))
     shared_out = "core_time" in values
     if shared_out:
         if "time" in values:
@@ -217,5 +222,6 @@ def _cells(
             seeds=seeds,
             isolated=setup.isolated,
             workers_per_relay=settings.workers_per_relay,
+            own=setup.own,
             given=given,
         )

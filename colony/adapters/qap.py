@@ -85,9 +85,11 @@ class QapAdapter(PipelineAdapter):
             "p_best": _by_dominance(0.005, uniform=1e-100),
             "generation_size": Derived("n / 15, from 5 to 12; 3 if uniform", _generation_size),
             "patience": _by_dominance(10, uniform=40),
-            "ants_per_place": _by_dominance(60, uniform=300),
+            "ants_per_member": _by_dominance(60, uniform=300),
             "spacing": _by_dominance(0.5, uniform=0.7),
-            **dict.fromkeys(("lead", "epoch"), Derived("36,000,000 / (n steps), from 300 to 3,000", _epoch)),
+            **dict.fromkeys(
+                ("opening_ants", "epoch"), Derived("36,000,000 / (n steps), from 300 to 3,000", _epoch)
+            ),
         }
 
 

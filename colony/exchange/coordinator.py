@@ -6,10 +6,10 @@ from colony.exchange.ledger import add_to
 from colony.exchange.messages import Group, Lateness, Report, Task
 from colony.exchange.pacing import Pacing
 from colony.exchange.worker_state import WorkerState
-from colony.framework.search import Search
 from colony.framework.tally import Clock
 from colony.job.plan import Plan
 from colony.result import Progress
+from colony.sharing.sides import Dealing, Parent
 from problems.problem import Cost
 
 NO_QUOTA = 2**40
@@ -21,11 +21,20 @@ _STREAMS_PER_TASK = 2**32
 class Coordinator(ABC):
     """Its members are workers, or for the queen also relays."""
 
-    def __init__(self, plan: Plan, search: Search, totals: Progress, pacing: Pacing, clock: Clock) -> None:
+    _alone = False
+    """Whether its one worker has the same search, whose random streams then follow each other."""
+
+    def __init__(self, plan: Plan, side: Parent, totals: Progress, pacing: Pacing, clock: Clock) -> None:
         self.exchange_seconds = 0.0
         """What an exchange costs it in all, if the engine measures that."""
         self.totals = totals
-        self._plan, self._search, self._pacing, self._clock = plan, search, pacing, clock
+        self._plan, self._side, self._context, self._pacing, self._clock = (
+            plan,
+            side,
+            side.context,
+            pacing,
+            clock,
+        )
         self._members: dict[int, WorkerState] = {}
         self._idle: dict[int, None] = {}
         self._messages = self._stream = 0
@@ -44,7 +53,7 @@ class Coordinator(ABC):
         """Forget a member. Its unfinished work is dealt again."""
         state = self._members.pop(member, None)
         self._idle.pop(member, None)
-        self._search.release(member)
+        self._side.forget(member)
         if state is not None and state.task is not None:
             self._release(state)
 
@@ -66,12 +75,12 @@ class Coordinator(ABC):
     def deal(self) -> list[Task]:
         """Tasks for the members that have none. Call it after `join`, `leave` and `receive`."""
         started, tasks, work_left = self._clock(), [], True
-        self._search.seconds_left = self._seconds_left()
-        if self._idle and self._search.seconds_left > 0:
+        self._context.seconds_left = self._seconds_left()
+        if self._idle and self._context.seconds_left > 0:
             self._began = started if self._began is None else self._began
             for member in list(self._idle):
                 state = self._members[member]
-                has_work = self._search.has_work(member, max(1, state.workers))
+                has_work = self._has_work(member, max(1, state.workers))
                 if (work_left and has_work) or state.task is not None:
                     if task := self._task_for(member):
                         tasks.append(task)
@@ -126,7 +135,7 @@ class Coordinator(ABC):
             seconds,
             self._seconds_left(),
             self._cost_to_beat(),
-            self._search.workers,
+            self._context.workers,
         )
         if state.task is None:
             if not self._assign(task, state):
@@ -134,23 +143,23 @@ class Coordinator(ABC):
             state.task = task
             self._assigned += task.count
         # A relay's one task lasts for many exchanges. A worker that paused in an ant must not be disturbed.
-        if (task is state.task or state.group) and self._shares_with(state):
-            task.shared = self._search.share(member, state.version)
-            state.version, state.generation = self._search.version, self._stream
+        up_to_date = self._plan.synchronous and state.generation == self._stream
+        if (task is state.task or state.group) and not up_to_date:
+            task.shared, state.generation = self._side.share(member), self._stream
         state.awaited, state.due = task.number, self._clock() + seconds
         del self._idle[member]
         return task
 
-    def _shares_with(self, state: WorkerState) -> bool:
-        return not self._plan.setup.isolated
+    def _has_work(self, member: int, workers: int) -> bool:
+        return not isinstance(self._side, Dealing) or self._side.has_work(member, workers)
 
     def _assign(self, task: Task, state: WorkerState) -> bool:
         task.kind, task.generation, task.count = "advance", self._stream, self._ants_left()
         if task.count < NO_QUOTA:
             # A worker returns what it has not used after one batch. A relay keeps it, so it gets less.
-            among = max(self._search.workers, state.workers) if state.group else len(self._idle)
+            among = max(self._context.workers, state.workers) if state.group else len(self._idle)
             task.count = -(-task.count * max(1, state.workers) // among)
-        if task.count and not self._search.alone:
+        if task.count and not self._alone:
             self._stream += _STREAMS_PER_TASK
         return task.count > 0
 
@@ -161,7 +170,7 @@ class Coordinator(ABC):
         add_to(totals.phase_seconds, report.seconds)
         state.load.waiting_seconds += waiting
         state.load.busy_seconds += sum(report.seconds.values()) - waiting
-        if self._search.synchronous and not report.done:
+        if self._plan.synchronous and not report.done:
             return  # An unfinished chunk may be dealt again, so it is counted only at its end.
         before, state.counted = state.counted, report
         ants = report.ants - (before.ants if before else 0)
@@ -171,9 +180,9 @@ class Coordinator(ABC):
         add_to(totals.counters, report.counters)
         if before:
             add_to(totals.counters, {name: -count for name, count in before.counters.items()})
-        if self._search.synchronous:
+        if self._plan.synchronous:
             state.measure_pace(ants)
-        if self._search.alone:
+        if self._alone:
             self._stream += report.generations - (before.generations if before else 0)
 
     def _release(self, state: WorkerState) -> None:

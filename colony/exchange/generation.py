@@ -14,7 +14,7 @@ _FIRST_ROUND = 0.85
 
 
 def _ants_in(built: Ants) -> int:
-    return len(next(iter(built.values())))
+    return len(next(iter(vars(built).values())))
 
 
 class Generation:
@@ -58,7 +58,7 @@ class Generation:
 
     def collect(self, first: int, built: Ants) -> None:
         # Copied, since a worker reuses its buffers and a message's arrays are read-only.
-        self.chunks[first] = {name: array.copy() for name, array in built.items()}
+        self.chunks[first] = type(built)(*map(np.copy, vars(built).values()))
         self._collected += _ants_in(built)
 
     def ants(self) -> Ants:
@@ -66,4 +66,6 @@ class Generation:
         chunks = [chunk for _, chunk in sorted(self.chunks.items())]
         if len(chunks) == 1:
             return chunks[0]
-        return {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+        return type(chunks[0])(
+            *map(np.concatenate, zip(*(vars(each).values() for each in chunks), strict=True))
+        )

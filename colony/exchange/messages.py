@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from problems.problem import Array, Arrays, Cost
+from colony.framework.search import Ants
+from colony.sharing.sides import Payload
+from problems.problem import Array, Cost
 
 
 @dataclass(slots=True)
@@ -24,7 +26,7 @@ class Task:
     first: int = 0
     count: int = 0
     """The ants to build, or the most to advance by."""
-    shared: Arrays | None = None
+    shared: Payload | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +60,8 @@ class Report:
     cost: Cost
     best: Array | None
     best_ant: int
-    arrays: Arrays | None
-    """The ants of a finished `build`, or the worker's changes after an `advance`."""
+    built: Ants | None = None
+    """After a finished `build`."""
+    changes: Payload | None = None
+    """After a finished `advance`."""
     group: Group | None = None

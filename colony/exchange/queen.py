@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from time import monotonic
+from typing import Any
 
 from colony.exchange.coordinator import NO_QUOTA, Coordinator
 from colony.exchange.generation import Generation
@@ -10,10 +11,12 @@ from colony.exchange.ledger import Best, Checkpoint, Ledger, add_to
 from colony.exchange.messages import Report, Task
 from colony.exchange.pacing import Pacing
 from colony.exchange.worker_state import WorkerState
-from colony.framework.search import Search
+from colony.framework.configurable import Hunt
+from colony.framework.search import Ants, Search
 from colony.framework.tally import Clock
 from colony.job.plan import Plan
 from colony.result import Fault, Progress, WorkerLoad
+from colony.sharing.sides import Context
 from problems.problem import Cost
 
 _LAST_REPORTS = 0.25
@@ -42,12 +45,15 @@ class Queen(Coordinator):
         checkpoint: Checkpoint,
         pacing: Pacing | None = None,
         clock: Clock = monotonic,
+        alone: bool = False,
     ) -> None:
         self.ledger = Ledger(plan.problem, checkpoint, clock)
-        super().__init__(plan, search, self.ledger.totals, pacing or Pacing(), clock)
+        self._search: Any = search
+        side, self._alone = plan.sharing(search, alone).queen(search, Context()), alone
+        super().__init__(plan, side, self.ledger.totals, pacing or Pacing(), clock)
         self.stop_rule: str | None = None
         self._paused = False
-        self._sync, self._goal, self._stream = search.synchronous, plan.goal, checkpoint.generation
+        self._sync, self._goal, self._stream = plan.synchronous, plan.goal, checkpoint.generation
         self._reported: Best | None = None
         self._remembered: Best | None = None
         self._generation = self._open(checkpoint)
@@ -60,7 +66,7 @@ class Queen(Coordinator):
 
     def expect(self, workers: int) -> None:
         """Say how many workers the search has or will soon have. With none, its clock stands still."""
-        self._search.workers, self._paused = max(1, workers), not workers
+        self._context.workers, self._paused = max(1, workers), not workers
         if self._paused:
             self.ledger.stop_clock()
 
@@ -95,7 +101,10 @@ class Queen(Coordinator):
 
     def checkpoint(self) -> Checkpoint:
         self._recount_merged()
-        state, chunks = self._search.snapshot(), dict(self._generation.chunks)
+        state, chunks = (
+            self._search.snapshot(),
+            {first: vars(ants) for first, ants in self._generation.chunks.items()},
+        )
         return Checkpoint(
             self._progress(True), self.ledger.best, self._stream, state, chunks, self._search.revision
         )
@@ -114,12 +123,12 @@ class Queen(Coordinator):
             )
             self.ledger.note_fault("state_dropped", message)
         elif checkpoint.revision == search.revision:
-            chunks = checkpoint.chunks
-        return Generation(search.generation_size, chunks)
+            chunks = {first: search.ants_type(*ants.values()) for first, ants in checkpoint.chunks.items()}
+        return Generation(search.generation_size if self._sync else 0, chunks)
 
     def _progress(self, full: bool) -> Progress:
         progress, best, members = self.ledger.progress(), self.ledger.best, self._members.values()
-        if best is not None and best is not self._remembered:
+        if best is not None and best is not self._remembered and isinstance(self._search, Hunt):
             self._search.remember(best.solution, best.cost)
             self._remembered = best
         progress.workers = sum(state.workers for state in members)
@@ -138,14 +147,10 @@ class Queen(Coordinator):
     def _cost_to_beat(self) -> Cost:
         return self.ledger.cost if self._merged is None else min(self.ledger.cost, self._merged[0])
 
-    def _shares_with(self, state: WorkerState) -> bool:
-        up_to_date = self._sync and state.generation == self._stream
-        return super()._shares_with(state) and not (self._search.alone or up_to_date)
-
     def _assign(self, task: Task, state: WorkerState) -> bool:
         if not self._sync:
             # So that the solution kept does not depend on where the batches happen to end.
-            task.tie_ant = self.ledger.rank[1] * self._search.alone
+            task.tie_ant = self.ledger.rank[1] * self._alone
             return super()._assign(task, state)
         most = 1  # Until its pace is known.
         if state.pace:
@@ -162,17 +167,20 @@ class Queen(Coordinator):
         if self._sync:
             if report.best is not None:
                 self.ledger.consider(report.cost, report.best, (task.generation, report.best_ant))
-            if report.arrays is not None:
-                self._collect(task, report)
+            if report.built is not None:
+                self._collect(task, report.built)
+        elif self._alone:
+            # Its own best comes first, so that which of equals is kept does not depend on the clock.
+            if report.best is not None:
+                self.ledger.consider(report.cost, report.best, (0, report.best_ant))
+            self._note_merged()
         else:
-            if report.arrays is not None:
-                self._search.merge(report.worker, report.arrays)
+            if report.changes is not None:
+                self._side.merge(report.worker, report.changes)
             self._note_merged()
             # A worker's own best is not worth a recount if merging has already made a better one.
-            if report.best is not None and (self._merged is None or report.cost < self._merged[0]):
-                self.ledger.consider(
-                    report.cost, report.best, (0, report.best_ant) if self._search.alone else None
-                )
+            if self._merged is None or report.cost < self._merged[0]:
+                self._take_stray(report)
         self._apply_stop_rules()
 
     def _take_stray(self, report: Report) -> None:
@@ -192,9 +200,8 @@ class Queen(Coordinator):
             self.ledger.consider(cost, self._search.merged_solution(), found_at=(seconds, ants))
             self._next_recount = monotonic() + _RECOUNT_INTERVAL * self._plan.problem.size
 
-    def _collect(self, task: Task, report: Report) -> None:
-        assert report.arrays is not None
-        self._generation.collect(task.first, report.arrays)
+    def _collect(self, task: Task, built: Ants) -> None:
+        self._generation.collect(task.first, built)
         if self._generation.complete:
             started = self._clock()
             self._search.update(self._generation.ants())

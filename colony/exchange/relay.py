@@ -11,7 +11,8 @@ from colony.framework.search import Search
 from colony.framework.tally import Clock
 from colony.job.plan import Plan
 from colony.result import Progress
-from problems.problem import Array, Arrays, Cost
+from colony.sharing.sides import Child, Context, Payload
+from problems.problem import Array, Cost
 
 
 class Relay(Coordinator):
@@ -20,8 +21,8 @@ class Relay(Coordinator):
     def __init__(
         self, number: int, plan: Plan, search: Search, pacing: Pacing, clock: Clock = monotonic
     ) -> None:
-        super().__init__(plan, search, Progress(), pacing, clock)
-        search.relaying = True
+        self._child: Child = (side := plan.sharing(search).relay(search, Context()))
+        super().__init__(plan, side, Progress(), pacing, clock)
         self._number, self._goal = number, plan.goal
         # A worker that moves here may yet answer a task of its last relay's, which must not pass for ours.
         self._messages = (1 + number) << 48
@@ -32,18 +33,18 @@ class Relay(Coordinator):
         self._to_beat: Cost = math.inf
         self._best: tuple[Cost, Array] | None = None
         self._merged = False
-        self._deferred: list[tuple[int, Arrays]] = []
+        self._deferred: list[tuple[int, Payload]] = []
 
     def accept(self, task: Task) -> None:
         """Take a message from the queen."""
-        now, search = self._clock(), self._search
+        now = self._clock()
         if task.kind != "continue":
             self._quota, self.totals.ants, self.totals.counters = task.count, 0, {}
             self._stream = generation_key(self._plan.setup.seed, task.generation) << 64
         self._task, self._due, self._ends = task, now + task.seconds, now + task.deadline
-        self._to_beat, search.workers = task.to_beat, task.workers
+        self._to_beat, self._context.workers = task.to_beat, task.workers
         if task.shared is not None:
-            search.absorb(task.shared)
+            self._child.absorb(task.shared)
         for worker, changes in self._deferred:
             self._merge(worker, changes)
         self._deferred.clear()
@@ -67,7 +68,7 @@ class Relay(Coordinator):
             cost=cost,
             best=best,
             best_ant=0,
-            arrays=self._search.take_changes() if self._merged else None,
+            changes=self._child.take_changes() if self._merged else None,
             group=Group([state.load_values() for state in self._members.values()], self.lateness()),
         )
         totals.phase_seconds, totals.cpu_seconds = {}, 0.0
@@ -75,13 +76,13 @@ class Relay(Coordinator):
         return report
 
     def _has_run_out(self) -> bool:
-        return bool(self._members) and not any(self._search.has_work(member, 1) for member in self._members)
+        return bool(self._members) and not any(self._has_work(member, 1) for member in self._members)
 
     def _must_report(self) -> bool:
         now = self._clock()
         if self._best is not None and self._best[0] <= self._goal:
             return True
-        if self._merged and self._search.deals_jobs:
+        if self._merged and self._child.prompt:
             return True
         # At the end, one report with all the workers' last ants, since the queen asks for no other.
         return (
@@ -99,18 +100,18 @@ class Relay(Coordinator):
 
     def _take(self, task: Task, report: Report) -> None:
         self._take_stray(report)
-        if report.arrays is None:
+        if report.changes is None:
             return
         # The queen's answer is on its way, and might overwrite what is merged now.
-        if self._task is None and not self._search.deals_jobs:
-            self._deferred.append((report.worker, report.arrays))
+        if self._task is None and not self._child.prompt:
+            self._deferred.append((report.worker, report.changes))
         else:
-            self._merge(report.worker, report.arrays)
+            self._merge(report.worker, report.changes)
 
     def _take_stray(self, report: Report) -> None:
         if report.best is not None and report.cost < self._cost_to_beat():
             self._best = report.cost, report.best
 
-    def _merge(self, worker: int, changes: Arrays) -> None:
-        self._search.merge(worker, changes)
+    def _merge(self, worker: int, changes: Payload) -> None:
+        self._side.merge(worker, changes)
         self._merged = True

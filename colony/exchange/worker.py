@@ -3,13 +3,13 @@
 import hashlib
 from collections.abc import Iterator
 from time import monotonic, process_time
+from typing import Any
 
 from colony.exchange.messages import Report, Task
-from colony.framework.node import Seat
-from colony.framework.search import Search, Sliced, finish
+from colony.framework.search import Ants, Search, Sliced, finish
 from colony.framework.tally import Clock, Tally
 from colony.job.plan import Plan
-from problems.problem import Arrays
+from colony.sharing.sides import Context, Payload, Seat
 
 _GRACE = 0.1
 """How long a task may overrun to finish its ant before the worker reports without it."""
@@ -23,16 +23,23 @@ def generation_key(seed: int, generation: int) -> int:
 
 class Worker:
     def __init__(
-        self, plan: Plan, search: Search, clock: Clock = monotonic, cpu_clock: Clock = process_time
+        self,
+        plan: Plan,
+        search: Search,
+        clock: Clock = monotonic,
+        cpu_clock: Clock = process_time,
+        alone: bool = False,
     ) -> None:
-        self._search, self._clock, self._cpu_clock = search, clock, cpu_clock
-        self._isolated = plan.setup.isolated and not search.alone
-        self._initial = plan.initial
-        self._started = False
+        """With `alone`, its search is the queen's too."""
+        self._search: Any = search
+        self._side = plan.sharing(search, alone).worker(search, Context())
+        self._clock, self._cpu_clock, self._initial = clock, cpu_clock, plan.initial
+        self._isolated, self._started = plan.setup.isolated and not alone, False
         self._seed, self._goal = plan.setup.seed, plan.goal
         self._steps: Iterator[None] = iter(())
         self._tally = Tally()
-        self._arrays: Arrays | None = None
+        self._built: Ants | None = None
+        self._changes: Payload | None = None
         self._generations = 0
         self._due = 0.0
         self._idle_since: float | None = None
@@ -40,12 +47,11 @@ class Worker:
     @property
     def node_bytes(self) -> int:
         """The memory that it would share with the other workers of its node, or 0."""
-        search = self._search
-        return 0 if self._isolated or search.alone or search.synchronous else search.node_bytes
+        return self._side.node_bytes
 
     def take_seat(self, seat: Seat) -> None:
         """Before the first task."""
-        self._search.seat = seat
+        self._side.context.seat = seat
 
     def work(self, task: Task) -> Report:
         return finish(self.work_in_slices(task))
@@ -81,29 +87,29 @@ class Worker:
             cost=tally.to_beat,
             best=tally.best,
             best_ant=tally.best_ant,
-            arrays=self._arrays,
+            built=self._built,
+            changes=self._changes,
         )
         # Ants, generations and counters run on to the end of the task; the rest is handed in now.
         tally.seconds.clear()
-        self._arrays = None
+        self._built = self._changes = None
         self._idle_since = self._clock()
         return report
 
     def _prepare_search(self, task: Task) -> None:
-        search = self._search
+        search, context = self._search, self._side.context
         if self._isolated and not self._started:
-            search.alone, search.seed = True, generation_key(self._seed, task.generation)
+            search.seed = generation_key(self._seed, task.generation)
             search.start(self._initial)
-        self._started, search.workers = True, 1 if search.alone else task.workers
-        search.worker = task.worker
+        self._started, context.workers, context.worker = True, task.workers, task.worker
         if task.shared is not None:
-            search.absorb(task.shared)
+            self._side.absorb(task.shared)
         self._tally.lap("update")
 
     def _build(self, task: Task) -> Iterator[None]:
         key = generation_key(self._seed, task.generation)
         self._generations = 0
-        self._arrays = yield from self._search.build(key, task.first, task.count, self._tally)
+        self._built = yield from self._search.build(key, task.first, task.count, self._tally)
 
     def _advance(self, task: Task) -> Iterator[None]:
         tally, search = self._tally, self._search
@@ -111,12 +117,11 @@ class Worker:
         while True:
             key = generation_key(self._seed, task.generation + self._generations)
             self._generations += 1
-            yield from search.advance(key, task.count - tally.ants, tally)
+            yield from self._side.advance(key, task.count - tally.ants, tally)
             over = tally.ants >= task.count or tally.to_beat <= self._goal or self._clock() >= self._due
-            if over or search.stop_rule(tally.counters):
+            if over or self._side.ends_batch(tally.counters):
                 break
-        if not search.alone:
-            self._arrays = search.take_changes()
-        elif self._isolated and tally.wants(search.merged_cost()):  # The queen cannot see this copy.
+        self._changes = self._side.take_changes()
+        if self._isolated and tally.wants(search.merged_cost()):  # The queen cannot see this copy.
             tally.offer(search.merged_cost(), search.merged_solution())
         tally.lap("update")

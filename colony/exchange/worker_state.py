@@ -21,7 +21,6 @@ class WorkerState:
     due: float = 0.0
     counted: Report | None = None
     """The last report on `task` whose running totals have been counted."""
-    version: int | None = None
     generation: int = -1
     pace: float = 0.0
     """Ants a second, over its latest chunks."""

@@ -19,22 +19,15 @@ class Elite:
         self.solutions, self.costs = np.zeros((count, size), np.int32), np.full(count, empty)
         self.tags = np.zeros(count, np.int64)
         """A number for each member, whose meaning is the owner's."""
-        self._arrivals = np.zeros(count, np.int64)
+        self.arrivals = np.zeros(count, np.int64)
+        """For each member, its number in the order of admission."""
         self._empty, self._is_like, self._ties = empty, is_like, ties
         self.state: Arrays = {
             name: self.solutions,
             f"{name}_costs": self.costs,
             f"{name}_tags": self.tags,
-            f"{name}_arrivals": self._arrivals,
+            f"{name}_arrivals": self.arrivals,
         }
-
-    @property
-    def arrivals(self) -> int:
-        """How many solutions have been admitted."""
-        return int(self._arrivals.max())
-
-    def arrived_after(self, arrivals: int) -> Array:
-        return np.flatnonzero(self._arrivals > arrivals)
 
     def members(self) -> Array:
         """The slots in use."""
@@ -42,10 +35,10 @@ class Elite:
 
     def ranking(self) -> Array:
         """The slots in use, by cost and then by age."""
-        return np.lexsort((self._arrivals, self.costs))[: len(self.members())]
+        return np.lexsort((self.arrivals, self.costs))[: len(self.members())]
 
     def clear(self) -> None:
-        self.costs[:], self._arrivals[:] = self._empty, 0
+        self.costs[:], self.arrivals[:] = self._empty, 0
 
     def admit(self, solution: Array, cost: Any, tag: int = 0) -> bool:
         """A solution competes with the best that is like it, or else with the worst."""
@@ -64,5 +57,5 @@ class Elite:
         if cost >= self.costs[rival]:
             return False
         self.solutions[rival], self.costs[rival], self.tags[rival] = solution, cost, tag
-        self._arrivals[rival] = self._arrivals.max() + 1
+        self.arrivals[rival] = self.arrivals.max() + 1
         return True

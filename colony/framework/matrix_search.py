@@ -1,13 +1,12 @@
 """What the algorithms that keep a pheromone matrix have in common."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from colony.framework.parameters import combined
-from colony.framework.search import Ants, Search, Sliced
+from colony.framework.search import Ants, GenerationalSearch, Sliced
 from colony.framework.tally import Tally
 from colony.models import Model
 from colony.pheromone.trails import Trails
@@ -27,22 +26,33 @@ class MatrixParameters(Model):
     p_best: float = Field(0.005, gt=0, lt=1, description="Sets tau_min: see equation 2 of the cAS paper.")
 
 
-class MatrixSearch(Search):
+class Archive(NamedTuple):
+    """An empty slot has the greatest cost that there is."""
+
+    solutions: Array
+    costs: Array
+
+    def keep(self, solutions: Array, costs: Array) -> None:
+        """Each slot takes the solution of its number, unless that is worse. So it can cross a plateau."""
+        better = costs <= self.costs
+        self.solutions[better], self.costs[better] = solutions[better], costs[better]
+
+    def _merge(self, solutions: Array, costs: Array) -> None:
+        better = costs < self.costs
+        self.solutions[better], self.costs[better] = solutions[better], costs[better]
+
+
+class MatrixSearch(GenerationalSearch):
     def __init__(self, problem: Problem, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
         self.landscape = self.new_landscape()
         self.trails, self.rng = self.new_trails(), new_rng()
-        self.generation_size = parameters.generation_size
-        self.state = self.trails.pheromone.state
-
-    @classmethod
-    def parameter_model(cls, adapter: Any) -> Any:
-        own = cls.Parameters
-        return own if "local_search" in own.model_fields else combined(adapter.Parameters, own)
+        self.generation_size, self.archives = parameters.generation_size, list[Archive]()
+        self.keep(self.trails.pheromone.state, self.trails.pheromone.blend)
 
     @classmethod
     def resolve_parameters(cls, problem: Problem, given: Any, name: str) -> Any:
-        parameters: Any = super().resolve_parameters(problem, given, name)
+        parameters = super().resolve_parameters(problem, given, name)
         if (ants := parameters.generation_size) > (most := MOST_CELLS // problem.size):
             raise InputError(
                 f"{ants} ants a generation do not fit in memory; set generation_size to {most} or less"
@@ -55,14 +65,11 @@ class MatrixSearch(Search):
     def new_trails(self) -> Trails:
         return self.adapter.new_trails(self.landscape, self.parameters)
 
-    def new_solutions(self, name: str, count: int) -> tuple[Array, Array]:
-        """Rows of solutions and their costs, kept in `state`."""
-        solutions = self.state[name] = np.zeros((count, self.landscape.size), np.int32)
-        costs = self.state[f"{name}_costs"] = np.zeros(count, self.landscape.cost_dtype)
-        return solutions, costs
-
-    def new_counter(self, name: str) -> Array:
-        return self.state.setdefault(name, np.zeros(1, np.int64))
+    def new_archive(self, name: str, slots: int, merge: Callable[..., None] | None = None) -> Archive:
+        rows = np.tile(np.arange(self.landscape.size, dtype=np.int32), (slots, 1))
+        self.archives.append(archive := Archive(rows, np.full(slots, self.worst_cost)))
+        self.keep({name: rows, f"{name}_costs": archive.costs}, merge or archive._merge)
+        return archive
 
     @property
     def worst_cost(self) -> float:
@@ -83,7 +90,7 @@ class MatrixSearch(Search):
         per_slice = 1 if landscape.improves else min(landscape.costs_per_slice, trails.ants_per_slice)
         for at in range(0, count, per_slice):
             ants = slice(at, at + per_slice)
-            trails.construct(self.rng, key, first + at, 1.0 if donors is None else gamma, solutions[ants])
+            self.construct(key, first + at, None if donors is None else gamma, solutions[ants])
             tally.ants += len(costs[ants])
             if donors is None and landscape.improves:
                 yield from self.found(solutions[at], key, first + at, tally)
@@ -94,10 +101,14 @@ class MatrixSearch(Search):
                 landscape.costs(solutions[ants], costs[ants])
                 tally.lap("construction")
                 best = at + int(costs[ants].argmin())
-                self._offer(tally, costs[best], solutions[best], first + best)
+                self.offer(tally, costs[best], solutions[best], first + best)
                 if at + per_slice < count:
                     yield
-        return {"solutions": solutions, "costs": costs}
+        return Ants(solutions, costs)
+
+    def construct(self, key: int, first: int, gamma: float | None, rows: Array) -> None:
+        """Without a `gamma`, the rows hold no donors."""
+        self.trails.construct(self.rng, key, first, gamma or 1.0, rows)
 
     def found(self, row: Array, key: int, ant: int, tally: Tally) -> Iterator[None]:
         """A chance to replace an ant that had no donor."""
@@ -108,7 +119,7 @@ class MatrixSearch(Search):
         tally.lap("construction")
         seed_local_search(self.rng, key, ant)
         for cost in self.landscape.improve(row, self.rng, donor, ant):
-            self._offer(tally, cost, row, ant)
+            self.offer(tally, cost, row, ant)
             tally.lap("local_search")
             yield
         return cost
@@ -116,9 +127,6 @@ class MatrixSearch(Search):
     def restore(self, snapshot: Arrays) -> None:
         super().restore(snapshot)
         self.trails.refresh()
-
-    def take_changes(self) -> Arrays:
-        return self.state
 
     def warm_up(self) -> None:
         self.landscape.warm_up()
@@ -132,6 +140,6 @@ class MatrixSearch(Search):
     def entropy(self) -> float | None:
         return self.trails.pheromone.entropy()
 
-    def _offer(self, tally: Tally, cost: Any, row: Array, ant: int) -> None:
+    def offer(self, tally: Tally, cost: Any, row: Array, ant: int) -> None:
         if tally.wants(cost := self.landscape.problem_cost(cost, row), ant):
             tally.offer(cost, self.landscape.decode(row), ant)

@@ -9,7 +9,14 @@ from typing import Any
 from colony.models import Model
 from problems.errors import InputWarning
 
-OLD_NAMES = {"generation_size": "ants", "idle_moves": "patience", "kick_reach": "walk"}
+OLD_NAMES = {
+    "generation_size": "ants",
+    "idle_moves": "patience",
+    "kick_reach": "walk",
+    "opening_ants": "lead",
+    "ants_per_member": "ants_per_place",
+    "least_ants_per_member": "own_ants_per_place",
+}
 """An algorithm that has one of these parameters also takes, and reports, it under its old name."""
 
 

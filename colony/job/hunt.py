@@ -18,7 +18,7 @@ class HuntKind(Model):
 
     def applied_to(self, settings: Settings) -> Settings:
         """The settings, with this kind's algorithm and parameters."""
-        algorithm = settings.algorithm and settings.algorithm.lower()
+        algorithm = settings.algorithm and str(settings.algorithm).lower()
         if self.exhaustive or algorithm == EXHAUSTIVE:
             if algorithm not in (None, EXHAUSTIVE):
                 raise InputError(f"an exhaustive hunt cannot use the algorithm {algorithm}")

@@ -1,13 +1,15 @@
 """A job as the user states it: on the command line, in a TOML file, or as arguments of `solve`."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, create_model
 
 from colony.job.toml import read_toml
 from colony.models import Mode, Model, Seconds
+from colony.own_algorithm import OwnAlgorithm, packed_if_own
 from problems.errors import InputError
 from problems.family import file_options, read_options
 from problems.loader import load, source_file
@@ -29,7 +31,7 @@ ReadOptions: Any = create_model(  # type: ignore[call-overload]
 class Settings(Model):
     """How to search, and for how long."""
 
-    algorithm: str | None = None
+    algorithm: str | OwnAlgorithm | None = None
     local_search: str | None = None
     parameters: dict[str, Any] = Field(default_factory=dict)
     mode: Mode | None = None
@@ -40,6 +42,10 @@ class Settings(Model):
     checkpoint_every: Seconds | None = None
     isolated: bool | None = None
     workers_per_relay: Annotated[int, Field(ge=0, le=100_000)] | None = None
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any], where: str = "") -> Self:
+        return super().checked({**values, "algorithm": packed_if_own(values.get("algorithm"))}, where)
 
     def given_parameters(self) -> dict[str, Any]:
         """`parameters`, with the local search among them."""
@@ -88,6 +94,10 @@ def problem_beside(folder: Path, problem: str) -> str:
     return f"{source}:{name}" if name.isidentifier() and os.path.isfile(source) else problem
 
 
+def algorithm_beside(folder: Path, algorithm: Any) -> Any:
+    return problem_beside(folder, algorithm) if isinstance(algorithm, str) and ":" in algorithm else algorithm
+
+
 def read_job(problem: str, **overrides: Any) -> Job:
     """The job for a PROBLEM argument. `overrides` that are not None win over a job file's values."""
     overrides = {key: value for key, value in overrides.items() if value is not None}
@@ -96,7 +106,10 @@ def read_job(problem: str, **overrides: Any) -> Job:
     written = read_toml(problem)
     if "problems" in written:
         raise InputError(f"{problem} lists problems, so it is a study; run it with `colony study`")
-    job, folder = Job.checked(written, where=problem), Path(problem).parent
+    folder = Path(problem).parent
+    job = Job.checked(
+        written | {"algorithm": algorithm_beside(folder, written.get("algorithm"))}, where=problem
+    )
     values = job.model_dump(exclude_none=True) | {"problem": problem_beside(folder, job.problem)}
     for key in values.keys() & {"initial", "output", "run_dir", *file_options()}:
         values[key] = str(folder / os.path.expanduser(values[key]))

@@ -16,15 +16,14 @@ class Journal(NamedTuple):
     written: Array
     """int64[1]: the number of records ever made."""
 
+    def numbers(self) -> Array:
+        """Of the record in each row, counted from 1."""
+        written, length = self.written[0], len(self.costs)
+        return written - (written - 1 - np.arange(length)) % length
+
 
 def new_journal(length: int, size: int) -> Journal:
     return Journal(np.zeros((length, size), np.int32), np.zeros(length), np.zeros(1, np.int64))
-
-
-def rows_since(journal: Journal, since: int, most: int) -> Array:
-    """The rows of the records from number `since` on, oldest first; of too many, the latest."""
-    written, length = int(journal.written[0]), len(journal.costs)
-    return np.arange(max(since, written - min(most, length)), written) % length
 
 
 @kernel

@@ -57,11 +57,11 @@ class PheromoneMatrix(NamedTuple):
         """Move every trail this share of the way to tau_max."""
         self.levels[:] += np.float32(share) * (1 - self.levels)
 
-    def blend(self, other: Arrays) -> None:
+    def blend(self, levels: Array, scale: Array) -> None:
         """Meet another colony's trails half way."""
-        np.add(self.levels, other["pheromone"], out=self.levels)
+        np.add(self.levels, levels, out=self.levels)
         np.multiply(self.levels, 0.5, out=self.levels)
-        self.scale[:] = other["tau_max"]
+        self.scale[:] = scale
 
     def entropy(self) -> float:
         """Equations 9 to 14 and 17 to 20 of the cAS paper, over the trails that are stored."""

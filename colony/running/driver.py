@@ -168,7 +168,7 @@ def result_of(
     problem: Problem, plan: Plan, checkpoint: Checkpoint, stop_rule: str, startup_seconds: float
 ) -> Result:
     best = _for_the_user(problem, checkpoint.best)
-    if best is None and plan.setup.search(problem).exhaustive:
+    if best is None and plan.setup.exhaustive:
         best = Best(math.inf, np.zeros(0, int))
     elif best is None:
         solution = (

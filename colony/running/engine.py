@@ -40,11 +40,10 @@ class InProcessEngine:
     @contextmanager
     def launch(self, plan: Plan, checkpoint: Checkpoint, observer: Observer) -> Iterator[Session]:
         with compiling(plan.kernels, lambda: observer.notice(COMPILING)):
-            search = plan.new_search(alone=True)
-            search.warm_up()
-        queen = Queen(plan, search, checkpoint)
+            search = plan.warmed_up(plan.new_search(), alone=True)
+        queen = Queen(plan, search, checkpoint, alone=True)
         queen.join(0)
-        yield _InProcessSession(queen, Worker(plan, search))
+        yield _InProcessSession(queen, Worker(plan, search, alone=True))
 
 
 class _InProcessSession:

@@ -5,10 +5,10 @@ import secrets
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from colony.exchange.ledger import Checkpoint, add_to
-from colony.framework.search import Search
+from colony.framework.configurable import Hunt
 from colony.job.plan import Limits, Plan
 from colony.result import Progress, Result
 from colony.running.driver import result_of
@@ -72,7 +72,7 @@ def _joined(others: list[_Part], earlier: _Part | None) -> tuple[StoredJob, Plan
     problem = parts[0].directory.problem()
     job = _job_of(parts, problem)
     plan = Plan(problem, job.setup, job.limits)
-    search = plan.new_search(alone=True)
+    search: Any = plan.new_search()
     search.start(None)
     checkpoint = Checkpoint(revision=search.revision)
     for part in parts:
@@ -80,7 +80,7 @@ def _joined(others: list[_Part], earlier: _Part | None) -> tuple[StoredJob, Plan
         _join(search, part)
     progress = _totals(others, earlier)
     progress.details = search.details()
-    if search.exhaustive:  # Its record knows what the runs did twice.
+    if job.setup.exhaustive:  # Its record knows what the runs did twice.
         progress.ants = progress.details["finished_units"]
     checkpoint = replace(checkpoint, progress=progress, state=search.snapshot())
     return job, plan, checkpoint, search.stop_rule(progress.counters) or "merged"
@@ -92,7 +92,9 @@ def _job_of(parts: Sequence[_Part], problem: Problem) -> StoredJob:
         if (theirs := _kind(part.job)) != (ours := _kind(first.job)):
             raise InputError(f"{part.directory.path} holds {theirs}, but {first.directory.path} holds {ours}")
     setups = [part.job.setup.continued(problem) for part in parts]
-    parameters = setups[0].search(problem).joined_parameters([setup.parameters for setup in setups])
+    if not issubclass(search := setups[0].search(problem), Hunt):
+        raise InputError("only hunts that keep a hall, and exhaustive ones, can be merged")
+    parameters = search.joined_parameters([setup.parameters for setup in setups])
     # A new seed, or a resumed hunt would repeat the ants of one of its parts.
     setup = setups[0].model_copy(update={"parameters": parameters, "seed": secrets.randbelow(2**31)})
     fresh = {"command": "hunt", "limits": Limits(), "initial": None, "colony_version": __version__}
@@ -105,7 +107,7 @@ def _kind(job: StoredJob) -> str:
     return f"{kind} on {job.problem.name}" + (f" with starts={starts}" if starts else "")
 
 
-def _join(search: Search, part: _Part) -> None:
+def _join(search: Hunt, part: _Part) -> None:
     state, best = part.checkpoint.state, part.checkpoint.best
     try:
         if state is not None:

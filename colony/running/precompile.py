@@ -32,7 +32,7 @@ def precompile(kinds: Sequence[str], every: bool, notice: Callable[[str], None])
             names.append(plan.kernels)
             notice(f"Compiling {plan.setup.algorithm} for {plan.problem.kind} problems.")
         with compiling(plan.kernels):
-            plan.new_search().warm_up()
+            plan.warmed_up(plan.new_search())
     return names
 
 

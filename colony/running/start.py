@@ -123,7 +123,7 @@ class Start:
         self, command: Command, problem: Problem, settings: Settings, initial: Array | None, fingerprint: str
     ) -> StoredJob:
         setup = Setup.of(problem, settings, default_algorithm(command))
-        if initial is not None and setup.search(problem).exhaustive:
+        if initial is not None and setup.exhaustive:
             raise InputError("an exhaustive hunt searches everything, so it takes no initial array")
         limits = Limits(seconds=settings.time, ants=settings.ants, target=settings.target)
         if command == "solve" and limits == Limits():
@@ -218,7 +218,7 @@ def _difference(
                 "algorithm": default_algorithm(command) or strongest(problem, settings.given_parameters())
             }
         )
-    if settings.algorithm is None and job.setup.search(problem).exhaustive:
+    if settings.algorithm is None and job.setup.exhaustive:
         return "kind (it is an exhaustive hunt)"
     if command == "solve" and job.setup.parameters.get("starts") == "algebraic":
         return "parameter starts"

@@ -56,7 +56,7 @@ def verify(
     _Options.checked({"sample": sample, "workers": workers})
     directory = RunDirectory(run_dir)
     job, problem, result = directory.job(), directory.problem(), directory.result()
-    if not job.setup.search(problem).exhaustive:
+    if not job.setup.exhaustive:
         raise InputError(f"{directory.path} holds no exhaustive hunt; `colony check` recounts its solution")
     stored = directory.checkpoint(notice).state
     if stored is None:
@@ -98,7 +98,6 @@ def _sample(stored: Arrays, size: int, spans: bool, chance: random.Random) -> di
 
 def _mismatches(search: Exhaustive, chosen: dict[range, int], workers: int) -> Iterator[str]:
     record, nodes = search.record, dict.fromkeys(chosen, 0)
-    assert record is not None
     wanted = ((span, unit) for span in chosen for unit in span)
     for span, unit, outcome in _searched(search.units, wanted, workers):
         nodes[span] += outcome.nodes

@@ -21,7 +21,7 @@ def run_status(path: str | os.PathLike[str]) -> dict[str, Any]:
         "status": None,
         "command": job.command,
         "problem": job.problem.as_json(),
-        **job.setup.as_json(),
+        **job.setup.model_dump(mode="json", exclude={"own"}),
         **progress.as_json(),
         "simulated": job.simulation is not None,
         "solution": solution,

@@ -1,20 +1,22 @@
-"""A user's function with all that it refers to, in a form that can be sent to workers and stored.
+"""A user's function or class with all that it refers to, in a form that can be sent to workers and stored.
 
-Only the function, its helpers and the values that they name are taken. The rest of its module, which
+Only it, its helpers and the values that they name are taken. The rest of its module, which
 may read files or start a search, never runs again.
 """
 
 import ast
+import base64
+import builtins
 import dis
 import hashlib
-import inspect
+import io
 import json
 import marshal
 import pickle
 import sys
 from collections import namedtuple
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
@@ -26,6 +28,8 @@ import numpy as np
 from numba import cloudpickle
 from numba.extending import is_jitted
 
+from problems.custom import source
+from problems.custom.faults import one_line
 from problems.errors import InputError
 from problems.problem import Arrays
 
@@ -44,6 +48,8 @@ class Capture:
     arrays: Arrays = field(default_factory=dict)
     plain: bool = False
     """Whether it runs as plain Python. It may then use any installed library, and hold lists and dicts."""
+    located: bool = False
+    """Whether it keeps the user's files and lines, and takes classes as source text."""
     # These two go to workers, and never to a file.
     bytecode: list[bytes] = field(default_factory=list)
     pickles: list[bytes] = field(default_factory=list)
@@ -53,6 +59,31 @@ class Capture:
         capture = cls(plain=plain)
         capture.value = _Packer(capture).pack(value, ())
         return capture
+
+    @classmethod
+    def of_class(cls, value: type) -> "Capture":
+        """It is always whole, so `to_text` can carry and store it."""
+        capture = cls(plain=True, located=True)
+        capture.value = _Packer(capture).pack(value, ())
+        return capture
+
+    def to_text(self) -> str:
+        packed = io.BytesIO()
+        np.savez_compressed(packed, **self.arrays)  # type: ignore[arg-type]
+        arrays = base64.b64encode(packed.getvalue()).decode()
+        return json.dumps({"value": self.value, "functions": self.functions, "arrays": arrays})
+
+    @classmethod
+    def from_text(cls, text: str) -> "Capture":
+        stored = json.loads(text)
+        arrays = dict(np.load(io.BytesIO(base64.b64decode(stored["arrays"]))))
+        return cls(stored["value"], stored["functions"], arrays, plain=True, located=True)
+
+    def fingerprint(self) -> str:
+        """Comments, blank lines and the file's name play no part."""
+        code = [each | {"file": None, "lines": None} for each in self.functions]
+        arrays = [(array.dtype.str, array.shape, array.tobytes()) for array in self.arrays.values()]
+        return hashlib.sha256(repr((self.value, code, arrays)).encode()).hexdigest()
 
     def rebuild(self) -> Any:
         """The value again, with every function ready for Numba to compile, unless it is plain."""
@@ -110,23 +141,6 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
             yield from _nested(constant)
 
 
-def _source(function: FunctionType) -> str | None:
-    """The bare definition, or None for a lambda or a function typed at a prompt."""
-    with suppress(OSError, SyntaxError, TypeError):
-        text = inspect.getsource(function.__code__)
-        indented = text[0].isspace()
-        node: Any = ast.parse("if 1:\n" * indented + text).body[0]
-        node = node.body[0] if indented else node
-        if isinstance(node, ast.FunctionDef) and node.name == function.__code__.co_name:
-            node.decorator_list, node.returns, node.args.defaults = [], None, []
-            node.args.kw_defaults = [None] * len(node.args.kwonlyargs)
-            for argument in ast.walk(node.args):
-                if isinstance(argument, ast.arg):
-                    argument.annotation = None
-            return ast.unparse(node)
-    return None
-
-
 def _digest(code: CodeType) -> str:
     """Tells apart functions that have no source."""
     parts = [
@@ -176,6 +190,10 @@ class _Packer:
             if id(value) not in self._numbers:
                 self._pack_function(value)
             return ["function", self._numbers[id(value)]]
+        if self._capture.located and isinstance(value, type):
+            if id(value) not in self._numbers:
+                self._pack_class(value)
+            return ["class", self._numbers[id(value)]]
         self._capture.pickles.append(_pickled(value))
         return ["pickle", len(self._capture.pickles) - 1]
 
@@ -184,15 +202,17 @@ class _Packer:
         if is_jitted(given):
             function = given.py_func
             options = {key: value for key in _KEPT_OPTIONS if (value := given.targetoptions.get(key))}
-        code, source = function.__code__, _source(function)
-        record = {
+        code, node = function.__code__, source.function_definition(function)
+        record: dict[str, Any] = {
             "name": code.co_name,
-            "source": source,
-            "digest": None if source else _digest(code),
+            "source": node and ast.unparse(node),
+            "digest": None if node else _digest(code),
             "options": json.loads(json.dumps(options, default=sorted)),
         }
         if self._capture.plain:
             record["compiled"] = is_jitted(given)
+        if self._capture.located and node:
+            record |= source.place_of(node, code.co_filename)
         self._numbers[id(given)] = len(self._capture.functions)
         self._capture.functions.append(record)
         self._capture.bytecode.append(marshal.dumps(code))
@@ -202,16 +222,53 @@ class _Packer:
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             named[name] = cell.cell_contents
         attributes = tuple(sorted({name for part in _nested(code) for name in part.co_names}))
-        record["names"] = {name: self.pack(named[name], attributes) for name in sorted(named)}
+        record["names"] = self._pack_names(named, attributes, code.co_name)
         record["defaults"] = self.pack(function.__defaults__, attributes)
         if self._capture.plain:
             record["keywords"] = self.pack(function.__kwdefaults__, attributes)
+
+    def _pack_class(self, cls: type) -> None:
+        node, file = source.class_definition(cls)
+        methods, scope = source.methods_of(cls), dict(vars(sys.modules.get(cls.__module__, builtins)))
+        for method in methods:
+            cells = zip(method.__code__.co_freevars, method.__closure__ or (), strict=True)
+            scope |= method.__globals__ | {name: cell.cell_contents for name, cell in cells}
+        # A base may be a local name, or one that the class has since taken for itself.
+        for written, base in zip(node.bases, cls.__bases__, strict=False):
+            if isinstance(written, ast.Name) and scope.get(written.id, cls) is cls:
+                scope[written.id] = base
+        text = ast.unparse(node)
+        record = {"name": cls.__name__, "source": text} | source.place_of(node, file)
+        self._numbers[id(cls)] = len(self._capture.functions)
+        self._capture.functions.append(record)
+        parts = list(_nested(compile(text, file, "exec")))
+        steps = [step for part in parts for step in dis.get_instructions(part)]
+        read = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")} - {"__name__"}
+        named = {name: scope[name] for name in read & scope.keys() if scope[name] is not cls}
+        attributes = tuple(sorted({name for part in parts for name in part.co_names}))
+        record["names"] = self._pack_names(named, attributes, cls.__name__)
+        # These may have been set after the definition ran.
+        numbers = {key: each for key, each in vars(cls).items() if type(each) in (bool, int, float, str)}
+        record["numbers"] = {key: each for key, each in numbers.items() if not key.startswith("_")}
+
+    def _pack_names(self, named: dict[str, Any], attributes: tuple[str, ...], user: str) -> dict[str, Tagged]:
+        packed = {}
+        for name in sorted(named):
+            packed[name] = self.pack(named[name], attributes)
+            if self._capture.located and not self._capture.whole:
+                raise InputError(
+                    f"{user} uses {name}, a {type(named[name]).__name__} that cannot be stored with the run; "
+                    "only numbers, text, arrays, lists, dicts, classes and functions made with def can"
+                )
+        return packed
 
 
 class _Unpacker:
     def __init__(self, capture: Capture) -> None:
         self._capture = capture
         self._functions: dict[int, Any] = {}
+        self._waiting: dict[int, list[tuple[dict[str, Any], str]]] = {}
+        """For each class that is being defined, the names that will refer to it."""
 
     def unpack(self, tagged: Tagged) -> Any:
         match tagged:
@@ -240,6 +297,8 @@ class _Unpacker:
                 return module
             case ["function", number]:
                 return self._functions.get(number) or self._unpack_function(number)
+            case ["class", number]:
+                return self._functions.get(number) or self._unpack_class(number)
             case ["pickle", number]:
                 return pickle.loads(self._capture.pickles[number])
         raise InputError("the stored problem is damaged")
@@ -249,8 +308,8 @@ class _Unpacker:
         if self._capture.bytecode:
             code = marshal.loads(self._capture.bytecode[number])
         else:
-            _, code, *_ = _nested(compile(record["source"], f"<stored {record['name']}>", "exec"))
-        names: dict[str, Any] = {"__name__": __name__}
+            _, code, *_ = _nested(source.compiled(record))
+        names: dict[str, Any] = {"__name__": __name__, "__builtins__": builtins}
         cells = {name: CellType() for name in code.co_freevars}
         function = FunctionType(code, names, None, self.unpack(record["defaults"]), tuple(cells.values()))
         options = {
@@ -261,7 +320,32 @@ class _Unpacker:
             numba.njit(function, **options) if record.get("compiled", True) else function
         )
         function.__kwdefaults__ = self.unpack(record.get("keywords", ["literal", None]))
-        names.update({name: self.unpack(value) for name, value in record["names"].items()})
+        self._bind(names, record["names"])
         for name, cell in cells.items():
             cell.cell_contents = names[name]
         return self._functions[number]
+
+    def _unpack_class(self, number: int) -> type:
+        record, self._waiting[number] = self._capture.functions[number], []
+        names: dict[str, Any] = {"__name__": __name__}
+        self._bind(names, record["names"])
+        try:
+            exec(source.compiled(record), names)
+        except Exception as error:
+            place = f"{record['file']}, line {record['lines'][0]}"
+            raise InputError(
+                f"{place}: {record['name']} cannot be defined alone: {one_line(error)}"
+            ) from None
+        cls = self._functions[number] = names[record["name"]]
+        for key, value in record["numbers"].items():
+            setattr(cls, key, value)
+        for scope, name in self._waiting.pop(number):
+            scope[name] = cls
+        return cls
+
+    def _bind(self, names: dict[str, Any], packed: dict[str, Tagged]) -> None:
+        for name, tagged in packed.items():
+            if tagged[0] == "class" and tagged[1] in self._waiting:
+                self._waiting[tagged[1]].append((names, name))
+            else:
+                names[name] = self.unpack(tagged)

@@ -4,12 +4,13 @@ import hashlib
 import os
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from problems.custom.faults import one_line
 from problems.errors import InputError
@@ -24,6 +25,17 @@ def restore(name: str, arrays: Arrays) -> Problem:
 
 def import_problem(module: str, name: str) -> Problem:
     """The problem called `name` in a module or file, or the one that a function of that name returns."""
+    problem = import_name(module, name, lambda found: found() if callable(found) else found)
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"{module}:{name} gives {type(problem).__name__}; expected a problem, such as a "
+            "problems.PermutationProblem, or a function that returns one"
+        )
+    return problem
+
+
+def import_name(module: str, name: str, use: Callable[[Any], Any] = lambda found: found) -> Any:
+    """What `use` makes of a name in a user's module or file. Their errors become one line."""
     is_file = module.endswith(".py")
     if not is_file and not all(part.isidentifier() for part in module.split(".")):
         raise InputError(f"{module}:{name}: no such file, and not a module's name or a .py file")
@@ -36,13 +48,7 @@ def import_problem(module: str, name: str) -> Problem:
         if name not in names:
             found = ", ".join(key for key, value in names.items() if isinstance(value, Problem))
             raise InputError(f"{module} has no {name!r}" + (f"; its problems are: {found}" if found else ""))
-        problem = names[name]() if callable(names[name]) else names[name]
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"{module}:{name} gives {type(problem).__name__}; expected a problem, such as a "
-            "problems.PermutationProblem, or a function that returns one"
-        )
-    return problem
+        return use(names[name])
 
 
 @contextmanager

@@ -32,6 +32,19 @@ class TourLandscape(Landscape):
         if self._search is not None:
             self._search.warm_up()
 
+    def are_valid(self, rows: Array) -> bool:
+        if not super().are_valid(rows):
+            return False
+        graph = self.trip.graph
+        if not graph.pinned:
+            return True
+        fixed, before, after = (
+            graph.fixed[rows],
+            np.roll(rows, 1, 1)[..., None],
+            np.roll(rows, -1, 1)[..., None],
+        )
+        return bool(((fixed < 0) | (fixed == before) | (fixed == after)).all())
+
     def encode(self, solution: Array) -> Array:
         return self.trip.tour(solution)
 

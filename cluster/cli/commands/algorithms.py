@@ -7,13 +7,16 @@ PANEL = "Search"
 
 
 def command(
-    name: Annotated[str | None, argument("NAME", "Show only this algorithm.")] = None, as_json: Json = False
+    name: Annotated[str | None, argument("NAME", "Show only this algorithm, or your FILE.py:CLASS.")] = None,
+    as_json: Json = False,
 ) -> None:
     """List the algorithms, with their parameters and defaults."""
-    from colony.algorithms.catalog import ALGORITHMS, known
+    from colony.algorithms.catalog import ALGORITHMS, entry_of
     from colony.framework.parameters import without_old_names
+    from colony.own_algorithm import packed_if_own
 
-    listing = {each: _describe(each) for each in (ALGORITHMS if name is None else [known(name)])}
+    entries = ALGORITHMS.items() if name is None else [entry_of(packed_if_own(name))]
+    listing = {each: _describe(each, entry) for each, entry in entries}
     if as_json:
         show_json(listing)
         return
@@ -28,15 +31,14 @@ def command(
             show_table([("  PARAMETER", "DEFAULT", "MEANING"), *rows])
 
 
-def _describe(name: str) -> list[dict[str, Any]]:
+def _describe(name: str, entry: Any) -> list[dict[str, Any]]:
     """One form for all the kinds of problem on which the parameters are alike."""
-    from colony.algorithms.catalog import ALGORITHMS
     from colony.framework.adapter import adapter_for
 
-    search = ALGORITHMS[name].search()
+    search = entry.search()
     forms: dict[str, dict[str, Any]] = {}
-    summary = (search.__doc__ or "").strip().splitlines()[0]
-    for kind in ALGORITHMS[name].kinds():
+    summary = (search.__doc__ or "").strip().partition("\n")[0]
+    for kind in entry.kinds():
         adapter = adapter_for(kind)
         parameters = _parameters(name, search, adapter)
         empty: dict[str, Any] = {
@@ -70,7 +72,7 @@ def _parameters(name: str, search: Any, adapter: Any) -> dict[str, dict[str, Any
         described[key] = {
             "default": usual[key],
             "default_by_local_search": {} if key == "local_search" else differing,
-            "description": field.description + (f" One of {', '.join(choices)}." if choices else ""),
+            "description": (field.description or "") + (f" One of {', '.join(choices)}." if choices else ""),
         }
     return with_old_names(described)
 

@@ -1,17 +1,18 @@
 """For large sparse QAPs: one shared layout, of which each ant anneals a region."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from colony.framework.search import Ants, Search, Sliced
+from colony.framework.search import GenerationalSearch, Sliced
 from colony.framework.tally import Tally
 from colony.models import Model
 from problems.kernels.jit import compile_for
 from problems.kernels.rng import new_rng, seed_local_search
-from problems.problem import Array, Arrays, Cost
+from problems.problem import Array, Cost
 from problems.qap.instance import Qap
 from problems.qap.rules import allowed
 from problems.qap.sparse import is_sparse
@@ -37,10 +38,16 @@ class AnnealingParameters(Model):
     )
 
 
-class AnnealingAnts(Search):
+@dataclass
+class Layouts:
+    layouts: Array
+
+
+class AnnealingAnts(GenerationalSearch):
     """Ants anneal regions of one layout, and the parts that they improve are merged. For sparse flows."""
 
     Parameters: ClassVar[Any] = AnnealingParameters
+    ants_type = Layouts
 
     def __init__(self, problem: Qap, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
@@ -49,16 +56,16 @@ class AnnealingAnts(Search):
         self.generation_size = parameters.generation_size
         self._annealing, self._scratch = Annealing(*self._graph), new_scratch(self._graph[1])
         self._growth = SparseGrowth(*self._graph)
-        self.leader, self.leader_cost = np.zeros(problem.size, np.int32), np.zeros(1)
-        self.rounds = np.zeros(1, np.int64)
-        self.state = {"leader": self.leader, "leader_cost": self.leader_cost, "rounds": self.rounds}
+        self.best, self.best_cost = np.zeros(problem.size, np.int32), np.zeros(1)
+        self.keep({"leader": self.best, "leader_cost": self.best_cost}, lambda other, _: self._take(other))
+        self.rounds = self.new_array("rounds", 0, np.maximum)
 
     def start(self, initial: Array | None) -> None:
-        self.leader[:] = self.problem.any_solution() if initial is None else initial
-        self.leader_cost[0], self.rounds[0] = self.problem.cost(self.leader), 0
+        self.best[:] = self.problem.any_solution() if initial is None else initial
+        self.best_cost[0], self.rounds[0] = self.problem.cost(self.best), 0
 
-    def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
-        layouts = np.tile(self.leader, (count, 1))
+    def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Layouts]:
+        layouts = np.tile(self.best, (count, 1))
         for ant, layout in enumerate(layouts, first):
             seed_local_search(self._rng, key, ant)
             tally.ants += 1
@@ -73,40 +80,33 @@ class AnnealingAnts(Search):
                 tally.lap("local_search")
                 yield
             change = take_better_parts(*self._graph, layout, child, self._scratch)
-            if (change < 0 or founding or tally.to_beat > self.leader_cost[0]) and tally.wants(
+            if (change < 0 or founding or tally.to_beat > self.best_cost[0]) and tally.wants(
                 cost := self.problem.cost(layout), ant
             ):
                 tally.offer(cost, layout, ant)
             tally.lap("update")
-        return {"layouts": layouts}
+        return Layouts(layouts)
 
-    def update(self, built: Ants) -> None:
-        for layout in built["layouts"]:
+    def update(self, built: Layouts) -> None:
+        for layout in built.layouts:
             self._take(layout)
         self.rounds[0] += 1
 
-    def take_changes(self) -> Arrays:
-        return self.state
-
-    def merge(self, worker: int, changes: Arrays) -> None:
-        self._take(changes["leader"])
-        self.rounds[0] = max(self.rounds[0], changes["rounds"][0])
-
     def merged_cost(self) -> Cost:
-        return float(self.leader_cost[0])
+        return float(self.best_cost[0])
 
     def merged_solution(self) -> Array:
-        return self.leader
+        return self.best
 
     def warm_up(self) -> None:
         seed_local_search(self._rng, 0, 0)
         self._annealing.warm_up()
         self._growth.warm_up()
         alignment.warm_up()
-        compile_for(take_better_parts, *self._graph, self.leader, self.leader, self._scratch)
+        compile_for(take_better_parts, *self._graph, self.best, self.best, self._scratch)
 
     def _take(self, layout: Array) -> None:
-        self.leader_cost[0] += take_better_parts(*self._graph, self.leader, layout.copy(), self._scratch)
+        self.best_cost[0] += take_better_parts(*self._graph, self.best, layout.copy(), self._scratch)
 
     def _found(self, row: Array, draws: np.random.Generator) -> Iterator[None]:
         a, b = sides_of(self.problem)

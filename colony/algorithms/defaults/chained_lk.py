@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from colony.adapters.tsp import LkParameters
-from colony.framework.search import Ants, Search, Sliced
+from colony.framework.search import Ants, GenerationalSearch, Sliced
 from colony.framework.tally import Tally
 from problems.kernels.rng import new_rng, seed_local_search
-from problems.problem import Array, Arrays
+from problems.problem import Array
 from problems.tsp.instance import Tsp
 from problems.tsp.search.candidates import alpha_candidates
 from problems.tsp.search.graph import NO_EDGE, tour_length
@@ -23,7 +23,7 @@ class ChainedLkParameters(LkParameters):
     kicks: int = Field(1000, ge=0, le=10**9, description="Double-bridge kicks that make one ant.")
 
 
-class ChainedLk(Search):
+class ChainedLk(GenerationalSearch):
     """Chained Lin-Kernighan with no colony, as a baseline: each ant is a round of kicks on the best tour."""
 
     Parameters: ClassVar[Any] = ChainedLkParameters
@@ -34,35 +34,32 @@ class ChainedLk(Search):
         self.near = alpha_candidates(self.trip, parameters.neighbours, penalise=True)
         self.greedy = Greedy(self.trip.graph, self.near)
         self.lk = LocalSearch(self.trip.graph, self.near, "lk", parameters.depth, parameters.kick_reach)
-        self.leader, self.leader_cost = np.zeros(self.trip.size, np.int32), np.zeros(1, np.int64)
-        self.rounds = np.zeros(1, np.int64)
-        self.state = {"leader": self.leader, "leader_cost": self.leader_cost, "rounds": self.rounds}
+        self.best, self.best_length = np.zeros(self.trip.size, np.int32), np.zeros(1, np.int64)
+        self.keep({"leader": self.best, "leader_cost": self.best_length}, self.keep_if_shorter)
+        self.rounds = self.new_array("rounds", 0, np.maximum)
 
     def start(self, initial: Array | None) -> None:
-        self.leader_cost[0], self.rounds[0] = NO_EDGE, 0
+        self.best_length[0], self.rounds[0] = NO_EDGE, 0
         if initial is not None:
-            self.leader[:] = self.trip.tour(initial)
-            self.leader_cost[0] = tour_length(self.trip.graph, self.leader)
+            self.best[:] = self.trip.tour(initial)
+            self.best_length[0] = tour_length(self.trip.graph, self.best)
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
-        built: Ants = {
-            "tours": np.zeros((count, self.trip.size), np.int32),
-            "costs": np.empty(count, np.int64),
-        }
+        built = Ants(np.zeros((count, self.trip.size), np.int32), np.empty(count, np.int64))
         for ant in range(count):
             seed_local_search(self.rng, key, first + ant)
             tally.ants += 1
-            built["costs"][ant] = yield from self.build_ant(built["tours"][ant], first + ant, tally)
+            built.costs[ant] = yield from self.build_ant(built.solutions[ant], first + ant, tally)
         return built
 
     def build_ant(self, tour: Array, number: int, tally: Tally) -> Sliced[int]:
         """Write an ant's tour, and return its length."""
-        if self.leader_cost[0] == NO_EDGE:
+        if self.best_length[0] == NO_EDGE:
             yield from self.greedy.build(tour, 0.01, self.rng)
         else:
-            tour[:] = self.leader
+            tour[:] = self.best
         tally.lap("construction")
-        settled = self.leader if self.rounds[0] else None
+        settled = self.best if self.rounds[0] else None
         return (yield from self.improve(tour, settled, self.parameters.kicks, number, tally))
 
     def improve(self, tour: Array, donor: Array | None, kicks: int, number: int, tally: Tally) -> Sliced[int]:
@@ -79,20 +76,13 @@ class ChainedLk(Search):
             tally.offer(cost, self.trip.solution(tour), number)
 
     def update(self, built: Ants) -> None:
-        best = built["costs"].argmin()
-        self.keep_if_shorter(built["tours"][best], built["costs"][best])
+        best = built.costs.argmin()
+        self.keep_if_shorter(built.solutions[best], built.costs[best])
         self.rounds[0] += 1
 
-    def keep_if_shorter(self, tour: Array, cost: int) -> None:
-        if cost <= self.leader_cost[0]:
-            self.leader[:], self.leader_cost[0] = tour, cost
-
-    def take_changes(self) -> Arrays:
-        return self.state
-
-    def merge(self, worker: int, changes: Arrays) -> None:
-        self.keep_if_shorter(changes["leader"], changes["leader_cost"][0])
-        self.rounds[0] = max(self.rounds[0], changes["rounds"][0])
+    def keep_if_shorter(self, tour: Array, length: Any) -> None:
+        if length <= self.best_length[0]:
+            self.best[:], self.best_length[:] = tour, length
 
     def warm_up(self) -> None:
         seed_local_search(self.rng, 0, 0)

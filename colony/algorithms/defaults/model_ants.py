@@ -32,8 +32,8 @@ class ModelAnts(RestartCas):
 
     def __init__(self, problem: ConstraintModel, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
-        self._effort = self.new_counter("effort")
-        self._tactics = self.state["tactics"] = np.zeros(parameters.generation_size, np.int64)
+        self._effort = self.new_array("effort", 0)
+        self._tactics = self.new_array("tactics", [0] * parameters.generation_size)
         """For each slot of the archive. It keeps its tactics for as long as they gain."""
 
     @classmethod
@@ -60,10 +60,8 @@ class ModelAnts(RestartCas):
         return super().improve_ant(row, donor, key, ant, tally)
 
     def update(self, built: Ants) -> None:
-        stalled = (built["costs"] >= self.costs) | (self.age[0] == 0)
-        draws = np.random.default_rng(
-            [self.seed, *self._tactics.tolist(), *built["solutions"][0, :8].tolist()]
-        )
+        stalled = (built.costs >= self.costs) | (self.age[0] == 0)
+        draws = np.random.default_rng([self.seed, *self._tactics.tolist(), *built.solutions[0, :8].tolist()])
         self._tactics[stalled] = draws.integers(2**31, size=len(stalled))[stalled]
         super().update(built)
         most = max(self.parameters.most_effort, self.parameters.effort)

@@ -1,14 +1,15 @@
 """A hunt's search: prefix ants, or symmetric or algebraic starts, with a hall of the best arrays."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from colony.algorithms.defaults.prefix_ants import PrefixAnts, PrefixParameters
+from colony.algorithms.defaults.prefix_ants import PrefixAnts, PrefixGeneration, PrefixParameters
+from colony.framework.configurable import Hunt
 from colony.framework.elite import Elite
-from colony.framework.search import Ants
 from colony.framework.tally import Tally
 from problems.costas.algebraic import best_window, patterns_near
 from problems.costas.instance import Costas, canonical
@@ -38,17 +39,23 @@ class NearMissParameters(PrefixParameters):
     hall: int = Field(20, ge=1, le=1000, description="How many arrays the hall keeps.")
 
 
-class NearMissAnts(PrefixAnts):
+@dataclass
+class NearMissGeneration(PrefixGeneration):
+    origins: Array
+
+
+class NearMissAnts(PrefixAnts, Hunt):
     """What `colony hunt` runs: prefix ants or other starts, keeping a hall of the best arrays."""
 
     Parameters = NearMissParameters
+    ants_type = NearMissGeneration
     adjustable = ("hall",)
 
     def __init__(self, problem: Costas, parameters: Any, seed: int) -> None:
         self.symmetric = parameters.starts == "symmetric"
         super().__init__(problem, parameters, seed)
         self._hall = Elite("hall", parameters.hall, problem.size, _EMPTY, _is_image, ties=True)
-        self.state |= self._hall.state
+        self.keep(self._hall.state, lambda arrays, costs, tags, _: self._admit(arrays, costs, tags))
         patterns = patterns_near(problem.size) if parameters.starts == "algebraic" else {}
         self._patterns = list(patterns.values())
         searched = "prefix and backtracking" if problem.size <= 32 else "random array"
@@ -92,11 +99,11 @@ class NearMissAnts(PrefixAnts):
         if initial is not None:
             self._admit(initial[None], np.zeros(1), np.array([2 * _GIVEN]))
 
-    def new_ants(self, count: int) -> Ants:
-        return super().new_ants(count) | {"origins": np.full(count, _GIVEN)}
+    def new_ants(self, count: int) -> NearMissGeneration:
+        return NearMissGeneration(**vars(super().new_ants(count)), origins=np.full(count, _GIVEN))
 
-    def begin(self, built: Ants, ant: int, weights: Array, tally: Tally) -> None:
-        rows, origin = built["solutions"][ant], 0
+    def begin(self, built: Any, ant: int, weights: Array, tally: Tally) -> None:
+        rows, origin = built.solutions[ant], 0
         if self._patterns:
             origin = int(self.rng[0]) % len(self._patterns)
             best_window(self._patterns[origin], self.rng, _WINDOWS_PER_ANT, self._work, self.scratch, rows)
@@ -105,15 +112,11 @@ class NearMissAnts(PrefixAnts):
             rows[order] = np.concatenate([order[:paired].reshape(-1, 2)[:, ::-1].ravel(), order[paired:]])
         else:
             super().begin(built, ant, weights, tally)
-        built["origins"][ant] = origin
+        built.origins[ant] = origin
 
-    def update(self, built: Ants) -> None:
+    def update(self, built: Any) -> None:
         super().update(built)
-        self._admit(built["solutions"], built["costs"], 2 * built["origins"] + built["repaired"])
-
-    def merge(self, worker: int, changes: Arrays) -> None:
-        super().merge(worker, changes)
-        self.join(changes)
+        self._admit(built.solutions, built.costs, 2 * built.origins + built.repaired)
 
     def remember(self, solution: Array, cost: Cost) -> None:
         self._admit(solution[None], np.array([cost]), np.array([_UNTAGGED]))

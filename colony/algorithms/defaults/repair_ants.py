@@ -43,7 +43,7 @@ class RepairAnts(RestartCas):
 
     def __init__(self, problem: Csp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
-        self._effort = self.new_counter("effort")
+        self._effort = self.new_array("effort", 0)
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,9 +55,9 @@ class RepairAnts(RestartCas):
             "archive": Derived(
                 "256, fewer past 15,000 variables", lambda csp: max(4, min(256, 4_000_000 // csp.size))
             ),
-            "lead": 100,
-            "ants_per_place": 150,
-            "own_ants_per_place": 100,
+            "opening_ants": 100,
+            "ants_per_member": 150,
+            "least_ants_per_member": 100,
             "spacing": 0.3,
             "colony_share": 0.25,
             "child_effort": Derived("50 n^2 / colours for TabuCol, else 64 for each edge", _child_effort),

@@ -13,7 +13,7 @@ from colony.framework.tally import Tally
 from colony.pheromone.edge_choice import Edges, blend_edge
 from colony.pheromone.edge_trails import EdgeTrails
 from problems.kernels.jit import kernel
-from problems.problem import Array, Arrays
+from problems.problem import Array
 from problems.tsp.instance import Tsp
 from problems.tsp.landscape import TourLandscape
 
@@ -36,8 +36,8 @@ class Acs(MatrixSearch):
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
-        self.best, self.costs = self.new_solutions("best", 1)
-        self._reference = self.new_counter("nearest_neighbour_length")
+        self.best, self.costs = self.new_archive("best", 1)
+        self._reference = self.new_array("nearest_neighbour_length", 0)
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,19 +64,14 @@ class Acs(MatrixSearch):
         return self.build_ants(key, first, count, None, 1.0, tally)
 
     def update(self, built: Ants) -> None:
-        _blend_tours(self.trails.edges, built["solutions"], self.parameters.wear, 1.0)
-        self._reinforce(built["solutions"], built["costs"])
+        _blend_tours(self.trails.edges, built.solutions, self.parameters.wear, 1.0)
+        self._reinforce(built.solutions, built.costs)
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         self.trails.q0, self.trails.wear = self.parameters.q0, self.parameters.wear
         built = yield from self.build_ants(key, 0, min(quota, self.generation_size), None, 1.0, tally)
-        self._reinforce(built["solutions"], built["costs"])
+        self._reinforce(built.solutions, built.costs)
         tally.lap("update")
-
-    def merge(self, worker: int, changes: Arrays) -> None:
-        if changes["best_costs"][0] < self.costs[0]:
-            self.best[:], self.costs[:] = changes["best"], changes["best_costs"]
-        self.trails.pheromone.blend(changes)
 
     def warm_up(self) -> None:
         super().warm_up()

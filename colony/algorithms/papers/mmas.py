@@ -8,7 +8,7 @@ from pydantic import Field
 from colony.framework.matrix_search import MatrixParameters, MatrixSearch
 from colony.framework.search import Ants, Sliced
 from colony.framework.tally import Tally
-from problems.problem import Array, Arrays, Problem
+from problems.problem import Array, Problem
 
 _EVER, _SINCE_RESTART = 0, 1
 """The rows of `best`."""
@@ -40,8 +40,8 @@ class Mmas(MatrixSearch):
 
     def __init__(self, problem: Problem, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
-        self.best, self.costs = self.new_solutions("best", 2)
-        self.age, self.idle = self.new_counter("age"), self.new_counter("idle")
+        self.best, self.costs = self.new_archive("best", 2, self._merge_best)
+        self.age, self.idle = self.new_array("age", 0, np.maximum), self.new_array("idle", 0)
 
     def start(self, initial: Array | None) -> None:
         self.trails.reset()
@@ -54,8 +54,8 @@ class Mmas(MatrixSearch):
         return self.build_ants(key, first, count, None, 1.0, tally)
 
     def update(self, built: Ants) -> None:
-        parameters, winner = self.parameters, int(built["costs"].argmin())
-        solutions, costs = built["solutions"][winner : winner + 1], built["costs"][winner : winner + 1]
+        parameters, winner = self.parameters, int(built.costs.argmin())
+        solutions, costs = built.solutions[winner : winner + 1], built.costs[winner : winner + 1]
         self.age[0] += 1
         self.idle[0] += 1
         self._consider(solutions[0], costs[0], _SINCE_RESTART)
@@ -70,13 +70,10 @@ class Mmas(MatrixSearch):
                 self.trails.refresh()
                 self.costs[_SINCE_RESTART] = self.worst_cost
 
-    def merge(self, worker: int, changes: Arrays) -> None:
-        self._consider(changes["best"][_EVER], changes["best_costs"][_EVER], _EVER)
-        # The latest report decides the rest, or a worker's restart would be undone by the old best.
-        self.best[_SINCE_RESTART] = changes["best"][_SINCE_RESTART]
-        self.costs[_SINCE_RESTART] = changes["best_costs"][_SINCE_RESTART]
-        self.age[0], self.idle[0] = max(self.age[0], changes["age"][0]), changes["idle"][0]
-        self.trails.pheromone.blend(changes)
+    def _merge_best(self, best: Array, costs: Array) -> None:
+        self._consider(best[_EVER], costs[_EVER], _EVER)
+        # The latest report decides the other, or a worker's restart would be undone by the old best.
+        self.best[_SINCE_RESTART], self.costs[_SINCE_RESTART] = best[_SINCE_RESTART], costs[_SINCE_RESTART]
 
     def _consider(self, solution: Array, cost: Any, record: int) -> None:
         if cost < self.costs[record]:

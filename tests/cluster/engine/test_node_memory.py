@@ -12,7 +12,7 @@ import pytest
 
 from cluster.engine.node_memory import Invitation, NodeMemory, Seating
 from colony.algorithms.defaults.memetic.population import Population, node_bytes
-from colony.framework.node import SEATS
+from colony.sharing.sides import SEATS, Context
 from problems.qap.crossover import new_crossover
 from tests.colony.algorithms.defaults.memetic.nodes import admit, members, new_search
 
@@ -24,15 +24,17 @@ PARAMETERS = new_search(epoch=10**9, archive=4).parameters
 
 def join(paths, number):
     memory = NodeMemory("colony-test", node_bytes(PARAMETERS, SIZE))
-    population = Population(LANDSCAPE, PARAMETERS, memory.seat(Invitation(paths, number, number)), number)
-    population.start(LANDSCAPE, 0, 1)
+    population = Population(
+        LANDSCAPE, PARAMETERS, Context(worker=number, seat=memory.seat(Invitation(paths, number, number)))
+    )
+    population.start(LANDSCAPE, 0)
     return memory, population
 
 
 def write_best(population):
-    """Each row is the best so far, and holds its own cost in every place."""
+    """Each row is the best so far, and holds its own cost, negated, in every place."""
     cost = -(time.monotonic_ns() // 1000 - BEGAN)
-    admit(population, np.full(SIZE, cost), cost)
+    admit(population, np.full(SIZE, -cost), cost)
     return cost
 
 
@@ -61,16 +63,16 @@ def test_writers_that_are_killed_or_frozen_corrupt_nothing_and_block_no_one():
             writers[-1].start()
             wanted = read + rng.integers(5, 30)
             while read < wanted:
-                news = population.take_changes()
-                assert (news.rows == news.costs[:, None]).all()
-                read += len(news.rows)
+                migrants = population.take_changes()
+                assert (migrants.rows == -migrants.costs[:, None]).all()
+                read += len(migrants.rows)
             for writer in writers[-3:-2]:
                 os.kill(writer.pid, signal.SIGSTOP if number % 2 else signal.SIGKILL)
         for writer in writers[-2:]:
             writer.kill()
             writer.join()
         costs = [write_best(population) for _ in range(4)]
-        assert members(population) == [(cost, [cost] * SIZE) for cost in sorted(costs)]
+        assert members(population) == [(cost, [-cost] * SIZE) for cost in sorted(costs)]
     finally:
         for writer in writers:
             writer.kill()

@@ -95,6 +95,15 @@ def test_a_solve_travels_with_its_files_whatever_their_names(service, client, tm
     assert f"with cost {sent['cost']}" in colony_json("logs", sent["id"])["logs"]
 
 
+def test_a_users_own_algorithm_travels_with_its_job(service, tmp_path):
+    name = f"{shutil.copy(EXAMPLES / 'own_algorithm.py', tmp_path)}:Algorithm"
+    options = ["--algorithm", name, "--mode", "sync", "--seed", 3, "--ants", 20]
+    local, job = colony_json("solve", QAP, *options, "--workers", 1), colony_json("submit", QAP, *options)["id"]
+    (tmp_path / "own_algorithm.py").unlink()
+    sent = JobClient().wait(job)
+    assert (sent["algorithm"], sent["solution"]) == ("own_algorithm.py:Algorithm", local["solution"])
+
+
 def test_two_jobs_share_the_cores_and_one_is_fetched_stopped_and_resumed(service, client, tmp_path):
     job = colony("submit", QAP, "--time", "1h").stdout.strip()
     wait_for(lambda: working(service, job, 2))

@@ -91,13 +91,13 @@ def test_cas_updates_as_equations_6_to_8_say():
     search.start(None)
     tau, trails = None, search.trails.pheromone
     for generation in range(30):
-        before, built = search.costs.copy(), finish(search.build(generation, 0, 32, Tally()))
+        before, built = search.rules.archive.costs.copy(), finish(search.build(generation, 0, 32, Tally()))
         search.update(built)
-        assert search.costs.tolist() == np.minimum(before, built["costs"]).tolist()
+        assert search.rules.archive.costs.tolist() == np.minimum(before, built.costs).tolist()
         if generation:
-            top = sum(1 / cost for cost in search.costs) / (1 - 0.9)
+            top = sum(1 / cost for cost in search.rules.archive.costs) / (1 - 0.9)
             tau = np.full((8, 8), 10.0) if tau is None else 0.9 * tau
-            for items, cost in zip(search.archive, search.costs, strict=True):
+            for items, cost in zip(search.rules.archive.solutions, search.rules.archive.costs, strict=True):
                 tau[np.arange(8), items] += 1 / cost
             tau = np.clip(tau, top * floor_ratio(8, 0.005), top)
             assert trails.levels * trails.scale == pytest.approx(tau, rel=1e-4)
@@ -129,6 +129,6 @@ def test_the_ants_follow_an_initial_solution(algorithm):
         search.start(initial)
         for generation in range(300):
             search.update(built := finish(search.build(generation, 0, 2, Tally())))
-        return (built["solutions"] == good).mean(axis=1).max()
+        return (built.solutions == good).mean(axis=1).max()
 
     assert likeness(None) < 0.4 and likeness(good) > 0.6

@@ -52,7 +52,7 @@ def test_every_form_gets_valid_tours_from_every_ant(form):
     search.start(None)
     for generation in range(5):
         built = finish(search.build(generation, 0, 40, Tally()))
-        for tour, length in zip(built["solutions"], built["costs"], strict=True):
+        for tour, length in zip(built.solutions, built.costs, strict=True):
             trip = search.landscape.trip
             assert trip.cost(length) == pytest.approx(tsp.cost(trip.solution(tour)), rel=1e-9)
         search.update(built)
@@ -70,7 +70,7 @@ def test_the_next_city_follows_equation_5():
     trails = search.trails
     trails.pheromone.levels[:] = np.random.default_rng(0).random(trails.pheromone.levels.shape)
     trails.refresh()
-    ants = finish(search.build_ants(3, 0, 140_000, None, 1.0, Tally()))["solutions"]
+    ants = finish(search.build_ants(3, 0, 140_000, None, 1.0, Tally())).solutions
     weights = np.zeros((7, 7))
     for city, (others, levels) in enumerate(zip(trails.edges.nodes, trails.pheromone.levels, strict=True)):
         weights[city, others] = levels / tsp.lengths(city, others) ** 2
@@ -93,7 +93,7 @@ def test_a_cunning_ant_resamples_one_block():
     search = make_plan(random_tsp(100, "EUC_2D"), algorithm="cas", local_search="none").new_search()
     search.start(None)
     donors = np.tile(np.arange(100, dtype=np.int32), (500, 1))
-    ants = finish(search.build_ants(1, 0, 500, donors, 0.3, Tally()))["solutions"]
+    ants = finish(search.build_ants(1, 0, 500, donors, 0.3, Tally())).solutions
     assert (ants != donors).mean() == pytest.approx(0.3, abs=0.04)
     for ant in ants[(ants != donors).any(axis=1)]:
         moved = np.flatnonzero(ant != donors[0])

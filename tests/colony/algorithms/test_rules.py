@@ -6,7 +6,7 @@ import pytest
 from colony.framework.search import finish
 from colony.framework.tally import Tally
 from problems import Costas, load
-from tests.contract import make_plan, sent
+from tests.contract import make_plan, report_to
 from tests.naive import random_qap
 from tests.tours import random_tsp
 
@@ -23,11 +23,12 @@ def advanced(problem, algorithm, generations, first_key=0, **parameters):
 
 def test_cas_merges_slot_by_slot_and_meets_the_trails_half_way():
     queen, worker = (advanced(QAP, "cas", 9, key, local_search="none") for key in (0, 100))
-    costs = np.minimum(queen.costs, worker.costs)
-    assert (costs < queen.costs).any() and (costs < worker.costs).any()
+    ours, theirs = queen.rules.archive, worker.rules.archive
+    costs = np.minimum(ours.costs, theirs.costs)
+    assert (costs < ours.costs).any() and (costs < theirs.costs).any()
     levels = (queen.state["pheromone"] + worker.state["pheromone"]) / 2
-    queen.merge(0, sent(worker.take_changes()))
-    assert queen.costs.tolist() == costs.tolist() == [QAP.cost(row) for row in queen.archive]
+    report_to(queen, worker)
+    assert ours.costs.tolist() == costs.tolist() == [QAP.cost(row) for row in ours.solutions]
     np.testing.assert_allclose(queen.state["pheromone"], levels)
 
 
@@ -37,7 +38,7 @@ def test_cas_merges_slot_by_slot_and_meets_the_trails_half_way():
 )
 def test_the_queen_takes_a_workers_better_solution(problem, algorithm, key):
     queen, worker = advanced(problem, algorithm, 0), advanced(problem, algorithm, 2)
-    queen.merge(0, sent(worker.take_changes()))
+    report_to(queen, worker)
     assert queen.state[key][0] == worker.state[key][0]
 
 
@@ -85,6 +86,6 @@ def test_the_most_promising_prefixes_deposit():
     search = advanced(Costas(22), "prefix-ants", 0, persistence=0.1, generation_size=4, nodes=1000, steps=0)
     for _ in range(2):
         built = finish(search.build(0, 0, 4, Tally()))
-        built["promise"][:] = [1, 2, 9, 3]
+        built.promise[:] = [1, 2, 9, 3]
         search.update(built)
-    assert search.state["pheromone"].argmax(axis=1).tolist() == built["prefixes"][2].tolist()
+    assert search.state["pheromone"].argmax(axis=1).tolist() == built.prefixes[2].tolist()

@@ -32,9 +32,7 @@ class Exchange:
             self.add(number)
 
     def _search(self):
-        search = self.plan.new_search()
-        search.warm_up()
-        return search
+        return self.plan.warmed_up(self.plan.new_search())
 
     def add(self, number):
         self.workers[number] = Worker(self.plan, self._search())

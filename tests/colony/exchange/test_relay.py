@@ -71,7 +71,7 @@ def test_a_report_that_comes_while_a_relay_awaits_the_queen_is_passed_on_later()
     relay.accept(*rounds.queen.deal())
     rounds.now = 1.0
     rounds.queen.receive(sent(relay.report()))
-    assert rounds.queens_search.elite.costs.min() == report.arrays["newcomers_costs"].min()
+    assert rounds.queens_search.elite.costs.min() == report.changes.costs.min()
 
 
 def test_a_relay_passes_on_a_solution_at_once():

@@ -9,13 +9,13 @@ from colony.algorithms.defaults.memetic.rules import (
     UNMEASURED,
     Members,
     Parents,
+    capacity_for,
     choose_parents,
     copy_row,
     judge,
     new_members,
     new_parents,
     next_length,
-    places_for,
     spacing_for,
 )
 from problems.crossover import Crossover, cross, randomise
@@ -31,7 +31,7 @@ class Epoch(Struct):
     """In ants of all workers. It is 0 before the first epoch, and then only grows."""
     done: float
     """It is negative while a lone worker's colonies have their turn."""
-    places: float
+    capacity: float
     """How many of the archive's slots this epoch uses."""
 
 
@@ -42,6 +42,8 @@ class Archive:
         self.costs: Array = np.zeros(most, landscape.cost_dtype)
         self.arrivals = np.zeros(most, np.int64)
         """Each slot's number in the order of admission, or 0 if it is empty."""
+        self.origins = np.zeros(most, np.int64)
+        """The node that bred each member, where there are nodes."""
         self.epoch, self.admissions = Epoch.zeros(), 0
         self._members = new_members(self.rows, self.costs, self.arrivals)
         self._parents = new_parents(2, landscape.size)
@@ -56,31 +58,35 @@ class Archive:
     def colonies_turn(self) -> bool:
         return bool(self.epoch.done < 0)
 
-    def start(self) -> None:
-        self.begin_epoch(0, -self._parameters.lead, places_for(self._parameters, 0))
+    def start(self, landscape: Landscape, stage: int) -> None:
+        self._crossover, self.admissions = landscape.crossover, 0
+        self.begin_epoch(0, -self._parameters.opening_ants, capacity_for(self._parameters, 0))
 
     def refresh(self) -> None:
         """Call it after `state` was set from outside."""
         self.admissions = max(self.admissions, int(self.arrivals.max()))
 
-    def begin_epoch(self, length: float, done: float, places: float) -> None:
-        self.epoch.length, self.epoch.done, self.epoch.places, self.arrivals[:] = length, done, places, 0
+    def begin_epoch(self, length: float, done: float, capacity: float) -> None:
+        self.epoch.length, self.epoch.done, self.epoch.capacity, self.arrivals[:] = length, done, capacity, 0
 
     def count_colony_work(self, ants: float) -> None:
         self._count(ants)
 
     def breed(self, key: int, rng: Rng, child: Array) -> bool:
         """Write a child, or else a random row and return False, while the epoch is being founded."""
-        least = int(self.epoch.places) if self.epoch.done < self.epoch.places else 2
+        least = int(self.epoch.capacity) if self.epoch.done < self.epoch.capacity else 2
         return _breed(self._crossover, self._members, least, key, rng, self._parents, child)
 
     def admit(self, child: Array, cost: Any, founder: bool) -> Iterator[None]:
         epoch = self.epoch
         spacing = spacing_for(self._parameters, len(child), epoch.done, epoch.length)
         self.admissions += _admit(
-            self._crossover, self._members, int(epoch.places), spacing, child, cost, self.admissions + 1
+            self._crossover, self._members, int(epoch.capacity), spacing, child, cost, self.admissions + 1
         )
         self._count(1)
+        return iter(())
+
+    def admit_migrants(self) -> Iterator[None]:
         return iter(())
 
     def warm_up(self) -> None:
@@ -93,7 +99,7 @@ class Archive:
         if epoch.done >= epoch.length:
             length = next_length(parameters, epoch.length)
             done = -parameters.colony_share * length if epoch.length else 0
-            self.begin_epoch(length, done, places_for(parameters, length))
+            self.begin_epoch(length, done, capacity_for(parameters, length))
 
 
 @kernel
@@ -110,10 +116,10 @@ def _breed(
 
 @kernel
 def _admit(
-    crossover: Crossover, members: Members, places: int, spacing: int, row: Array, cost: Any, arrival: int
+    crossover: Crossover, members: Members, capacity: int, spacing: int, row: Array, cost: Any, arrival: int
 ) -> bool:
-    members.apart[:places] = UNMEASURED
-    count = judge(crossover, members, places, spacing, row, cost)
+    members.apart[:capacity] = UNMEASURED
+    count = judge(crossover, members, capacity, spacing, row, cost)
     if count:
         for slot in members.listed[:count]:
             members.held[slot] = 0

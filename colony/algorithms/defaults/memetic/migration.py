@@ -4,26 +4,29 @@ The queen and the relays apply no admission rule, which would cost more than all
 each slot's latest member from any node, and the node that gets a member judges it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from colony.algorithms.defaults.memetic.archive import Archive
+from colony.sharing.log import Log
+from colony.sharing.sides import Child, Context, Parent
 from problems.kernels.struct import cells_of
-from problems.problem import Array, Arrays
+from problems.problem import Array
 
 _MOST_SENT = 32
 """Members in one message, the best first, so that an exchange costs the same with any number of workers."""
 NO_NODE = -1
 
 
-class News(NamedTuple):
-    """The fields from `slots` on are by member."""
+class Migrants(NamedTuple):
+    """The fields from `slots` to `arrivals` are by member."""
 
     epoch: Array
     """The sender's `Epoch`."""
-    reader: Array
-    """The sender's node, and how many of the queen's admissions it has heard of."""
+    node: int
+    heard: int
+    """How many of the queen's admissions the sender has heard of."""
     slots: Array
     rows: Array
     costs: Array
@@ -31,14 +34,8 @@ class News(NamedTuple):
     """The node that bred it."""
     arrivals: Array
     """Its number among the queen's admissions, once she has it."""
-
-    @classmethod
-    def of(cls, arrays: Arrays) -> "News":
-        return cls(*(arrays[f"bred_{name}"] for name in cls._fields))
-
-    def as_arrays(self) -> Arrays:
-        narrow = self._replace(rows=self.rows.astype(np.min_scalar_type(self.rows.max(initial=0))))
-        return {f"bred_{name}": array for name, array in narrow._asdict().items()}
+    whole: bool = False
+    """Whether they are all of the sender's archive, from which a node can be founded."""
 
 
 def best_of(slots: Array, costs: Array) -> Array:
@@ -46,63 +43,74 @@ def best_of(slots: Array, costs: Array) -> Array:
     return slots[np.argsort(costs[slots], kind="stable")[:_MOST_SENT]]
 
 
-class Mirror:
-    """The queen's side of the exchange, which keeps her archive."""
-
-    def __init__(self, archive: Archive) -> None:
-        self.archive = archive
-        self.readers: dict[int, Array] = {}
-        """Each worker's or relay's `News.reader`, from its last report."""
-        self._origins = np.zeros_like(archive.arrivals)
-
-    def take_report(self, news: News, sender: int) -> None:
-        self.readers[sender] = news.reader
-        self.store(news._replace(arrivals=self.archive.admissions + 1 + np.arange(len(news.slots))))
-
-    def store(self, news: News) -> None:
-        """A later epoch ends ours, and news from an earlier one is dropped."""
-        archive, epoch, slots, (length, done, places) = (
-            self.archive,
-            self.archive.epoch,
-            news.slots,
-            news.epoch,
-        )
-        if length > epoch.length:
-            archive.begin_epoch(length, done, places)
-        if length == epoch.length:
-            epoch.done, epoch.places = max(epoch.done, done), max(epoch.places, places)
-            archive.rows[slots], archive.costs[slots] = news.rows, news.costs
-            archive.arrivals[slots], self._origins[slots] = news.arrivals, news.origins
-            archive.refresh()
-
-    def news_for(self, receiver: int, first: bool) -> News:
-        """At `first`, the whole archive, from which a node can be founded."""
-        archive = self.archive
-        node, heard = (NO_NODE, 0) if first else self.readers.get(receiver, (NO_NODE, 0))
-        slots = np.flatnonzero((archive.arrivals > heard) & (self._origins != node))
-        slots = slots if first else best_of(slots, archive.costs)
-        members = (array[slots] for array in (archive.rows, archive.costs, self._origins, archive.arrivals))
-        return News(cells_of(archive.epoch).copy(), np.array([NO_NODE, archive.admissions]), slots, *members)
+def narrowed(rows: Array) -> Array:
+    return rows.astype(np.min_scalar_type(rows.max(initial=0)))
 
 
-class Forwarder:
-    """A relay's side of the exchange: a copy of the queen's archive, and the members on their way to her."""
+class Mirror(Parent):
+    """The queen's side. The workers of a node read as one, so their reports say where their cursor is."""
 
-    def __init__(self, copy: Archive, outgoing: Archive) -> None:
-        self._copy, self._outgoing = Mirror(copy), Mirror(outgoing)
+    def __init__(self, search: Any, context: Context) -> None:
+        super().__init__(search, context)
+        self._archive, self._nodes, self._joining = search.archive, dict[int, int](), set[int]()
+        self._log = Log(lambda: search.archive.arrivals)
 
-    def take_report(self, news: News, sender: int) -> None:
-        self._copy.readers[sender] = news.reader
-        self._outgoing.take_report(news, sender)
+    def share(self, member: int) -> Migrants:
+        archive, slots, node = self._archive, self._log.unread(member), self._nodes.get(member, NO_NODE)
+        slots, whole = slots[archive.origins[slots] != node], member in self._joining
+        self._joining.discard(member)
+        return _migrants(archive, slots if whole else best_of(slots, archive.costs))._replace(whole=whole)
 
-    def news_for(self, receiver: int, first: bool) -> News:
-        return self._copy.news_for(receiver, first)
+    def merge(self, member: int, changes: Migrants) -> None:
+        self._nodes[member], self._log.cursors[member] = changes.node, changes.heard
+        _store(self._incoming(), changes, self._incoming().admissions + 1 + np.arange(len(changes.slots)))
 
-    def take_news(self, news: News, workers: int, first: bool) -> None:
-        self._copy.store(news)
-        self._copy.archive.admissions = int(news.reader[1])
+    def forget(self, member: int) -> None:
+        self._nodes[member], self._log.cursors[member] = NO_NODE, 0
+        self._joining.add(member)
 
-    def take_changes(self) -> News:
-        news = self._outgoing.news_for(NO_NODE, False)
-        self._outgoing.archive.arrivals[news.slots] = 0
-        return news._replace(reader=np.array([NO_NODE, self._copy.archive.admissions]))
+    def _incoming(self) -> Archive:
+        return self._archive
+
+
+class Forwarder(Mirror, Child):
+    """A relay's side: its archive is a copy of the queen's, and another holds what is on its way to her."""
+
+    def __init__(self, search: Any, context: Context) -> None:
+        super().__init__(search, context)
+        self._outgoing = Archive(search.colonies.landscape, search.parameters)
+
+    def absorb(self, shared: Migrants) -> None:
+        _store(self._archive, shared, shared.arrivals)
+        self._archive.admissions = shared.heard
+
+    def take_changes(self) -> Migrants:
+        outgoing = self._outgoing
+        migrants = _migrants(outgoing, best_of(np.flatnonzero(outgoing.arrivals), outgoing.costs))
+        outgoing.arrivals[migrants.slots] = 0
+        return migrants._replace(heard=self._archive.admissions)
+
+    def _incoming(self) -> Archive:
+        return self._outgoing
+
+
+def _migrants(archive: Archive, slots: Array) -> Migrants:
+    members = (
+        narrowed(archive.rows[slots]),
+        archive.costs[slots],
+        archive.origins[slots],
+        archive.arrivals[slots],
+    )
+    return Migrants(cells_of(archive.epoch).copy(), NO_NODE, archive.admissions, slots, *members)
+
+
+def _store(archive: Archive, migrants: Migrants, arrivals: Array) -> None:
+    """A later epoch ends the archive's, and migrants from an earlier one are dropped."""
+    epoch, slots, (length, done, capacity) = archive.epoch, migrants.slots, migrants.epoch
+    if length > epoch.length:
+        archive.begin_epoch(length, done, capacity)
+    if length == epoch.length:
+        epoch.done, epoch.capacity = max(epoch.done, done), max(epoch.capacity, capacity)
+        archive.rows[slots], archive.costs[slots] = migrants.rows, migrants.costs
+        archive.arrivals[slots], archive.origins[slots] = arrivals, migrants.origins
+        archive.refresh()

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from colony.algorithms.defaults.memetic import table
-from colony.algorithms.defaults.memetic.migration import News, best_of
+from colony.algorithms.defaults.memetic.migration import Migrants, best_of, narrowed
 from colony.algorithms.defaults.memetic.rules import (
+    capacity_for,
     first_length,
     new_members,
     new_parents,
     next_length,
     parents_for,
-    places_for,
     spacing_for,
     variety_for,
 )
-from colony.framework.node import SEATS, Seat
 from colony.framework.search import Sliced
+from colony.sharing.sides import SEATS, Child, Context, Seat
 from problems.kernels.jit import compile_for
 from problems.kernels.rng import Rng, new_rng
 from problems.landscape import Landscape
@@ -39,15 +39,13 @@ def node_bytes(parameters: Any, size: int, seats: int = SEATS) -> int:
     return table.table_bytes(parameters.archive + 1, seats, size)
 
 
-def own_seat(parameters: Any, size: int, rank: int) -> Seat:
-    """For a worker that shares no memory, and so is a node by itself."""
-    return Seat(np.zeros(node_bytes(parameters, size, 1), np.uint8), 0, 1, rank)
-
-
 class Population:
     """A search may have stages, such as one for each number of colours. Each has its own epochs."""
 
-    def __init__(self, landscape: Landscape, parameters: Any, seat: Seat, worker: int) -> None:
+    def __init__(self, landscape: Landscape, parameters: Any, context: Context) -> None:
+        """A worker that shares no memory is a node by itself."""
+        own = np.zeros(0 if context.seat else node_bytes(parameters, landscape.size, 1), np.uint8)
+        seat, self._context = context.seat or Seat(own, 0, 1, context.worker), context
         self._parameters, self._rank, most = parameters, seat.rank, parameters.archive
         self._table, self._counters, self._exported = table.lay_out(
             seat.memory, most + 1, seat.number, landscape.size, landscape.cost_dtype
@@ -57,18 +55,18 @@ class Population:
         )
         self._parents, self._most_parents = new_parents(2, landscape.size), landscape.most_parents
         table.raise_to(self._counters, _WORKERS, seat.node_workers)
-        table.set_once(self._counters, _NODE, worker + 1)
-        self._crossover, self._workers = landscape.crossover, 1
-        self._stage = self._epoch = self._places = 0
+        table.set_once(self._counters, _NODE, context.worker + 1)
+        self._crossover = landscape.crossover
+        self._stage = self._epoch = self._capacity = 0
         self._colony_due = 0.0
         self._migrants: list[tuple[Array, Any]] = []
 
-    def start(self, landscape: Landscape, stage: int, workers: int) -> None:
+    def start(self, landscape: Landscape, stage: int) -> None:
         """Join what the node has of this stage."""
-        self._crossover, self._stage, self._workers = landscape.crossover, stage * _STAGE, workers
+        self._crossover, self._stage, workers = landscape.crossover, stage * _STAGE, self._context.workers
         self._begin_epoch(first_length(self._parameters, workers, self._most_parents))
-        leaders = math.isqrt(workers)
-        self._colony_due = self._parameters.lead / leaders if self._rank < leaders else 0.0
+        openers = math.isqrt(workers)
+        self._colony_due = self._parameters.opening_ants / openers if self._rank < openers else 0.0
 
     @property
     def colonies_turn(self) -> bool:
@@ -81,8 +79,8 @@ class Population:
     def breed(self, key: int, rng: Rng, child: Array) -> bool:
         """Write a child, or else a random row and return False, while the epoch is being founded."""
         self._follow_epoch()
-        least = self._places if self._counters[_DONE] < self._places else 2
-        rule = self._places, self._epoch, least, variety_for(len(child), self._done, self._length)
+        least = self._capacity if self._counters[_DONE] < self._capacity else 2
+        rule = self._capacity, self._epoch, least, variety_for(len(child), self._done, self._length)
         return table.breed(self._crossover, self._table, self._members, rule, key, rng, self._parents, child)
 
     def admit(self, child: Array, cost: Any, founder: bool) -> Iterator[None]:
@@ -100,26 +98,27 @@ class Population:
         while self._migrants and self._follow_epoch():
             slot = yield from self._admit(*self._migrants.pop())
             if slot >= 0:
-                table.look(self._table, self._members, self._places, self._epoch)
+                table.look(self._table, self._members, self._capacity, self._epoch)
                 self._exported[slot] = self._table.seen[slot]
 
-    def take_news(self, news: News, workers: int, first: bool) -> None:
-        """A member is judged by whichever worker hears of it first. A worker's `first` news founds a node."""
-        self._workers = workers
-        length, done = map(int, news.epoch[:2])
+    def absorb(self, migrants: Migrants) -> None:
+        """A member is judged by whichever worker hears of it first."""
+        length, done = map(int, migrants.epoch[:2])
         self._begin_epoch(length)
         if self._counters[_EPOCH] == self._stage + length:
             table.raise_to(self._counters, _DONE, int(done / self._nodes))
-            heard = table.raise_to(self._counters, _HEARD, self._stage + int(news.reader[1])) - self._stage
-            fresh = np.flatnonzero((news.arrivals > heard) & (news.origins != self._counters[_NODE]))
-            fresh = fresh[np.argsort(news.costs[fresh], kind="stable")][: None if first else _MIGRANTS]
-            self._migrants += [(news.rows[at].astype(np.int32), news.costs[at]) for at in fresh[::-1]]
+            heard = table.raise_to(self._counters, _HEARD, self._stage + migrants.heard) - self._stage
+            fresh = np.flatnonzero((migrants.arrivals > heard) & (migrants.origins != self._counters[_NODE]))
+            fresh = fresh[np.argsort(migrants.costs[fresh], kind="stable")][
+                : None if migrants.whole else _MIGRANTS
+            ]
+            self._migrants += [(migrants.rows[at].astype(np.int32), migrants.costs[at]) for at in fresh[::-1]]
 
-    def take_changes(self) -> News:
+    def take_changes(self) -> Migrants:
         """The members that none of the node's workers has reported."""
         self._follow_epoch()
         members, seen, counters = self._members, self._table.seen[:-2], self._counters
-        table.look(self._table, members, self._places, self._epoch)
+        table.look(self._table, members, self._capacity, self._epoch)
         slots = best_of(np.flatnonzero((members.held != 0) & (seen != self._exported[:-1])), members.costs)
         rows = np.zeros((len(slots), self._table.rows.shape[1]), np.int32)
         table.read(self._table, slots, rows)
@@ -127,11 +126,12 @@ class Population:
         self._exported[slots] = seen[slots]
         done = self._done if counters[_EPOCH] == self._epoch else 0
         heard = counters[_HEARD] - self._stage
-        return News(
-            epoch=np.array([self._length, done, self._places], float),
-            reader=np.array([counters[_NODE], heard if 0 <= heard < _STAGE else 0]),
+        return Migrants(
+            epoch=np.array([self._length, done, self._capacity], float),
+            node=int(counters[_NODE]),
+            heard=int(heard if 0 <= heard < _STAGE else 0),
             slots=slots,
-            rows=rows,
+            rows=narrowed(rows),
             costs=members.costs[slots],
             origins=np.full(len(slots), counters[_NODE]),
             arrivals=np.zeros(len(slots), np.int64),
@@ -177,15 +177,15 @@ class Population:
     @property
     def _nodes(self) -> float:
         """One node's ants stand for those of all, in proportion to its workers."""
-        return max(1.0, self._workers / int(self._counters[_WORKERS]))
+        return max(1.0, self._context.workers / int(self._counters[_WORKERS]))
 
     def _colony_share(self) -> float:
         """Of this worker's work. A colony gains from depth and not from company, so few workers keep one."""
-        odds = self._parameters.colony_share / math.sqrt(self._workers)
-        return self._workers * odds / (1 + odds) - self._rank
+        odds = self._parameters.colony_share / math.sqrt(self._context.workers)
+        return self._context.workers * odds / (1 + odds) - self._rank
 
     def _admit(self, row: Array, cost: Any) -> Sliced[int]:
-        rule = self._places, self._epoch, spacing_for(self._parameters, len(row), self._done, self._length)
+        rule = self._capacity, self._epoch, spacing_for(self._parameters, len(row), self._done, self._length)
         newcomer = self._crossover, self._table, self._members, rule, row, cost
         if not table.measure(*newcomer):
             return -1
@@ -207,11 +207,32 @@ class Population:
         if epoch == self._epoch:
             return True
         self._epoch, self._members.held[:] = epoch, 0
-        # News of other nodes is too slow to make a population converge, so the node's own ants must.
+        # Migrants come too slowly to make a population converge, so the node's own ants must.
         ants, workers = self._length / self._nodes, int(self._counters[_WORKERS])
-        self._places = places_for(self._parameters, ants, 2 * workers if self._most_parents > 2 else 0)
-        parents = parents_for(self._places, workers, self._most_parents)
+        self._capacity = capacity_for(self._parameters, ants, 2 * workers if self._most_parents > 2 else 0)
+        parents = parents_for(self._capacity, workers, self._most_parents)
         self._parents = new_parents(parents, self._table.rows.shape[1])
         self._migrants.clear()
         table.forget(self._table)
         return False
+
+
+class NodeMember(Child):
+    """A worker's side, which makes its search breed from the node's population."""
+
+    def __init__(self, search: Any, context: Context) -> None:
+        super().__init__(search, context)
+        self.node_bytes = node_bytes(search.parameters, len(search.child))
+
+    def absorb(self, shared: Migrants) -> None:
+        search = self.search
+        if search.population is search.archive:
+            search.population = Population(search.colonies.landscape, search.parameters, self.context)
+            search.population.start(search.colonies.landscape, search.stage)
+        search.population.absorb(shared)
+
+    def take_changes(self) -> Migrants:
+        return self.search.population.take_changes()
+
+    def warm_up(self) -> None:
+        Population(self.search.colonies.landscape, self.search.parameters, Context()).warm_up()

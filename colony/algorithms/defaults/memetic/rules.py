@@ -9,7 +9,7 @@ from problems.kernels.jit import inline, subroutine
 from problems.kernels.rng import Rng, below
 from problems.problem import Array
 
-LEAST_PLACES = 4
+_LEAST_CAPACITY = 4
 _LEAST_ANTS_EACH = 200
 _LEAST_SPACING = 0.04
 UNMEASURED = -1
@@ -28,15 +28,15 @@ def first_length(parameters: Any, workers: int, most_parents: int) -> int:
     return length
 
 
-def places_for(parameters: Any, ants: float, wanted: int = 0) -> int:
+def capacity_for(parameters: Any, ants: float, wanted: int = 0) -> int:
     """For a population that breeds so many children in its epoch. Enough ants widen it to `wanted`."""
-    places = min(max(ants // parameters.ants_per_place, wanted), ants // parameters.own_ants_per_place)
-    return int(min(parameters.archive, max(LEAST_PLACES, places)))
+    capacity = min(max(ants // parameters.ants_per_member, wanted), ants // parameters.least_ants_per_member)
+    return int(min(parameters.archive, max(_LEAST_CAPACITY, capacity)))
 
 
-def parents_for(places: int, workers: int, most_parents: int) -> int:
+def parents_for(capacity: int, workers: int, most_parents: int) -> int:
     """Children in flight slow a population's progress, and a choice among more parents makes up for it."""
-    return max(2, min(most_parents, places // 4, 2 + 8 * workers // places))
+    return max(2, min(most_parents, capacity // 4, 2 + 8 * workers // capacity))
 
 
 def spacing_for(parameters: Any, size: int, done: float, length: float) -> int:
@@ -79,20 +79,20 @@ def new_members(rows: Array, costs: Array, held: Array) -> Members:
 
 
 @subroutine
-def judge(crossover: Crossover, members: Members, places: int, spacing: int, row: Array, cost: Any) -> int:
+def judge(crossover: Crossover, members: Members, capacity: int, spacing: int, row: Array, cost: Any) -> int:
     """List the slots that a newcomer empties, and return how many: 0 if it is refused. It takes the last.
 
     It must be as good as all members within `spacing`, and then replaces those, or else the worst.
     """
     held, known, apart = members.held, members.costs, members.apart
     worst = 0
-    for slot in range(places):
+    for slot in range(capacity):
         if held[worst] and (not held[slot] or known[slot] > known[worst]):
             worst = slot
     if held[worst] and cost > known[worst]:
         return 0
     found, members.listed[0] = 0, worst
-    for slot in range(places):
+    for slot in range(capacity):
         if held[slot]:
             if apart[slot] == UNMEASURED:
                 apart[slot] = distance(crossover, row, members.rows[members.row_of[slot]])

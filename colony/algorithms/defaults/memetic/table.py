@@ -73,9 +73,9 @@ def _unchanged(table: Table, slot: int) -> bool:
 
 
 @subroutine
-def _look(table: Table, members: Members, places: int, epoch: int) -> bool:
+def _look(table: Table, members: Members, capacity: int, epoch: int) -> bool:
     """Bring `members` up to date. False if some worker has begun a later epoch."""
-    for slot in range(places):
+    for slot in range(capacity):
         while load(table.words, slot) != table.seen[slot]:
             word = table.seen[slot] = load(table.words, slot)
             row = members.row_of[slot] = _row_number(word, slot)
@@ -107,8 +107,8 @@ def _fill_spare(table: Table, row: Array, cost: Any) -> None:
 
 
 @kernel
-def look(table: Table, members: Members, places: int, epoch: int) -> None:
-    _look(table, members, places, epoch)
+def look(table: Table, members: Members, capacity: int, epoch: int) -> None:
+    _look(table, members, capacity, epoch)
 
 
 @kernel
@@ -132,9 +132,9 @@ def breed(
     child: Array,
 ) -> bool:
     """A child of random members, or a random row and False while there are fewer than `least`."""
-    places, epoch, least, variety = rule
+    capacity, epoch, least, variety = rule
     seed_stream(rng, key, 0)
-    while _look(table, members, places, epoch):
+    while _look(table, members, capacity, epoch):
         count, whole = choose_parents(members, least, rng, parents), True
         if not count:
             break
@@ -151,10 +151,12 @@ def breed(
 def measure(
     crossover: Crossover, table: Table, members: Members, rule: tuple[int, int, int], row: Array, cost: Any
 ) -> bool:
-    """The slow half of an admission, which changes nothing. `rule` is the places, epoch and spacing."""
-    places, epoch, spacing = rule
-    members.apart[:places] = UNMEASURED
-    return _look(table, members, places, epoch) and judge(crossover, members, places, spacing, row, cost) > 0
+    """The slow half of an admission, which changes nothing. `rule` is the capacity, epoch and spacing."""
+    capacity, epoch, spacing = rule
+    members.apart[:capacity] = UNMEASURED
+    return (
+        _look(table, members, capacity, epoch) and judge(crossover, members, capacity, spacing, row, cost) > 0
+    )
 
 
 @kernel
@@ -162,10 +164,10 @@ def enter(
     crossover: Crossover, table: Table, members: Members, rule: tuple[int, int, int], row: Array, cost: Any
 ) -> int:
     """The slot that the newcomer gets, or -1. Only members that came since `measure` are measured now."""
-    places, epoch, spacing = rule
+    capacity, epoch, spacing = rule
     _fill_spare(table, row, cost)
-    while _look(table, members, places, epoch):
-        count = judge(crossover, members, places, spacing, row, cost)
+    while _look(table, members, capacity, epoch):
+        count = judge(crossover, members, capacity, spacing, row, cost)
         if not count:
             break
         if _exchange(table, members.listed[count - 1], epoch):

@@ -38,8 +38,7 @@ class RegionProgress(Struct):
     searched: float
     """The fresh colonies that were dealt."""
     work: float
-    in_vain: float
-    """The work since the tour last gained."""
+    work_since_gain: float
 
 
 class Dealer:
@@ -79,9 +78,11 @@ class Dealer:
             return tiles
         if self._tiles_awaited > 0:
             return ()
-        lead = min(self._parameters.lead, self._trip.size // 1000) + 2 * min(workers, _MOST_KICKERS) - 2
-        if self._rounds[0] < lead:
-            return [self._kicks(workers, lead)]
+        kick_rounds = (
+            min(self._parameters.opening_ants, self._trip.size // 1000) + 2 * min(workers, _MOST_KICKERS) - 2
+        )
+        if self._rounds[0] < kick_rounds:
+            return [self._kicks(workers, kick_rounds)]
         return self._team_colony(workers) or self._fresh_colony(workers, self._work_left(seconds_left))
 
     def take(self, result: Job) -> Job | None:
@@ -93,10 +94,10 @@ class Dealer:
             return self._keep_winner(result, bred=False) if result.winners else None
         self._tiles_awaited -= result.kind in TILE_DESCENTS
         self.worth_keeping |= result.kind in GREEDY_TOURS
-        gain, whole = take_change(self._trip.graph, self._near, self.tour, result.nodes, not fresh)
+        gain, whole = take_change(self._trip.graph, self._near, self.tour, result.nodes.copy(), not fresh)
         if gain:
             self.length -= gain
-            self._progress.in_vain = 0
+            self._progress.work_since_gain = 0
         replaced = [tour for winner in result.winners for tour in self._replace_if_shorter(winner)]
         if result.kind == Kind.TEAM:
             self._team_winners.extendleft(replaced or result.winners)
@@ -131,7 +132,7 @@ class Dealer:
         order = unmarked(winner)
         if (length := tour_length(self._trip.graph, order)) >= self.length:
             return []
-        replaced, self._progress.in_vain = self.tour.order(), 0
+        replaced, self._progress.work_since_gain = self.tour.order(), 0
         self.tour, self.length = TwoLevelTour(order), length
         return [replaced]
 
@@ -150,10 +151,10 @@ class Dealer:
     def _job_on_tile(self, number: int, kind: Kind) -> Job:
         return Job(next(self._numbers), kind, number, nodes=self.tour.cut(self._tiles[number]))
 
-    def _kicks(self, workers: int, lead: int) -> Job:
+    def _kicks(self, workers: int, kick_rounds: int) -> Job:
         crowd = -(-workers // _WORKERS_TO_A_ROUND)
         rounds, nodes = (
-            max(1, min(crowd, lead // workers)),
+            max(1, min(crowd, kick_rounds // workers)),
             _KICKED_REGIONS * self._sizes.levels[0].nodes // crowd,
         )
         dealt = int(self._rounds[0]) // rounds
@@ -180,7 +181,7 @@ class Dealer:
     def _fresh_colony(self, workers: int, work_left: float) -> list[Job]:
         progress, size, smallest = self._progress, self._trip.size, self._sizes.levels[0].nodes
         (nodes, tours), work = self._sizes.choose(
-            progress.searched, workers, progress.work, work_left, progress.in_vain, self._node_workers
+            progress.searched, workers, progress.work, work_left, progress.work_since_gain, self._node_workers
         )
         if self._whole_early and progress.searched == size // smallest:
             nodes, tours = size, self._parameters.generation_size
@@ -188,7 +189,7 @@ class Dealer:
         self._tries = _CROWDED_TRIES if crowded else 1
         progress.searched += 1
         progress.work += work
-        progress.in_vain += work
+        progress.work_since_gain += work
         centre = self._cells.centre(self._turn + int(progress.searched), by_spacing=True)
         job = self._job_around(centre, nodes, Kind.FRESH)._replace(tours=tours)
         helpers = self._sizes.team_size(Level(nodes, tours), workers, self._node_workers) - 1

@@ -1,7 +1,8 @@
 """The strongest set-up for tours: chained Lin-Kernighan first, then colonies that breed by edge assembly."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -10,10 +11,12 @@ from colony.algorithms.defaults.chained_lk import ChainedLk, ChainedLkParameters
 from colony.algorithms.defaults.tours.region_ants import RegionAnts
 from colony.algorithms.defaults.tours.tour_colony import Stage, TourColony
 from colony.framework.elite import Elite
-from colony.framework.islands import Islands
 from colony.framework.parameters import Derived
 from colony.framework.search import Ants, Search, Sliced
 from colony.framework.tally import Tally
+from colony.sharing.islands import Islands
+from colony.sharing.log import PARENT, Log
+from colony.sharing.sides import Child, Context, Parent, alike
 from problems.kernels.struct import cells_of
 from problems.problem import Array, Arrays, Cost, Problem
 from problems.tsp.instance import Tsp
@@ -26,7 +29,7 @@ _LEAST_REGIONS = 2.5
 
 
 class EdgeAssemblyParameters(ChainedLkParameters):
-    lead: int = Field(1, ge=0, description="Ants of chained Lin-Kernighan before the first colony.")
+    opening_ants: int = Field(1, ge=0, description="Ants of chained Lin-Kernighan before the first colony.")
     region: int = Field(
         1200,
         ge=0,
@@ -53,10 +56,48 @@ def _is_like(tours: Array, costs: Array, tour: Array, cost: Any) -> Array:
     return edges_apart(tours, tour) <= len(tour) // 500
 
 
-class EdgeAssemblyAnts(Islands, ChainedLk):
+def _by_regions(problem: Problem, parameters: Any, synchronous: bool) -> bool:
+    return bool(8 <= parameters.region <= problem.size / _LEAST_REGIONS and not synchronous)
+
+
+class Tour(NamedTuple):
+    rounds: int
+    length: int
+    order: Array | None
+    """None if the receiver has one as short."""
+
+
+class BestTour(Parent, Child):
+    """The best tour travels beside the elite. It only gets shorter, so its length numbers its log."""
+
+    def __init__(self, search: Any, context: Context) -> None:
+        super().__init__(search, context)
+        self._log = Log(lambda: NO_EDGE - search.best_length)
+
+    def share(self, member: int) -> Tour:
+        search, unread = self.search, len(self._log.read(member))
+        return Tour(int(search.rounds[0]), int(search.best_length[0]), search.best if unread else None)
+
+    def merge(self, member: int, changes: Tour) -> None:
+        if changes.order is not None:
+            self._log.cursors[member] = NO_EDGE - changes.length
+        self.search.take_tour(changes)
+
+    def forget(self, member: int) -> None:
+        self._log.cursors.pop(member, None)
+
+    def absorb(self, shared: Tour) -> None:
+        self.merge(PARENT, shared)
+
+    def take_changes(self) -> Tour:
+        return self.share(PARENT)
+
+
+class EdgeAssemblyAnts(ChainedLk):
     """Chained Lin-Kernighan, then colonies that breed by edge assembly: on regions, and on the whole tour."""
 
     Parameters = EdgeAssemblyParameters
+    sharing = alike(partial(Islands, extra=BestTour))
 
     def __init__(self, problem: Tsp, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
@@ -65,8 +106,6 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
             graph, self.near, parameters.generation_size, parameters.children, parameters.patience
         )
         self._status, self._merger = self._colony.status, Merger(graph, self.near)
-        self._known_costs: dict[int, int] = {}
-        """The cost of the best tour that each worker, or the queen, is known to have."""
         self.elite = Elite("elite", parameters.elite, size, NO_EDGE, _is_like)
         self._own = {
             "archive": self._colony.tours,
@@ -77,10 +116,10 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
-        # A colony's life grows as n ** 2, and until its end the leader is the better tour.
+        # A colony's life grows as n ** 2, and until its end the kicked tour is the better one.
         return {
             "kicks": Derived("n, at most 1000", lambda tsp: min(tsp.size, 1000)),
-            "lead": Derived("1 + n^2 / 3,000,000", lambda tsp: 1 + tsp.size**2 // 3_000_000),
+            "opening_ants": Derived("1 + n^2 / 3,000,000", lambda tsp: 1 + tsp.size**2 // 3_000_000),
             "generation_size": Derived(
                 "30, fewer past 100,000 cities", lambda tsp: max(5, min(30, 3_000_000 // tsp.size))
             ),
@@ -90,16 +129,20 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
         }
 
     @classmethod
-    def variant(cls, problem: Problem, parameters: Any, synchronous: bool) -> type[Search]:
+    def unused(cls, problem: Problem, parameters: Any, synchronous: bool) -> dict[str, str]:
+        names = ["patience", "elite"] * _by_regions(problem, parameters, synchronous)
+        return dict.fromkeys(names, "so large a tour is searched by regions, unless you set region=0")
+
+    @classmethod
+    def create(cls, problem: Tsp, parameters: Any, seed: int, synchronous: bool) -> Search:
         """This class has only the colonies on the whole tour."""
-        return (
-            RegionAnts if 8 <= parameters.region <= problem.size / _LEAST_REGIONS and not synchronous else cls
+        return (RegionAnts if _by_regions(problem, parameters, synchronous) else cls)(
+            problem, parameters, seed
         )
 
     def start(self, initial: Array | None) -> None:
         super().start(initial)
         self.elite.clear()
-        self._known_costs.clear()
         self.new_colony()
 
     def colony(self) -> Arrays:
@@ -108,8 +151,8 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
     def new_colony(self) -> None:
         self._status.from_elite = False
         # Fewer than 8 nodes leave crossover nothing that Lin-Kernighan has not tried.
-        leading = self.rounds[0] < self.parameters.lead or self.trip.size < 8
-        self._colony.enter(Stage.LEADING if leading else Stage.FOUNDING)
+        opening = self.rounds[0] < self.parameters.opening_ants or self.trip.size < 8
+        self._colony.enter(Stage.OPENING if opening else Stage.FOUNDING)
         self._size_generation()
 
     def restore(self, snapshot: Arrays) -> None:
@@ -120,7 +163,7 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
 
     def build_ant(self, tour: Array, number: int, tally: Tally) -> Sliced[int]:
         colony = self._colony
-        if self._status.stage == Stage.LEADING:
+        if self._status.stage == Stage.OPENING:
             return (yield from super().build_ant(tour, number, tally))
         if self._status.stage == Stage.FOUNDING:
             yield from self.greedy.build(
@@ -148,40 +191,36 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
 
     def update(self, built: Ants) -> None:
         colony = self._colony
-        if self._status.stage == Stage.LEADING:
+        if self._status.stage == Stage.OPENING:
             super().update(built)
             self.new_colony()
         elif self._status.stage == Stage.FOUNDING:
-            colony.start_breeding(built["tours"], built["costs"])
+            colony.start_breeding(built.solutions, built.costs)
         else:
             before = colony.costs.copy()
-            for slot in np.flatnonzero(built["costs"] < before).tolist():
-                colony.replace(slot, built["tours"][slot], built["costs"][slot])
+            for slot in np.flatnonzero(built.costs < before).tolist():
+                colony.replace(slot, built.solutions[slot], built.costs[slot])
             if colony.end_generation(before):
                 self._end_colony()
 
-    def news_for(self, receiver: int, first: bool) -> Arrays:
-        news, cost = {"rounds_done": np.array(self.rounds[0])}, int(self.leader_cost[0])
-        if cost < (NO_EDGE if first else self._known_costs.get(receiver, NO_EDGE)):
-            news |= {"tour": self.leader, "tour_length": np.array(cost)}
-            self._known_costs[receiver] = cost
-        return news
-
-    def take_news(self, news: Arrays, source: int) -> None:
-        super().take_news(news, source)
-        self.rounds[0] = max(self.rounds[0], news["rounds_done"])
-        if "tour" in news:
-            self._known_costs[source] = int(news["tour_length"])
-            self._merge_into_leader(news["tour"], self._known_costs[source])
-        if self._status.stage == Stage.LEADING:
+    def take_tour(self, other: Tour) -> None:
+        """Two tours have mostly gained in different places, so the better takes in the other."""
+        (rounds, length, tour), before = other, self.best_length[0]
+        self.rounds[0] = max(self.rounds[0], rounds)
+        if tour is not None and length != before and before < NO_EDGE and self.trip.size >= 8:
+            tour, gain = self._merger.merge(*((tour, self.best) if length < before else (self.best, tour)))
+            length = min(length, before) - gain
+        if tour is not None and length < before:
+            self.keep_if_shorter(tour, length)
+        if self._status.stage == Stage.OPENING:
             self.new_colony()
 
     def merged_cost(self) -> Cost:
-        length = self.leader_cost[0]
-        return super().merged_cost() if length == NO_EDGE else self.trip.cost(length, self.leader)
+        length = self.best_length[0]
+        return super().merged_cost() if length == NO_EDGE else self.trip.cost(length, self.best)
 
     def merged_solution(self) -> Array:
-        return self.trip.solution(self.leader)
+        return self.trip.solution(self.best)
 
     def entropy(self) -> float | None:
         """Of the colony's edge frequencies, which are its pheromone."""
@@ -196,21 +235,12 @@ class EdgeAssemblyAnts(Islands, ChainedLk):
         self._merger.warm_up()
 
     def _size_generation(self) -> None:
-        self.generation_size = 1 if self._status.stage == Stage.LEADING else len(self._colony.costs)
-
-    def _merge_into_leader(self, tour: Array, cost: int) -> None:
-        """Two tours have mostly gained in different places, so the better takes in the other."""
-        before = self.leader_cost[0]
-        if cost != before and before < NO_EDGE and self.trip.size >= 8:
-            tour, gain = self._merger.merge(*((tour, self.leader) if cost < before else (self.leader, tour)))
-            cost = min(cost, before) - gain
-        if cost < before:
-            self.keep_if_shorter(tour, cost)
+        self.generation_size = 1 if self._status.stage == Stage.OPENING else len(self._colony.costs)
 
     def _end_colony(self) -> None:
         colony, elite, winner = self._colony, self.elite, self._colony.costs.argmin()
-        fresh = self.admit(colony.tours[winner], colony.costs[winner])
-        fresh |= self.admit(self.leader, self.leader_cost[0])
+        fresh = elite.admit(colony.tours[winner], colony.costs[winner])
+        fresh |= elite.admit(self.best, self.best_length[0])
         if not fresh or self._status.from_elite:
             self.new_colony()
             return

@@ -3,12 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum, auto
-from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from problems.problem import Array, Arrays
+from problems.problem import Array
 
 NOTHING = np.zeros(0, np.int32)
 
@@ -57,25 +56,12 @@ class Job(NamedTuple):
     """As paths. A result has that of its own fresh colony, or of a winners' colony on the whole tour."""
 
 
-def packed(jobs: Sequence[Job]) -> Arrays:
-    if not jobs:
-        return {}
-    arrays = [array for job in jobs for array in (job.nodes, *job.winners)]
-    return {
-        "jobs": np.array([(*job[:5], len(job.winners)) for job in jobs]),
-        "nodes": np.concatenate(arrays),
-        "bounds": np.cumsum([0, *map(len, arrays)]),
-    }
+class Jobs(NamedTuple):
+    """A message of jobs, or of results."""
 
-
-def unpacked(message: Arrays) -> list[Job]:
-    if "jobs" not in message:
-        return []
-    arrays = (message["nodes"][start:end].copy() for start, end in pairwise(message["bounds"].tolist()))
-    return [
-        Job._make((*fields, next(arrays), list(islice(arrays, winners))))
-        for *fields, winners in message["jobs"].tolist()
-    ]
+    jobs: list[Job]
+    joins: bool = False
+    """Whether it is the first to a member. Any jobs that the member held have gone to others."""
 
 
 class JobQueue:
@@ -85,6 +71,7 @@ class JobQueue:
         self.waiting: deque[Job] = deque()
         self._held: dict[int, dict[int, Job]] = {}
         self._unsent: dict[int, list[Job]] = {}
+        self._greeted: set[int] = set()
 
     def add(self, job: Job) -> None:
         (self.waiting.appendleft if job.kind == Kind.WINNERS else self.waiting.append)(job)
@@ -109,8 +96,10 @@ class JobQueue:
             self._unsent.setdefault(member, []).append(job)
         return bool(held)
 
-    def send(self, member: int) -> list[Job]:
-        return self._unsent.pop(member, [])
+    def send(self, member: int) -> Jobs:
+        joins = member not in self._greeted
+        self._greeted.add(member)
+        return Jobs(self._unsent.pop(member, []), joins)
 
     def settle(self, member: int, result: Job) -> None:
         self._held.get(member, {}).pop(result.number, None)
@@ -118,4 +107,5 @@ class JobQueue:
     def release(self, member: int) -> None:
         """Its jobs go to others."""
         self._unsent.pop(member, None)
+        self._greeted.discard(member)
         self.waiting += self._held.pop(member, {}).values()

@@ -11,7 +11,7 @@ _MOST_TOURS, _MOST_CELLS = 384, 3_000_000
 _LEAST_SHARE, _CROWDED_SHARE, _MOST_SHARE = 0.4, 0.7, 0.85
 """The upper levels' share of the time: at first, with two workers to a region, and in a long stall."""
 _STALL = 50
-"""After this much work in vain, the share is halfway to its most."""
+"""After this much work without a gain, the share is halfway to its most."""
 _DECAY = 0.75
 """A level's share over that of the one below."""
 _WORKERS_AT_FIRST_LEVEL = 100
@@ -89,17 +89,17 @@ class RegionSizes:
         return wanted if suits and self.has_teams(workers, node) else 1
 
     def choose(
-        self, turn: float, workers: int, done: float, left: float, in_vain: float, node: int = 1
+        self, turn: float, workers: int, done: float, left: float, since_gain: float, node: int = 1
     ) -> tuple[Level, float]:
         """A level, and the work that such a choice takes on average.
 
         The upper levels open as the work `done` grows, and close when too little is `left` for them to end.
-        They get more of the time with the work `in_vain` since the last gain.
+        They get more of the time with the work `since_gain`.
         """
         levels = self._open_levels(workers, node, done, left)
         crowding = min(1, max(1, workers - self._regions) / self._regions)
         least = _LEAST_SHARE + (_CROWDED_SHARE - _LEAST_SHARE) * crowding
-        upper = least + (_MOST_SHARE - least) * in_vain / (in_vain + _STALL)
+        upper = least + (_MOST_SHARE - least) * since_gain / (since_gain + _STALL)
         shares = [_DECAY**number for number in range(1, len(levels))]
         shares.insert(0, sum(shares) * (1 - upper) / upper or 1)
         chances = list(accumulate(map(truediv, shares, map(self.work_of, levels))))

@@ -15,9 +15,9 @@ from colony.algorithms.defaults.tours.jobs import NOTHING
 from colony.algorithms.defaults.tours.region_colonies import Founders, cycles_per_child
 from colony.algorithms.defaults.tours.region_sizes import TeamRoom, team_room
 from colony.algorithms.defaults.tours.shared_tours import SharedTours, Turn, claim
-from colony.framework.node import Seat
 from colony.framework.search import Sliced
 from colony.framework.tally import Tally
+from colony.sharing.sides import Seat
 from problems.kernels.jit import compile_for
 from problems.kernels.rng import Rng, new_rng, seed_local_search
 from problems.problem import Array
@@ -66,7 +66,7 @@ class Team:
 
     def post(self, tours: int, paths: Array = NOTHING) -> "TeamColony | None":
         """On a region's `paths`, or on the whole tour. None while every slot is taken."""
-        slot = min(np.flatnonzero(self._words[:, words.SERIAL] % 2 == 0), default=self._last_resort)
+        slot = min(np.flatnonzero(self._words[:, words.SERIAL] % 2 == 0).tolist(), default=self._last_resort)
         shared, serial = self._words[slot], int(self._words[slot, words.SERIAL])
         self._waited = serial, 1 + self._waited[1] * (self._waited[0] == serial)
         if serial % 2 and self._waited[1] < _LONGEST_WAIT:

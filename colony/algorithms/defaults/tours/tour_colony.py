@@ -26,7 +26,7 @@ _NODES_PER_SLICE = 100_000
 
 
 class Stage(IntEnum):
-    LEADING = 0
+    OPENING = 0
     """There is no colony yet. Chained Lin-Kernighan on the best tour is the quickest way to a good one."""
     FOUNDING = 1
     CYCLES = 2

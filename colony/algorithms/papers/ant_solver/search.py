@@ -8,13 +8,13 @@ import numpy as np
 from colony.algorithms.papers.ant_solver.ant import build_ants, deposit_path, new_ant
 from colony.algorithms.papers.ant_solver.parameters import PRESETS, AntSolverParameters
 from colony.algorithms.papers.ant_solver.sample import Sample
-from colony.framework.journalled import JournalledSearch
 from colony.framework.parameters import Derived, per_size
-from colony.framework.search import Ants, Sliced, finish
+from colony.framework.search import Ants, GenerationalSearch, Sliced, finish
 from colony.framework.tally import Tally
-from colony.models import Model
-from colony.pheromone.journal import record
+from colony.pheromone.journal import new_journal, record
 from colony.pheromone.pair_table import evaporate, new_table, table_bytes
+from colony.sharing.journals import Replaying, Trading
+from colony.sharing.sides import alike
 from problems.csp.conflict_table.conflicts import new_conflicts, table_width
 from problems.csp.conflict_table.graph import adjacency, complete_graph, constraint_graph
 from problems.csp.instance import Csp
@@ -35,10 +35,11 @@ def _trails(problem: Csp) -> str:
     return "all" if small and problem.size <= _COMPLETE_VARIABLES else "constrained"
 
 
-class AntSolver(JournalledSearch):
+class AntSolver(GenerationalSearch):
     """Ant Solver: pheromone on pairs of assignments, and min-conflicts after each ant."""
 
     Parameters = AntSolverParameters
+    sharing, synchronous_sharing = alike(Trading), alike(Replaying)
     focused: ClassVar[bool] = False
 
     def __init__(self, problem: Csp, parameters: AntSolverParameters, seed: int) -> None:
@@ -52,8 +53,8 @@ class AntSolver(JournalledSearch):
         self._sample = Sample(given.sample_size, size, given.sample_gain)
         self._marks = np.zeros(size, np.uint8)
         self.state = {"levels": self._table.levels, "scale": self._table.scale} | self._sample.state
-        traded = min(_JOURNAL_LENGTH, 1 + _LINKS_PER_EXCHANGE // max(1, len(links.others)))
-        self.open_journal(max(_JOURNAL_LENGTH, self.generation_size), traded)
+        self.traded = min(_JOURNAL_LENGTH, 1 + _LINKS_PER_EXCHANGE // max(1, len(links.others)))
+        self.journal = new_journal(max(_JOURNAL_LENGTH, self.generation_size), size)
         ant_work = size * (size + given.idle_moves) + self._table.width * (len(links.others) + 20 * size)
         self._ants_per_slice = max(1, _WORK_PER_SLICE // (ant_work + int(self._network.checks.sum())))
 
@@ -67,10 +68,10 @@ class AntSolver(JournalledSearch):
         }
 
     @classmethod
-    def resolve_parameters(cls, problem: Any, given: Mapping[str, Any], name: str) -> Model:
+    def resolve_parameters(cls, problem: Any, given: Mapping[str, Any], name: str) -> Any:
         if problem.size > MAX_VARIABLES:
             raise InputError(f"{name} takes up to {MAX_VARIABLES:,} variables, not {problem.size:,}")
-        parameters: Any = super().resolve_parameters(problem, given, name)
+        parameters = super().resolve_parameters(problem, given, name)
         links = problem.size**2 if parameters.trails == "all" else np.count_nonzero(adjacency(problem))
         # Each link also has its place in the graph.
         needed = table_bytes(int(links), int(problem.sizes.max())) + 4 * links
@@ -89,9 +90,9 @@ class AntSolver(JournalledSearch):
         self._table.levels[:] = self.parameters.tau_max
         if initial is not None:
             self.reinforce(self.problem.encode(initial)[None], np.array([self.problem.cost(initial)], float))
-        self.forget_exchanges()
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
+        """Each ant has two costs, of which the first is its violations."""
         paths, scores = np.empty((count, self.problem.size), np.int32), np.empty((count, 2), np.int64)
         network, sampling = self._network, self._sample.open
         for done in range(0, count, self._ants_per_slice):
@@ -107,16 +108,16 @@ class AntSolver(JournalledSearch):
             tally.counters["conflict_checks"] += int(network.checked[0])
             tally.counters["samples"] += sampling * len(paths[part])
             tally.lap("construction")
-        return {"paths": paths, "scores": scores}
+        return Ants(paths, scores)
 
     def update(self, built: Ants) -> None:
-        paths, costs = built["paths"], built["scores"][:, 0]
+        paths, costs = built.solutions, built.costs[:, 0]
         if self._sample.open:
             for ant in range(len(paths)):
                 if self._sample.open:
                     self.reinforce(paths[ant : ant + 1], costs[ant : ant + 1])
         else:
-            best = np.lexsort(built["scores"].T)[:1]
+            best = np.lexsort(built.costs.T)[:1]
             self.reinforce(paths[best], costs[best])
 
     def reinforce(self, paths: Array, costs: Array) -> None:
@@ -135,7 +136,7 @@ class AntSolver(JournalledSearch):
         self.start(None)
         built = finish(self.build(0, 0, 1, Tally()))
         self.update(built)
-        self._reward(built["paths"][0], 1)
+        self._reward(built.solutions[0], 1)
 
     def stop_rule(self, counters: Mapping[str, int]) -> str | None:
         limit = self.parameters.max_checks

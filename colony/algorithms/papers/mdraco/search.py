@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from colony.algorithms.papers.mdraco.ant import build_ants, new_ant
-from colony.algorithms.papers.mdraco.best_of_ants import BestOfAnts
 from colony.algorithms.papers.mdraco.parameters import MdracoParameters
+from colony.algorithms.papers.mdraco.queens_map import QUEENS_MAP
 from colony.algorithms.papers.mdraco.update import (
     BestSoFar,
     Memory,
@@ -17,16 +17,17 @@ from colony.algorithms.papers.mdraco.update import (
     update_pheromone,
 )
 from colony.framework.adapter import SequenceAdapter, adapter_for
-from colony.framework.journalled import JournalledSearch
 from colony.framework.parameters import Derived
-from colony.framework.search import Ants, Sliced, finish
+from colony.framework.search import Ants, GenerationalSearch, Sliced, finish
 from colony.framework.tally import Tally
-from colony.models import Model
+from colony.pheromone.journal import new_journal
 from colony.pheromone.sequence_map import new_map
+from colony.sharing.journals import Replaying, Trading
+from colony.sharing.sides import alike
 from problems.errors import InputError
 from problems.kernels.rng import new_rng, seed_local_search
 from problems.kernels.struct import cells_of
-from problems.problem import Array, Arrays, Problem
+from problems.problem import Array, Problem
 
 _WORK_PER_SLICE = 5_000_000
 """In steps of a few nanoseconds."""
@@ -47,10 +48,11 @@ def _map_entries(problem: Problem) -> int:
     return min(16 * problem.size * _longest_trail(problem), 2**18)
 
 
-class Mdraco(JournalledSearch):
+class Mdraco(GenerationalSearch):
     """mDRACO: pheromone on sequences of any length, with relative keys and a quality threshold."""
 
     Parameters = MdracoParameters
+    synchronous_sharing = alike(Replaying)
 
     def __init__(self, problem: Any, parameters: MdracoParameters, seed: int) -> None:
         super().__init__(problem, parameters, seed)
@@ -62,12 +64,10 @@ class Mdraco(JournalledSearch):
         self._partial, self._ant = adapter.new_partial(problem, improves), new_ant(given, domain, longest)
         self._finisher = adapter.new_finisher(problem, improves)
         update_work = size * longest * (given.elite + 1) // 2
-        self._queens_map = given.map_holder == "queen"
-        self.open_journal(
-            _QUEENS_JOURNAL_LENGTH if self._queens_map else _JOURNAL_LENGTH,
-            min(_JOURNAL_LENGTH, 1 + _WORK_PER_EXCHANGE // update_work),
-        )
-        self._unused = BestOfAnts(size)
+        queens_map = given.map_holder == "queen"
+        self.sharing = QUEENS_MAP if queens_map else alike(Trading)
+        self.journal = new_journal(_QUEENS_JOURNAL_LENGTH if queens_map else _JOURNAL_LENGTH, size)
+        self.traded = min(_JOURNAL_LENGTH, 1 + _WORK_PER_EXCHANGE // update_work)
         trails = new_map(
             given.map_entries, longest, given.relative, given.positional, given.tau_min, given.tau_max
         )
@@ -93,12 +93,8 @@ class Mdraco(JournalledSearch):
         ant_work += _WORK_PER_SLICE * (self._finisher is not None)
         self._ants_per_slice = max(1, _WORK_PER_SLICE // ant_work)
         self._generations_per_slice = _WORK_PER_SLICE // (ant_work * self.generation_size + update_work)
-        rows = max(self.generation_size, min(_ANTS_PER_CALL, self._ants_per_slice) * self._queens_map)
+        rows = max(self.generation_size, min(_ANTS_PER_CALL, self._ants_per_slice) * queens_map)
         self._paths, self._costs = np.zeros((rows, size), np.int32), np.zeros(rows)
-
-    @property
-    def exact(self) -> bool:
-        return self.synchronous or self._queens_map
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -108,8 +104,8 @@ class Mdraco(JournalledSearch):
         }
 
     @classmethod
-    def resolve_parameters(cls, problem: Any, given: Mapping[str, Any], name: str) -> Model:
-        parameters: Any = super().resolve_parameters(problem, given, name)
+    def resolve_parameters(cls, problem: Any, given: Mapping[str, Any], name: str) -> Any:
+        parameters = super().resolve_parameters(problem, given, name)
         if parameters.local_search != "none" and not adapter_for(problem.kind).has_local_search:
             raise InputError(f"{name} has no local search for {problem.kind} problems")
         if (parameters.generation_size + parameters.elite) * problem.size > _MAX_GENERATION_CELLS:
@@ -129,7 +125,6 @@ class Mdraco(JournalledSearch):
             self.reinforce(
                 np.array([path], np.int32), np.array([finisher.path_cost(cost) if finisher else cost], float)
             )
-        self.forget_exchanges()
 
     def build(self, key: int, first: int, count: int, tally: Tally) -> Sliced[Ants]:
         memory = self._memory
@@ -141,34 +136,21 @@ class Mdraco(JournalledSearch):
             paths, costs = self._paths[part], self._costs[part]
             build_ants(self._partial, self._ant, memory.trails, limit, False, key, first + done, paths, costs)
             yield from self._finish(paths, costs, key, first + done, tally)
-        return {"paths": self._paths[:count], "costs": self._costs[:count]}
+        return Ants(self._paths[:count], self._costs[:count])
 
     def update(self, built: Ants) -> None:
-        best = [built["costs"].argmin()]
-        self.reinforce(built["paths"][best], built["costs"][best])
+        best = [built.costs.argmin()]
+        self.reinforce(built.solutions[best], built.costs[best])
 
     def reinforce(self, paths: Array, costs: Array) -> None:
         update_pheromone(self._memory, paths, costs)
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         generations = min(quota // self.generation_size, self._generations_per_slice)
-        if self._queens_map and not self.alone:
-            yield from self._read_only_ants(key, min(quota, len(self._costs), self._ants_per_slice), tally)
-        elif generations:
+        if generations:
             self._run(key, generations, tally)
         else:
             yield from super().advance(key, quota, tally)
-
-    def take_changes(self) -> Arrays:
-        return self._unused.take() if self._queens_map else super().take_changes()
-
-    def merge(self, worker: int, changes: Arrays) -> None:
-        if not self._queens_map:
-            super().merge(worker, changes)
-            return
-        self._unused.add(changes["paths"], changes["costs"], int(changes["ants"]))
-        if not self.relaying and self._unused.ants >= self.generation_size:
-            self.update(self._unused.take())
 
     def warm_up(self) -> None:
         self.start(None)
@@ -187,14 +169,16 @@ class Mdraco(JournalledSearch):
         totals = self._memory.trails.totals
         return {"map_entries": int(np.count_nonzero(self.state["levels"] > totals.default / totals.scale))}
 
-    def _read_only_ants(self, key: int, count: int, tally: Tally) -> Iterator[None]:
-        memory, paths, costs = self._memory, self._paths[:count], self._costs[:count]
+    def read_only_ants(self, key: int, quota: int, to_beat: float, tally: Tally) -> Sliced[Ants]:
+        """For a worker whose map only the queen updates. Only an ant that beats `to_beat` will deposit."""
+        memory, count = self._memory, min(quota, self._ants_per_slice)
+        paths, costs = self._paths[:count], self._costs[:count]
         limit = quality_limit(memory.best_so_far.cost, memory.threshold)
         if memory.cut_losers:
-            limit = min(limit, self._unused.cost)
+            limit = min(limit, to_beat)
         build_ants(self._partial, self._ant, memory.trails, limit, memory.cut_losers, key, 0, paths, costs)
         yield from self._finish(paths, costs, key, 0, tally)
-        self._unused.add(paths, costs, count)
+        return Ants(paths, costs)
 
     def _finish(self, paths: Array, costs: Array, key: int, first: int, tally: Tally) -> Iterator[None]:
         if self._finisher is None:

@@ -17,14 +17,11 @@ from colony.algorithms.papers.pipelined.pipeline import (
     run_pipeline,
 )
 from colony.algorithms.papers.pipelined.rows import classify, new_rows, reweigh
-from colony.algorithms.papers.pipelined.window import (
-    add_ants,
-    contenders,
-    new_window,
-)
+from colony.algorithms.papers.pipelined.sharing import SHARED_WINDOW
+from colony.algorithms.papers.pipelined.window import add_ants, contenders, new_window
 from colony.framework.adapter import adapter_for
-from colony.framework.parameters import combined, per_size
-from colony.framework.search import Ants, Search, Sliced
+from colony.framework.parameters import per_size
+from colony.framework.search import Ants, GenerationalSearch, Sliced
 from colony.framework.tally import Tally
 from problems.errors import InputError
 from problems.kernels.jit import compile_for
@@ -35,10 +32,12 @@ MAX_SIZE = 2048
 _CELLS_PER_SLICE = 20_000_000
 
 
-class PipelinedSearch(Search):
+class PipelinedSearch(GenerationalSearch):
     Parameters = PipelinedParameters
     RULES: ClassVar[dict[str, Any]]
+    sharing = synchronous_sharing = SHARED_WINDOW
     revision = 2
+    """Ants in flight from revision 1 list their free items in another order, which does no harm."""
 
     def __init__(self, problem: Any, parameters: Any, seed: int) -> None:
         super().__init__(problem, parameters, seed)
@@ -48,9 +47,9 @@ class PipelinedSearch(Search):
         self.rows, self.choice = new_rows(places, parameters), new_choice(parameters)
         self.window = new_window(size, self.landscape.cost_dtype, parameters)
         self.pipeline = new_pipeline(size, size)
-        self._shared = self.rows.pheromone.state
-        self._shared |= {f"window_{name}": part for name, part in _arrays_of(self.window).items()}
-        self.state = self._shared | {
+        self.shared = self.rows.pheromone.state
+        self.shared |= {f"window_{name}": part for name, part in _arrays_of(self.window).items()}
+        self.state = self.shared | {
             f"pipeline_{name}": part for name, part in _arrays_of(self.pipeline).items()
         }
         cells = (
@@ -58,12 +57,6 @@ class PipelinedSearch(Search):
         )
         self._steps = max(1, min(self.landscape.costs_per_slice, _CELLS_PER_SLICE // cells))
         self._solutions, self._costs = self._new_ants(1 if self.landscape.improves else self._steps)
-        self._log: list[Arrays] | None = None
-        """Only on a worker that has a queen to report to: its ants since its last report."""
-
-    @classmethod
-    def parameter_model(cls, adapter: Any) -> Any:
-        return combined(adapter.Parameters, cls.Parameters)
 
     @classmethod
     def defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -105,64 +98,31 @@ class PipelinedSearch(Search):
             done += yield from self._finish(pipeline, schedule, solutions[ants], costs[ants], tally)
             if done < count:
                 yield
-        return {"solutions": solutions, "costs": costs}
+        return Ants(solutions, costs)
 
     def update(self, built: Ants) -> None:
-        self._update_window(built["costs"], np.ones(len(built["costs"]), np.bool_), built["solutions"])
-        self.pipeline.clock.steps += len(built["costs"]) + self.problem.size - 1
+        self.update_window(built.costs, np.ones(len(built.costs), np.bool_), built.solutions)
+        self.pipeline.clock.steps += len(built.costs) + self.problem.size - 1
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
-        improves, alone = self.landscape.improves, self._log is None
-        drain_every = self.generation_size if self.window.generational else ENDLESS
-        if improves and not alone:
-            drain_every = 1  # Or ants with local search would finish on pheromone that is long out of date.
-        # Alone, an ant's stream comes from its number, so a run is the same however it is cut up.
-        schedule = Schedule(
-            self.seed if alone else key, drain_every, ENDLESS, self._steps, not improves, float(tally.goal)
-        )
-        solutions, costs = self._solutions[:quota], self._costs[:quota]
-        done = yield from self._finish(self.pipeline, schedule, solutions, costs, tally)
-        solutions, costs, sent = solutions[:done], costs[:done], np.ones(done, np.bool_)
-        if improves:
-            self._update_window(costs, sent, solutions)
-        if self._log is not None:
-            contenders(self.window, costs, sent)
-            self._log.append(
-                {"costs": costs.copy(), "sent": sent, "solutions": solutions[sent].astype(np.uint16)}
-            )
+        """An ant's stream comes from its number, so a run is the same however it is cut up."""
+        yield from self.flow(self.seed, quota, ENDLESS, tally)
         tally.lap("update")
 
-    def take_changes(self) -> Arrays:
-        """Every ant's cost, in order, with the solutions of those that could update."""
-        assert self._log
-        changes = {name: np.concatenate([ants[name] for ants in self._log]) for name in self._log[0]}
-        changes["steps"] = np.array(self.pipeline.clock.steps)
-        self._log, self.pipeline.clock.steps = [], 0
-        return changes
-
-    def merge(self, worker: int, changes: Arrays) -> None:
-        self._update_window(
-            changes["costs"].copy(), changes["sent"].copy(), changes["solutions"].astype(np.int32)
-        )
-        self.pipeline.clock.steps += int(changes["steps"])
-        if self._log is not None:  # A relay passes them on.
-            self._log.append({name: array for name, array in changes.items() if name != "steps"})
-
-    def share(self, worker: int, since: int | None) -> Arrays:
-        return self._shared
-
-    def absorb(self, shared: Arrays) -> None:
-        """The ants in flight stay, and go on with the queen's pheromone."""
-        self.restore(self.state | shared)
-        self._log = []
+    def flow(self, key: int, quota: int, most_in_flight: int, tally: Tally) -> Sliced[Ants]:
+        """Run the pipeline until some ants have left it and passed the window."""
+        improves = self.landscape.improves
+        drain_every = min(most_in_flight, self.generation_size if self.window.generational else ENDLESS)
+        schedule = Schedule(key, drain_every, ENDLESS, self._steps, not improves, float(tally.goal))
+        solutions, costs = self._solutions[:quota], self._costs[:quota]
+        done = yield from self._finish(self.pipeline, schedule, solutions, costs, tally)
+        if improves:
+            self.update_window(costs[:done], np.ones(done, np.bool_), solutions[:done])
+        return Ants(solutions[:done], costs[:done])
 
     def restore(self, snapshot: Arrays) -> None:
         super().restore(snapshot)
         self._refresh()
-
-    def upgrade(self, stored: Arrays, revision: int) -> Arrays:
-        """Ants in flight from revision 1 list their free items in another order, which does no harm."""
-        return {name: array for name, array in stored.items() if name != "pipeline_positions"}
 
     def warm_up(self) -> None:
         self.landscape.warm_up()
@@ -225,7 +185,7 @@ class PipelinedSearch(Search):
                 yield
         return done
 
-    def _update_window(self, costs: Array, sent: Array, solutions: Array) -> None:
+    def update_window(self, costs: Array, sent: Array, solutions: Array) -> None:
         if add_ants(self.window, self.rows, costs, sent, solutions):
             classify(self.rows)
 

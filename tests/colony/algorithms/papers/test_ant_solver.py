@@ -15,7 +15,7 @@ from problems.csp.graph import Graph
 from problems.csp.model_a import model_a
 from problems.csp.queens import Queens
 from problems.errors import InputError
-from tests.contract import check_contract, make_plan
+from tests.contract import check_contract, make_plan, side
 from tests.small_csps import SMALL_CSPS, violated, violated_by
 
 both = pytest.mark.parametrize("algorithm", ["ant-solver", "focused-ant-solver"])
@@ -87,7 +87,7 @@ def test_ants_draw_assignments_with_the_papers_probabilities(algorithm):
 
     for order in permutations(range(3)):
         extend({}, order, ants / 6)
-    drawn = Counter(map(tuple, finish(search.build(1, 0, ants, Tally()))["paths"].tolist()))
+    drawn = Counter(map(tuple, finish(search.build(1, 0, ants, Tally())).solutions.tolist()))
     for path, mean in expected.items():
         assert abs(drawn[path] - mean) <= 5 * mean**0.5 + 2
 
@@ -96,11 +96,11 @@ def test_the_focused_winner_has_the_fewest_forbidden_pairs_in_conflict():
     problem = SMALL_CSPS["binary"]
     search = started(problem, "focused-ant-solver", sample_size=0, local_search="none", beta=0)
     built = finish(search.build(1, 0, 46, Tally()))
-    broken = [violated(problem, dict(enumerate(path))) for path in built["paths"].tolist()]
+    broken = [violated(problem, dict(enumerate(path))) for path in built.solutions.tolist()]
     severities = [sum(len(scope) * tuples for scope, tuples in found) for found in broken]
-    assert built["scores"][:, 1].tolist() == severities
+    assert built.costs[:, 1].tolist() == severities
     search.update(built)
-    assert (search.take_changes()["journal_paths"] == built["paths"][np.argmin(severities)]).all()
+    assert (side(search, "worker").take_changes().paths == built.solutions[np.argmin(severities)]).all()
 
 
 def test_sampling_ends_when_a_batch_gains_too_little():
@@ -136,7 +136,7 @@ def test_tiny_problems_with_an_initial_solution(algorithm, size):
     assert colony.solve(Queens(size), **settings).cost == (size > 1)
     search = started(Colouring(Graph(size, []), 1), algorithm, np.zeros(size, int), trails="constrained")
     assert search.state["sample_costs"].min() == 0
-    assert finish(search.build(0, 0, 1, Tally()))["scores"].tolist() == [[0, 0]]
+    assert finish(search.build(0, 0, 1, Tally())).costs.tolist() == [[0, 0]]
 
 
 def test_a_preset_yields_to_a_parameter():

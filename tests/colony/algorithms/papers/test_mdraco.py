@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 import colony
+from colony.algorithms.papers.mdraco.queens_map import BestOfAnts
 from colony.framework.search import finish
 from colony.framework.tally import Tally
 from problems.costas.instance import Costas, violations
 from problems.csp.queens import Queens
 from problems.custom.sequence import SequenceProblem
 from problems.errors import InputError
-from tests.contract import check_contract, make_plan, sent
+from tests.contract import check_contract, make_plan, sent, side
 from tests.plain_map import PlainMap
 from tests.rounds import Rounds
 from tests.small_csps import SMALL_CSPS
@@ -62,7 +63,7 @@ def test_ants_draw_paths_with_the_papers_probabilities(rule):
         added = len(violations(path)) - len(violations(path[:-1]))
         return tau**alpha * (1 / added if added else 2e9) ** beta * length**gamma
 
-    drawn = Counter(map(tuple, finish(search.build(1, 0, ants, Tally()))["paths"].tolist()))
+    drawn = Counter(map(tuple, finish(search.build(1, 0, ants, Tally())).solutions.tolist()))
     for path in permutations(range(5)):
         steps = [[weight([*path[:at], value]) for value in path[at:]] for at in range(5)]
         expected = ants * np.prod([weights[0] / sum(weights) for weights in steps])
@@ -84,9 +85,9 @@ def test_the_threshold_kills_exactly_the_ants_beyond_it():
         )
         for prune in (True, False)
     )
-    beyond = whole["costs"] > Costas(20).cost(best) + 2
+    beyond = whole.costs > Costas(20).cost(best) + 2
     assert 0 < beyond.sum() < 300
-    assert (pruned["costs"] == np.where(beyond, np.inf, whole["costs"])).all()
+    assert (pruned.costs == np.where(beyond, np.inf, whole.costs)).all()
 
 
 def test_compiled_generations_match_those_run_one_by_one():
@@ -100,14 +101,16 @@ def test_compiled_generations_match_those_run_one_by_one():
 
 def test_exchanges_stay_small_and_carry_only_other_workers_paths():
     queen, worker = started(Costas(20)), started(Costas(20))
-    list(worker.advance(1, 2000, Tally(to_beat=0)))
-    changes = sent(worker.take_changes())
-    queen.merge(0, changes)
+    parent, child = side(queen, "queen"), side(worker, "worker")
+    child.absorb(sent(parent.share(0)))
+    list(child.advance(1, 2000, Tally(to_beat=0)))
+    changes = sent(child.take_changes())
+    parent.merge(0, changes)
     assert queen.details()["map_entries"] > 0
-    assert not len(queen.share(0, 0)["journal_costs"])
+    assert not len(parent.share(0).costs)
     for number in range(1, 1000):
-        queen.merge(number, changes)
-    assert 0 < sum(array.nbytes for array in queen.share(0, 0).values()) < 2000
+        parent.merge(number, changes)
+    assert 0 < sum(array.nbytes for array in parent.share(0)) < 2000
 
 
 @pytest.mark.parametrize("size", [1, 2, 3])
@@ -186,7 +189,8 @@ def test_workers_only_read_the_queens_map(group):
 
 def test_the_queen_updates_once_for_a_generation_of_all_workers_ants():
     queen = started(Costas(5), map_holder="queen", generation_size=100)
+    parent = side(queen, "queen")
     for worker, cost in enumerate((7.0, 3.0, 5.0)):
-        assert queen.version == 0
-        queen.merge(worker, {"paths": np.array([range(5)]), "costs": np.array([cost]), "ants": np.array(40)})
-    assert (queen.version, queen.state["standing"][0]) == (1, 3)
+        assert queen.journal.written[0] == 0
+        parent.merge(worker, BestOfAnts(40, cost, np.arange(5, dtype=np.int32)))
+    assert (queen.journal.written[0], queen.state["standing"][0]) == (1, 3)

@@ -4,8 +4,8 @@ import numpy as np
 
 from colony.algorithms.defaults.memetic import table
 from colony.algorithms.defaults.memetic.archive import Archive
-from colony.algorithms.defaults.memetic.population import Population
-from colony.framework.node import Seat
+from colony.algorithms.defaults.memetic.population import Population, node_bytes
+from colony.sharing.sides import Context, Seat
 from tests.contract import make_plan
 from tests.naive import random_qap
 
@@ -19,11 +19,17 @@ def new_search(problem=None, **parameters):
 def new_node(count, first=0, workers=None, **parameters):
     """`count` workers, numbered from `first`, of a search that has `workers`."""
     search = new_search(**parameters)
-    memory, node = np.zeros(search.node_bytes, np.uint8), []
+    memory, node = np.zeros(node_bytes(search.parameters, search.problem.size), np.uint8), []
     for number in range(count):
         seat = Seat(memory, number, count, first + number)
-        node.append(Population(search.landscape, search.parameters, seat, first + number))
-        node[-1].start(search.landscape, 0, workers or count)
+        node.append(
+            Population(
+                search.colonies.landscape,
+                search.parameters,
+                Context(workers or count, worker=first + number, seat=seat),
+            )
+        )
+        node[-1].start(search.colonies.landscape, 0)
     return node
 
 
@@ -35,7 +41,7 @@ def members(holder):
     """The costs and rows that an archive has, or that a worker sees."""
     if not isinstance(holder, Archive):
         holder._follow_epoch()
-        table.look(holder._table, holder._members, holder._places, holder._epoch)
+        table.look(holder._table, holder._members, holder._capacity, holder._epoch)
     seen = holder._members
     slots = np.flatnonzero(seen.held)
     return sorted(zip(seen.costs[slots].tolist(), seen.rows[seen.row_of[slots]].tolist(), strict=True))

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import colony
-from colony.algorithms.defaults.memetic.archive import Archive
 from tests.colony.algorithms.defaults.memetic.nodes import admit, members, new_node, new_search
 from tests.contract import check_contract
 from tests.naive import random_qap
@@ -13,8 +12,8 @@ from tests.small_csps import random_colouring
 
 def new_archive():
     search = new_search()
-    archive = Archive(search.landscape, search.parameters)
-    archive.start()
+    search.start(None)
+    archive = search.archive
     archive.count_colony_work(0)
     return archive
 
@@ -39,9 +38,9 @@ def test_admission_follows_the_distance_rule(workers):
 
 def test_the_archive_grows_with_each_epoch():
     archive = new_archive()
-    assert (archive.epoch.length, archive.epoch.places) == (600, 6)
+    assert (archive.epoch.length, archive.epoch.capacity) == (600, 6)
     archive.count_colony_work(600)
-    assert (archive.epoch.length, archive.epoch.places) == (1200, 12)
+    assert (archive.epoch.length, archive.epoch.capacity) == (1200, 12)
 
 
 PROBLEMS = {

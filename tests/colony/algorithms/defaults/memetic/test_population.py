@@ -3,14 +3,13 @@
 import numpy as np
 import pytest
 
-from colony.algorithms.defaults.memetic.archive import Archive
-from colony.algorithms.defaults.memetic.migration import Forwarder, Mirror, News
-from colony.framework.node import Seat
+from colony.algorithms.defaults.memetic.migration import Forwarder, Mirror
 from colony.framework.tally import Tally
+from colony.sharing.sides import Context, Seat
 from problems import Colouring
 from problems.kernels.rng import new_rng
 from tests.colony.algorithms.defaults.memetic.nodes import admit, members, new_node, new_search, shifted
-from tests.contract import make_plan, sent
+from tests.contract import make_plan, sent, side
 from tests.naive import random_qap
 from tests.rounds import Rounds
 from tests.small_csps import random_colouring
@@ -75,7 +74,7 @@ def test_few_workers_keep_colonies_and_the_first_gives_them_more_than_a_lone_wor
         assert turns / 1000 == pytest.approx(share, abs=0.02)
 
 
-def test_the_lead_is_divided_among_a_few_workers_while_the_others_breed():
+def test_the_opening_is_divided_among_a_few_workers_while_the_others_breed():
     ants = []
     for worker in new_node(16, lead=100):
         ants.append(0)
@@ -85,38 +84,34 @@ def test_the_lead_is_divided_among_a_few_workers_while_the_others_breed():
     assert ants == [25] * 4 + [0] * 12
 
 
-def new_archive():
-    search = new_search()
-    return Archive(search.landscape, search.parameters)
-
-
-def carried(news):
-    return News.of(sent(news.as_arrays()))
+def new_queen():
+    return Mirror(new_search(), Context())
 
 
 def exchange(parent, number, member, first=False):
     """Returns how many members came to the worker or relay."""
-    if not first:
-        parent.take_report(carried(member.take_changes()), number)
-    news = carried(parent.news_for(number, first))
-    member.take_news(news, 4, first)
+    if first:
+        parent.forget(number)
+    else:
+        parent.merge(number, sent(member.take_changes()))
+    member.absorb(migrants := sent(parent.share(number)))
     if not isinstance(member, Forwarder):
         list(member.admit_migrants())
-    return len(news.rows)
+    return len(migrants.rows)
 
 
 def test_a_member_travels_once_and_not_back_to_its_node():
-    queen, here, there = Mirror(new_archive()), new_node(2, 0, 4), new_node(2, 2, 4)
+    queen, here, there = new_queen(), new_node(2, 0, 4), new_node(2, 2, 4)
     admit(here[0], shifted(0), 5)
     arrived = [exchange(queen, number, worker) for number, worker in 2 * [*enumerate(here + there)]]
     assert arrived == [0, 0, 1, 0, 0, 0, 0, 0]
-    assert members(there[1]) == members(queen.archive) == [(5, shifted(0))]
-    assert queen.archive.admissions == 1
+    assert members(there[1]) == members(queen.search.archive) == [(5, shifted(0))]
+    assert queen.search.archive.admissions == 1
 
 
 def test_members_travel_through_relays():
-    queen, nodes = Mirror(new_archive()), [new_node(2, first, 4) for first in (0, 2)]
-    relays = [Forwarder(new_archive(), new_archive()) for _ in nodes]
+    queen, nodes = new_queen(), [new_node(2, first, 4) for first in (0, 2)]
+    relays = [Forwarder(new_search(), Context()) for _ in nodes]
     admit(nodes[0][0], shifted(0), 5)
     for number, (relay, node) in enumerate(zip(relays, nodes, strict=True)):
         exchange(relay, 2 * number, node[0])
@@ -126,7 +121,7 @@ def test_members_travel_through_relays():
 
 
 def test_the_queens_archive_refounds_a_node_at_the_point_that_the_epoch_has_reached():
-    queen, (lost, _) = Mirror(new_archive()), new_node(2, 0, 4)
+    queen, (lost, _) = new_queen(), new_node(2, 0, 4)
     for ant in range(700):
         admit(lost, shifted(ant), 10_000 - ant)
         if ant % 7 == 6:
@@ -137,14 +132,14 @@ def test_the_queens_archive_refounds_a_node_at_the_point_that_the_epoch_has_reac
     assert new.take_changes().epoch.tolist() == [1200, 800, 6]
 
 
-def test_news_of_an_earlier_epoch_is_dropped():
-    queen, (behind, _), (ahead, _) = Mirror(new_archive()), new_node(2, 0, 4), new_node(2, 2, 4)
+def test_migrants_of_an_earlier_epoch_are_dropped():
+    queen, (behind, _), (ahead, _) = new_queen(), new_node(2, 0, 4), new_node(2, 2, 4)
     admit(behind, shifted(0), 5)
     for ant in range(300):
         admit(ahead, shifted(ant), 9)
     exchange(queen, 2, ahead)
     exchange(queen, 0, behind)
-    assert (members(queen.archive), members(behind), behind.take_changes().epoch[0]) == ([], [], 1200)
+    assert (members(queen.search.archive), members(behind), behind.take_changes().epoch[0]) == ([], [], 1200)
 
 
 @pytest.mark.parametrize("group", [0, 2])
@@ -153,40 +148,41 @@ def test_children_reach_the_checkpoint_and_the_workers_of_other_nodes(group):
     parameters = {"steps": 3, "lead": 0, "epoch": 10**4, "relaxation": 0, "own_ants_per_place": 1}
     rounds = Rounds(make_plan(qap, parameters=parameters), 4, readings=30, group=group)
     rounds.round()
-    before = [members(search._population) for search in rounds.searches]
+    before = [members(search.population) for search in rounds.searches]
     state = rounds.queen.checkpoint().state
     held = np.flatnonzero(state["shared_arrivals"])
     assert len(held) and state["shared_costs"][held].tolist() == list(map(qap.cost, state["shared"][held]))
     rounds.round()
-    assert any(member in members(rounds.searches[0]._population) for member in before[3])
+    assert any(member in members(rounds.searches[0].population) for member in before[3])
 
 
 def fewest_colours_on_a_node():
     """The queen and two workers, of which only the second has had its first task."""
     plan = make_plan(Colouring.from_graph(random_colouring(60, 0.5, 1).graph))
-    queen, *workers = (plan.new_search() for _ in range(3))
-    queen.start(None)
-    memory = np.zeros(queen.node_bytes, np.uint8)
-    for number, worker in enumerate(workers):
-        worker.seat, worker.workers, worker.worker = Seat(memory, number, 2, number), 2, number
-    workers[1].absorb(sent(queen.share(1, None)))
+    queen = side(plan.new_search(), "queen")
+    queen.search.start(None)
+    memory = np.zeros(side(plan.new_search(), "worker").node_bytes, np.uint8)
+    workers = [
+        side(plan.new_search(), "worker", workers=2, worker=n, seat=Seat(memory, n, 2, n)) for n in range(2)
+    ]
+    workers[1].absorb(sent(queen.share(1)))
     return queen, *workers
 
 
 def test_the_workers_of_a_node_move_to_fewer_colours_without_the_queen():
     queen, finder, other = fewest_colours_on_a_node()
-    finder.absorb(sent(queen.share(0, None)))
+    finder.absorb(sent(queen.share(0)))
     list(finder.advance(0, 10, Tally()))
-    assert finder.state["proper"].max() < queen.state["proper"].max()
+    assert finder.search.proper.max() < queen.search.proper.max()
     next(other.advance(1, 10, Tally()))
-    assert other.state["proper"].tolist() == finder.state["proper"].tolist()
+    assert other.search.proper.tolist() == finder.search.proper.tolist()
 
 
 def test_a_worker_keeps_its_colouring_until_it_is_told_of_one_with_fewer_colours():
     queen, newcomer, other = fewest_colours_on_a_node()
-    greedy = queen.state["proper"].tolist()
-    list(queen.advance(0, 10, Tally()))
-    assert queen.state["proper"].max() < max(greedy)
-    newcomer.absorb(sent(queen.share(0, None)))
+    greedy = queen.search.proper.tolist()
+    list(queen.search.advance(0, 10, Tally()))
+    assert queen.search.proper.max() < max(greedy)
+    newcomer.absorb(sent(queen.share(0)))
     next(other.advance(1, 10, Tally()))
-    assert other.state["proper"].tolist() == greedy
+    assert other.search.proper.tolist() == greedy

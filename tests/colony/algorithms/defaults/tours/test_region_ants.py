@@ -3,6 +3,7 @@
 import math
 import pickle
 import tracemalloc
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 import colony
 from colony.algorithms.defaults.tours import dealer as dealing
 from colony.algorithms.defaults.tours import region_sizes
-from colony.algorithms.defaults.tours.jobs import Job, Kind, packed, unpacked
+from colony.algorithms.defaults.tours.jobs import Job, Jobs, Kind
 from colony.exchange.ledger import Checkpoint
 from colony.exchange.messages import Report
 from colony.exchange.queen import Queen
@@ -21,7 +22,7 @@ from problems import Tsp
 from problems.preparation import Prepared, preparing_once
 from problems.tsp.search.graph import tour_length
 from problems.tsp.search.region import unmarked
-from tests.contract import check_contract, make_plan, run_apart, sent
+from tests.contract import check_contract, make_plan, run_apart, sent, side
 from tests.rounds import Rounds
 from tests.tours import FORMS, edges_of, random_tsp
 
@@ -34,17 +35,18 @@ class Crew:
     def __init__(self, tsp, workers, **parameters):
         plan = make_plan(tsp, parameters=SMALL | parameters)
         with preparing_once(Prepared()):
-            self.queen, self.worker = plan.new_search(), plan.new_search()
+            self.queen = plan.new_search()
+            self.worker = side(plan.new_search(), "worker")
         self.queen.start(None)
-        self.queen.workers, self.keys = workers, iter(range(10**9))
+        self.parent, self.keys = side(self.queen, "queen", workers=workers), iter(range(10**9))
 
     def deal(self):
-        members = [each for each in range(self.queen.workers) if self.queen.has_work(each, 1)]
-        return {member: sent(self.queen.share(member, 0)) for member in members}
+        members = [each for each in range(self.parent.context.workers) if self.parent.has_work(each, 1)]
+        return {member: sent(self.parent.share(member)._replace(joins=False)) for member in members}
 
     def work(self, shared):
         self.worker.absorb(shared)
-        while not (changes := self.worker.take_changes()):
+        while not (changes := self.worker.take_changes()).jobs:
             finish(self.worker.advance(next(self.keys), 10**6, Tally()))
         return sent(changes)
 
@@ -52,8 +54,8 @@ class Crew:
         """Every worker starts from the same tour. Returns the jobs and their results."""
         done = []
         for member, shared in self.deal().items():
-            self.queen.merge(member, changes := self.work(shared))
-            done.append((*unpacked(shared), *unpacked(changes)))
+            self.parent.merge(member, changes := self.work(shared))
+            done.append((*shared.jobs, *changes.jobs))
         return done
 
     def until(self, kind):
@@ -113,10 +115,12 @@ def test_no_large_colony_is_dealt_that_the_time_limit_would_cut_short():
         queen.join(0)
         while now < 9.99:
             (task,) = queen.deal()
-            (job,) = unpacked(task.shared)
+            (job,) = task.shared.jobs
             sizes += [job.tours] * (now > 9.8)
             result = job._replace(nodes=job.nodes[:0], winners=[job.nodes] * (job.kind == Kind.FRESH))
-            queen.receive(Report(task.number, 0, True, 0, 0, {}, {}, 0, math.inf, None, 0, packed([result])))
+            queen.receive(
+                Report(task.number, 0, True, 0, 0, {}, {}, 0, math.inf, None, 0, changes=Jobs([result]))
+            )
             now += 0.01
         return set(sizes)
 
@@ -154,7 +158,7 @@ def test_another_workers_winner_gives_what_a_regions_own_colony_misses():
         crew = Crew(tsp, 1, region=100, kicks=0, depth=1)
         crew.until(Kind.TILE)
         job = Job(10**6, Kind.FRESH, tours=2, nodes=crew.queen.snapshot()["leader"], winners=winners)
-        crew.queen.merge(0, crew.work(packed([job])))
+        crew.parent.merge(0, crew.work(Jobs([job])))
         assert (crew.queen.merged_cost() < best.cost + 1e-6) == bool(winners)
 
 
@@ -163,15 +167,15 @@ def test_a_teams_winner_replaces_a_longer_tour_and_then_breeds_with_it_before_ot
     best, crew = colony.solve(tsp, ants=2000, seed=1), Crew(tsp, 1, region=100, kicks=0, depth=1)
     crew.until(Kind.TILE)
     before = crew.queen.snapshot()["leader"]
-    crew.worker.absorb(packed([Job(10**6, Kind.FRESH, tours=24, nodes=before)]))
+    crew.worker.absorb(Jobs([Job(10**6, Kind.FRESH, tours=24, nodes=before)]))
     for _ in range(3):
         finish(crew.worker.advance(0, 10**6, Tally()))
     crew.deal()
-    crew.queen.merge(5, packed([Job(10**7, Kind.TEAM, winners=[np.array(best.solution, np.int32)])]))
+    crew.parent.merge(5, Jobs([Job(10**7, Kind.TEAM, winners=[np.array(best.solution, np.int32)])]))
     assert crew.queen.merged_cost() == pytest.approx(best.cost) != tsp.cost(before)
-    (job,) = unpacked(shared := crew.deal()[0])
+    (job,) = (shared := crew.deal()[0]).jobs
     assert (job.kind, job.winners[0].tolist()) == (Kind.WINNERS, before.tolist())
-    assert [result.number for part in (shared, {}) for result in unpacked(crew.work(part))] == [
+    assert [result.number for part in (shared, Jobs([])) for result in crew.work(part).jobs] == [
         job.number,
         10**6,
     ]
@@ -181,9 +185,9 @@ def test_a_colony_of_whole_tours_keeps_its_gain_though_the_tour_has_moved_on():
     tsp = random_tsp(1000, "euclidean")
     best, crew = colony.solve(tsp, ants=3000, seed=1), Crew(tsp, 2, region=200, kicks=0, depth=1)
     crew.until(Kind.TILE)
-    changes = crew.work(packed([crew.queen._dealer.job_with([np.array(best.solution, np.int32)])]))
+    changes = crew.work(Jobs([crew.queen.dealer.job_with([np.array(best.solution, np.int32)])]))
     crew.until(Kind.FRESH)
-    crew.queen.merge(5, changes)
+    crew.parent.merge(5, changes)
     assert tsp.cost(crew.queen.merged_solution()) == pytest.approx(crew.queen.merged_cost())
     assert crew.queen.merged_cost() < best.cost + 1e-6
 
@@ -192,13 +196,13 @@ def test_hundreds_of_workers_get_their_kicks_in_fewer_and_smaller_jobs():
     def kicked(workers):
         crew = Crew(random_tsp(5000, "euclidean"), 1)
         crew.until(Kind.TILE)
-        return crew, crew.queen._dealer._kicks(workers, 1000)
+        return crew, crew.queen.dealer._kicks(workers, 1000)
 
     (_, few), (crew, many) = kicked(64), kicked(250)
     assert (few.tours, many.tours) == (1, 4) and len(many.nodes) < len(few.nodes) / 3
-    crew.worker.absorb(packed([many]))
+    crew.worker.absorb(Jobs([many]))
     tally = Tally()
-    while not crew.worker.take_changes():
+    while not crew.worker.take_changes().jobs:
         finish(crew.worker.advance(tally.ants, 10**6, tally))
     assert (tally.ants, tally.counters["kicks"]) == (4, 4 * SMALL["kicks"])
 
@@ -221,13 +225,13 @@ def test_a_lost_workers_job_goes_to_another_and_a_repeated_result_changes_nothin
     crew = Crew(random_tsp(1000, "euclidean"), 2, region=200, kicks=0, depth=1)
     crew.until(Kind.FRESH)
     jobs = crew.deal()
-    crew.queen.release(0)
-    assert crew.queen.has_work(7, 1)
-    np.testing.assert_equal(crew.queen.share(7, 0), jobs[0])
+    crew.parent.forget(0)
+    assert crew.parent.has_work(7, 1)
+    np.testing.assert_equal(crew.parent.share(7).jobs, jobs[0].jobs)
     changes, before = crew.work(jobs[0]), crew.queen.merged_cost()
-    crew.queen.merge(7, changes)
+    crew.parent.merge(7, changes)
     once = crew.queen.merged_solution()
-    crew.queen.merge(0, changes)
+    crew.parent.merge(0, changes)
     assert edges_of(crew.queen.merged_solution()) == edges_of(once)
     assert before > crew.queen.merged_cost() == pytest.approx(crew.queen.problem.cost(once))
 
@@ -255,12 +259,14 @@ def test_every_checkpoint_is_one_whole_tour_whoever_is_lost(lost):
     np.testing.assert_equal(search.snapshot(), checkpoint.state)
 
 
-def test_isolated_workers_report_their_own_tours():
+@pytest.mark.parametrize("group", [0, 2])
+def test_isolated_workers_report_their_own_tours(group):
     plan = make_plan(tsp := random_tsp(300, "euclidean"), 400, parameters=SMALL, isolated=True)
-    rounds = Rounds(plan, 2)
+    rounds = Rounds(plan, 2, group=group)
     status = rounds.finish()
     assert status.best.cost == pytest.approx(min(search.merged_cost() for search in rounds.searches))
     assert status.best.cost == tsp.cost(status.best.solution)
+    assert min(load.ants for load in status.progress.worker_loads) > 0
 
 
 def test_a_start_that_is_worse_than_the_tiles_is_given_up_and_a_good_one_is_kept(monkeypatch):
@@ -288,7 +294,7 @@ def test_a_winner_whose_change_does_not_fit_breeds_again_where_workers_are_crowd
 ):
     monkeypatch.setattr(region_sizes, "_MOST_TEAM_NODES", 0)
     crew = Crew(random_tsp(1000, "euclidean"), 1, region=100, kicks=0)
-    (job, result), dealer = crew.until(Kind.FRESH)[0], crew.queen._dealer
+    (job, result), dealer = crew.until(Kind.FRESH)[0], crew.queen.dealer
     dealer.take(result._replace(node_workers=4))
     dealer._fresh_colony(workers, math.inf)
     misfit, bred = dealer.tour.order()[[0, 500, 250, 750]] ^ np.array([-1, 0, 0, 0], np.int32), []
@@ -297,3 +303,14 @@ def test_a_winner_whose_change_does_not_fit_breeds_again_where_workers_are_crowd
         bred.append(job.winners[0].tolist())
         result = job._replace(nodes=misfit, winners=())
     assert bred == bred[:1] * tries
+
+
+def test_a_parameter_that_regions_do_not_use_gets_a_warning_only_if_it_was_given(tmp_path):
+    tsp = random_tsp(200, "euclidean")
+    with pytest.warns(colony.InputWarning, match="patience of edge-assembly-ants has no effect") as heard:
+        colony.solve(tsp, ants=1, parameters=SMALL | {"patience": 9}, run_dir=tmp_path)
+    assert len(heard) == 1
+    with warnings.catch_warnings(action="error"):
+        colony.resume(tmp_path, ants=1)
+        colony.solve(tsp, ants=1, parameters=colony.solve(tsp, ants=1, parameters=SMALL).parameters)
+        colony.solve(tsp, ants=1, parameters={"region": 0, "patience": 9})

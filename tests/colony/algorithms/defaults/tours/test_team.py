@@ -18,9 +18,9 @@ from colony.algorithms.defaults.tours.dealer import Dealer
 from colony.algorithms.defaults.tours.jobs import Kind
 from colony.algorithms.defaults.tours.shared_tours import SERIAL, TURN, claim
 from colony.algorithms.defaults.tours.team import Team, node_bytes
-from colony.framework.node import Seat
 from colony.framework.search import finish
 from colony.framework.tally import Tally
+from colony.sharing.sides import Seat
 from problems.kernels.rng import new_rng
 from problems.tsp.search.graph import tour_length
 from problems.tsp.search.population import count_edges, new_population
@@ -49,7 +49,7 @@ def best(search):
 def crew(search):
     memory = np.frombuffer(mmap.mmap(-1, node_bytes(SIZE)), np.uint8)
     seats = [Seat(memory, number, number + 1, number) for number in range(3)]
-    return [Team(seat, search.trip.graph, search._near, search.parameters) for seat in seats]
+    return [Team(seat, search.trip.graph, search.near, search.parameters) for seat in seats]
 
 
 def take_turns(*colonies, rounds=10**4):
@@ -190,7 +190,7 @@ def regions(search):
 
 def test_helpers_go_to_the_region_with_the_fewest_workers_for_its_size(search, regions, large_tours):
     memory = np.zeros(node_bytes(SIZE), np.uint8)
-    node = [Team(Seat(memory, n, 7, n), search.trip.graph, search._near, search.parameters) for n in range(7)]
+    node = [Team(Seat(memory, n, 7, n), search.trip.graph, search.near, search.parameters) for n in range(7)]
     posted = [team.post(TOURS, paths) for team, paths in zip(node, regions, strict=False)]
     helping = [team.help_with() for team in node[2:]]
     assert sorted(len(each._region.nodes) for each in helping) == [100, 300, 300, 300, 300]

@@ -62,7 +62,7 @@ def test_frequencies_match_the_formula(size, algorithm, given):
     search = started(algorithm, size, order="index", **given)
     levels = np.random.default_rng(1).lognormal(0, 1.5, (size, size))
     search.restore(search.snapshot() | {"pheromone": levels})
-    ants = finish(search.build(7, 0, 20_000 if size < 100 else 5000, Tally()))["solutions"]
+    ants = finish(search.build(7, 0, 20_000 if size < 100 else 5000, Tally())).solutions
     assert (np.sort(ants, axis=1) == np.arange(size)).all()
 
     # Follow the most common path, so that the later rows are tested with items taken.
@@ -74,7 +74,7 @@ def test_frequencies_match_the_formula(size, algorithm, given):
 
 
 def test_ties_between_the_heaviest_fall_at_random():
-    ants = finish(started("g-ant", 5, q0=1).build(3, 0, 5000, Tally()))["solutions"]
+    ants = finish(started("g-ant", 5, q0=1).build(3, 0, 5000, Tally())).solutions
     assert_frequencies(ants[:, 0], np.arange(5), np.full(5, 0.2))
 
 
@@ -82,6 +82,6 @@ def test_ties_between_the_heaviest_fall_at_random():
 def test_the_unrolled_sweep_makes_the_same_decisions(size):
     search = started("s-m-p-ant", size)
     search.restore(search.snapshot() | {"pheromone": np.random.default_rng(2).lognormal(0, 2, (size, size))})
-    unrolled = finish(search.build(1, 0, 50, Tally()))["solutions"]
+    unrolled = finish(search.build(1, 0, 50, Tally())).solutions
     search.choice = search.choice._replace(listed=True)
-    assert (finish(search.build(1, 0, 50, Tally()))["solutions"] == unrolled).all()
+    assert (finish(search.build(1, 0, 50, Tally())).solutions == unrolled).all()

@@ -9,7 +9,7 @@ from colony.framework.search import finish
 from colony.framework.tally import Tally
 from problems import InputError, PermutationProblem, Qap
 from tests.colony.algorithms.papers.pipelined.searches import FAMILY, advance, random_qap, shares, started
-from tests.contract import check_contract, make_plan, run_apart, sent
+from tests.contract import check_contract, make_plan, run_apart, sent, side
 
 
 def displacement(order):
@@ -111,12 +111,13 @@ def test_mesh_steps_grow_as_the_paper_says(size, ants):
 
 def test_the_queens_window_learns_what_her_worker_did():
     queen, worker = started("p-ant", 10), started("p-ant", 10)
+    parent, child = side(queen, "queen"), side(worker, "worker")
     for key in range(3):
-        worker.absorb(sent(queen.share(0, None)))
-        advance(worker, 300, key)
-        changes = sent(worker.take_changes())
-        assert len(changes["solutions"]) < 75 and len(changes["costs"]) == 300
-        queen.merge(0, changes)
+        child.absorb(sent(parent.share(0)))
+        advance(child, 300, key)
+        changes = sent(child.take_changes())
+        assert len(changes.solutions) < 75 and len(changes.costs) == 300
+        parent.merge(0, changes)
         assert (shares(queen) == shares(worker)).all()
     assert queen.details()["mesh_model"]["pipeline_steps"] == 900 + 9
 

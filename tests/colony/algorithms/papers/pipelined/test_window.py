@@ -5,8 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from colony.algorithms.papers.pipelined.sharing import FinishedAnts
 from colony.algorithms.papers.pipelined.window import contenders
+from colony.framework.search import Ants
 from tests.colony.algorithms.papers.pipelined.searches import shares, started
+from tests.contract import side
 
 SIZE = 5
 
@@ -37,7 +40,7 @@ def solutions_for(costs):
 
 
 def feed(search, costs):
-    search.update({"costs": np.array(costs, np.int64), "solutions": solutions_for(costs)})
+    search.update(Ants(solutions_for(costs), np.array(costs, np.int64)))
 
 
 series = st.sampled_from([1, 3, 1000]).flatmap(
@@ -74,9 +77,7 @@ def test_leaving_out_hopeless_solutions_changes_nothing(algorithm, costs, rank, 
         batch = np.array(costs[part])
         sent = np.zeros(len(batch), bool)
         contenders(sparse.window, batch, sent)
-        sparse.merge(
-            0, {"costs": batch, "sent": sent, "solutions": solutions_for(costs)[part][sent], "steps": 0}
-        )
+        side(sparse, "queen").merge(0, FinishedAnts(batch, sent, solutions_for(costs)[part][sent]))
     assert (sparse.rows.pheromone.levels == whole.rows.pheromone.levels).all()
 
 
