@@ -21,6 +21,7 @@ from cluster.cli.main import build_app
 FIXTURE = Path(__file__).parent / "fixtures/released-surface.txt"
 ROOT = Path(__file__).parents[1]
 METHODS = {
+    "Algorithm": "setup donors construct update reinforce cost new_archive new_array",
     "Observer": "notice progress finish",
     "Problem": "cost format_solution",
     "Qap": "format_instance",

@@ -7,6 +7,7 @@ with another is dropped.
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -102,7 +103,7 @@ class WorkerActor(_Actor):
         self._worker = self._memory = self._failure = None
         with self._noting_failure():
             self._worker = Worker(*shared_plan.load())
-            if size := self._worker.node_bytes:
+            if size := self._worker.node_bytes(shared_plan.workers or sys.maxsize):
                 try:
                     self._memory = NodeMemory(f"{shared_plan.name}-{queen_id}", size)
                 except OSError as error:

@@ -252,7 +252,7 @@ def _attach(parent: _Process, number: int, member: _Process, group: int = 0) -> 
 
 def _seat(workers: list[Worker], per_node: int) -> bool:
     """Give each node its memory. False if the search has no use for any."""
-    if size := workers[0].node_bytes:
+    if size := workers[0].node_bytes(len(workers)):
         for rank, worker in enumerate(workers):
             if (number := rank % per_node % SEATS) == 0:
                 memory = np.zeros(size, np.uint8)

@@ -44,10 +44,8 @@ class Worker:
         self._due = 0.0
         self._idle_since: float | None = None
 
-    @property
-    def node_bytes(self) -> int:
-        """The memory that it would share with the other workers of its node, or 0."""
-        return self._side.node_bytes
+    def node_bytes(self, workers: int) -> int:
+        return self._side.node_bytes(workers)
 
     def take_seat(self, seat: Seat) -> None:
         """Before the first task."""

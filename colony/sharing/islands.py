@@ -37,7 +37,6 @@ class Islands(Parent, Child):
         self._log, self._new_extra = Log(lambda: search.elite.arrivals), extra
         self._reports, self._colony_given = 0, False
         self.begin_again()
-        self.node_bytes = getattr(self.extra, "node_bytes", 0)
 
     def begin_again(self) -> None:
         """Call it when the search has started afresh."""
@@ -75,6 +74,9 @@ class Islands(Parent, Child):
         # A large colony is reported less often, since only a checkpoint needs it.
         due = self._reports % (1 + sum(array.nbytes for array in colony.values()) // _BYTES_PER_EXCHANGE) == 0
         return self._newcomers(self._log.read(PARENT), colony if due else {}, self.extra.take_changes())
+
+    def node_bytes(self, workers: int) -> int:
+        return self.extra.node_bytes(workers)
 
     def warm_up(self) -> None:
         self.extra.warm_up()

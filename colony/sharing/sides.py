@@ -71,8 +71,6 @@ class Dealing(Parent):
 class Child(Side, ABC):
     """A relay needs only its abstract methods."""
 
-    node_bytes = 0
-    """The memory that a worker should share with the others of its node."""
     prompt = False
     """Whether a relay passes on each report at once. Its `absorb` must then keep what it has merged."""
 
@@ -90,6 +88,10 @@ class Child(Side, ABC):
 
     def ends_batch(self, counters: Mapping[str, int]) -> bool:
         return self.search.stop_rule(counters) is not None
+
+    def node_bytes(self, workers: int) -> int:
+        """The memory to share with the node's other workers, in a search that may have so many."""
+        return 0
 
     def warm_up(self) -> None:
         """Compile or load the kernels that a search does not need when it is alone."""

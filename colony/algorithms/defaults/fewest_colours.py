@@ -68,7 +68,7 @@ class _StagedSide(Parent, Child):
     def __init__(self, role: str, search: Any, context: Context) -> None:
         super().__init__(search, context)
         self._islands = getattr(search.repair.sharing, role)(search.repair, context)
-        self.node_bytes, search.on_stage = self._islands.node_bytes, self._islands.begin_again
+        search.on_stage = self._islands.begin_again
 
     def share(self, member: int) -> Staged:
         return Staged(self.search.proper, self._islands.share(member))
@@ -86,6 +86,9 @@ class _StagedSide(Parent, Child):
 
     def take_changes(self) -> Staged:
         return Staged(self.search.proper, self._islands.take_changes())
+
+    def node_bytes(self, workers: int) -> int:
+        return self._islands.node_bytes(workers)
 
     def warm_up(self) -> None:
         self._islands.warm_up()

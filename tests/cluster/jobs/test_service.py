@@ -98,7 +98,10 @@ def test_a_solve_travels_with_its_files_whatever_their_names(service, client, tm
 def test_a_users_own_algorithm_travels_with_its_job(service, tmp_path):
     name = f"{shutil.copy(EXAMPLES / 'own_algorithm.py', tmp_path)}:Algorithm"
     options = ["--algorithm", name, "--mode", "sync", "--seed", 3, "--ants", 20]
-    local, job = colony_json("solve", QAP, *options, "--workers", 1), colony_json("submit", QAP, *options)["id"]
+    local, job = (
+        colony_json("solve", QAP, *options, "--workers", 1),
+        colony_json("submit", QAP, *options)["id"],
+    )
     (tmp_path / "own_algorithm.py").unlink()
     sent = JobClient().wait(job)
     assert (sent["algorithm"], sent["solution"]) == ("own_algorithm.py:Algorithm", local["solution"])

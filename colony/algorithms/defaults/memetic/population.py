@@ -220,9 +220,8 @@ class Population:
 class NodeMember(Child):
     """A worker's side, which makes its search breed from the node's population."""
 
-    def __init__(self, search: Any, context: Context) -> None:
-        super().__init__(search, context)
-        self.node_bytes = node_bytes(search.parameters, len(search.child))
+    def node_bytes(self, workers: int) -> int:
+        return node_bytes(self.search.parameters, len(self.search.child))
 
     def absorb(self, shared: Migrants) -> None:
         search = self.search

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from colony.algorithms.defaults.tours.jobs import Job, JobQueue, Jobs, Kind
+from colony.algorithms.defaults.tours.region_sizes import RegionSizes
 from colony.algorithms.defaults.tours.region_work import JobInHand, TeamJob
 from colony.algorithms.defaults.tours.team import Team, node_bytes, warm_up_team
 from colony.framework.tally import Tally
@@ -67,7 +68,6 @@ class JobWorker(_JobTaker):
     def __init__(self, search: Any, context: Context) -> None:
         super().__init__(search, context)
         self._instance = search.trip.graph, search.near, search.parameters
-        self.node_bytes = node_bytes(search.trip.size)
 
     @property
     def idle(self) -> bool:
@@ -84,6 +84,11 @@ class JobWorker(_JobTaker):
 
     def ends_batch(self, counters: Mapping[str, int]) -> bool:
         return bool(self._results) or self.idle
+
+    def node_bytes(self, workers: int) -> int:
+        trip = self.search.trip
+        sizes = RegionSizes(self.search.parameters.region << trip.graph.directed, trip.size)
+        return node_bytes(trip.size) if sizes.has_teams(workers, workers) else 0
 
     def warm_up(self) -> None:
         warm_up_team(self.search.sample_region(), self.search.parameters)

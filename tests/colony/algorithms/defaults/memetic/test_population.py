@@ -161,7 +161,7 @@ def fewest_colours_on_a_node():
     plan = make_plan(Colouring.from_graph(random_colouring(60, 0.5, 1).graph))
     queen = side(plan.new_search(), "queen")
     queen.search.start(None)
-    memory = np.zeros(side(plan.new_search(), "worker").node_bytes, np.uint8)
+    memory = np.zeros(side(plan.new_search(), "worker").node_bytes(2), np.uint8)
     workers = [
         side(plan.new_search(), "worker", workers=2, worker=n, seat=Seat(memory, n, 2, n)) for n in range(2)
     ]
