@@ -6,3 +6,12 @@ import gc
 def collect_seldom() -> None:
     """Loading Numba makes many objects and little garbage, and collecting would take a tenth of start-up."""
     gc.set_threshold(50_000)
+
+
+def collect_now() -> None:
+    """Between two searches. A search has cycles, and until they are collected it holds its node's memory.
+
+    What survives lasts as long as the process, so later collections skip it.
+    """
+    gc.collect()
+    gc.freeze()

@@ -24,7 +24,7 @@ from cluster.engine.failure import Failure
 from cluster.engine.metrics import Metrics
 from cluster.engine.node_memory import Invitation, NodeMemory
 from cluster.engine.shared_plan import SharedPlan
-from cluster.garbage import collect_seldom
+from cluster.garbage import collect_now, collect_seldom
 from colony.exchange.coordinator import Coordinator
 from colony.exchange.ledger import Checkpoint
 from colony.exchange.messages import Lateness
@@ -60,7 +60,7 @@ class Ready:
 class _Actor:
     def __init__(self) -> None:
         collect_seldom()
-        self._queen_id = 0
+        self._queen_id, self._is_used = 0, False
         self._parent: Any = None
         self._failure: Failure | None = None
 
@@ -72,6 +72,12 @@ class _Actor:
 
     def failure(self) -> Failure | None:
         return self._failure
+
+    def _turn_to(self, queen_id: int) -> None:
+        """Call it when the last search has been let go."""
+        if self._is_used:
+            collect_now()
+        self._queen_id, self._failure, self._is_used = queen_id, None, True
 
     def _ready(self, started: float, **sharing: str) -> Ready | Failure:
         node = ray.get_runtime_context().get_node_id()
@@ -99,8 +105,8 @@ class WorkerActor(_Actor):
         self._started = 0.0
 
     def prepare(self, queen_id: int, shared_plan: SharedPlan) -> Ready | Failure:
-        self._queen_id, self._started = queen_id, monotonic()
-        self._worker = self._memory = self._failure = None
+        self._started, self._worker, self._memory = monotonic(), None, None
+        self._turn_to(queen_id)
         with self._noting_failure():
             self._worker = Worker(*shared_plan.load())
             if size := self._worker.node_bytes(shared_plan.workers or sys.maxsize):
@@ -220,11 +226,13 @@ class QueenActor(_CoordinatorActor):
     def __init__(self) -> None:
         super().__init__()
         self._metrics = Metrics()
+        self._new_queen: Any = None
 
     def prepare(
         self, queen_id: int, shared_plan: SharedPlan, checkpoint: bytes, pacing: Pacing
     ) -> Failure | None:
-        self._queen_id, self._members, self._failure = queen_id, {}, None
+        self._members, self._role, self._new_queen = {}, None, None
+        self._turn_to(queen_id)
         with self._noting_failure():
             self._new_queen = partial(Queen, *shared_plan.load(), pacing=pacing)
         return self.take_over(checkpoint)
