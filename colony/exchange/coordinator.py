@@ -9,7 +9,8 @@ from colony.exchange.worker_state import WorkerState
 from colony.framework.tally import Clock
 from colony.job.plan import Plan
 from colony.result import Progress
-from colony.sharing.sides import Dealing, Parent
+from colony.sharing.dealing import Dealing
+from colony.sharing.sides import Parent
 from problems.problem import Cost
 
 NO_QUOTA = 2**40

@@ -13,7 +13,7 @@ IsLike = Callable[[Array, Array, Array, Any], Array]
 
 class Elite:
     def __init__(
-        self, name: str, count: int, size: int, empty: Any, is_like: IsLike | None, ties: bool = False
+        self, name: str, count: int, size: int, empty: Any, is_like: IsLike, ties: bool = False
     ) -> None:
         """`empty` is the cost of an empty slot. Unless `ties` is set, no two members have one cost."""
         self.solutions, self.costs = np.zeros((count, size), np.int32), np.full(count, empty)
@@ -45,11 +45,7 @@ class Elite:
         if cost >= self.costs.max() or (not self._ties and cost in self.costs):
             return False
         members = self.members()
-        like = (
-            members[self._is_like(self.solutions[members], self.costs[members], solution, cost)]
-            if self._is_like
-            else members[:0]
-        )
+        like = members[self._is_like(self.solutions[members], self.costs[members], solution, cost)]
         if len(like):
             rival = like[self.costs[like].argmin()]
         else:

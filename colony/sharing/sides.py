@@ -60,14 +60,6 @@ class Parent(Side, ABC):
         """The member has left. One that joins under its number knows nothing."""
 
 
-class Dealing(Parent):
-    """A parent that hands out pieces of work, which can run out. It takes back those of a lost member."""
-
-    @abstractmethod
-    def has_work(self, member: int, workers: int) -> bool:
-        """Set some aside for a member with so many workers, for `share` to send."""
-
-
 class Child(Side, ABC):
     """A relay needs only its abstract methods."""
 

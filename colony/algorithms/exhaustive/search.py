@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from colony.algorithms.exhaustive.leases import Leases
 from colony.algorithms.exhaustive.record import Record
-from colony.algorithms.exhaustive.unit_sharing import UNITS, UnitWorker
+from colony.algorithms.exhaustive.unit_sharing import UNITS, Unit, UnitWorker
 from colony.framework.configurable import Hunt
 from colony.framework.search import Search
 from colony.framework.tally import Tally
 from colony.models import Model
+from colony.sharing.dealing import JobQueue
 from colony.sharing.sides import Context
 from problems.costas.backtrack import MAX_ORDER
 from problems.costas.instance import Costas, is_symmetric
-from problems.costas.units import Outcome, Rows, Units, UnitSearch
+from problems.costas.units import Rows, Units, UnitSearch
 from problems.errors import InputError
 from problems.problem import Array, Arrays, Cost, Problem
 
@@ -56,8 +57,7 @@ class Exhaustive(Search, Hunt):
         self._shard = [
             tier[len(tier) * (part - 1) // parts : len(tier) * part // parts] for tier in self.units.tiers
         ]
-        self.kernel, self.leases = UnitSearch(self.units), Leases()
-        self._worker = UnitWorker(self, Context(), self.finish)
+        self.kernel, self.queue = UnitSearch(self.units), JobQueue()
 
     @classmethod
     def resolve_parameters(cls, problem: Problem, given: Mapping[str, Any], name: str) -> Any:
@@ -89,16 +89,23 @@ class Exhaustive(Search, Hunt):
         return self.record.arrays()
 
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
-        return self._worker.advance(key, quota, tally)
+        """Alone, it does its own units."""
+        if self._worker.idle:
+            self.queue.waiting += self.next_unit()
+        yield from self._worker.advance(key, quota, tally)
+        for unit in self._worker.take_changes().jobs:
+            self.take(unit)
 
-    def finish(self, member: int, unit: int, outcome: Outcome) -> bool:
-        """Record a unit, unless the member no longer holds it."""
-        if not all(map(self.is_sought, outcome.arrays)):
-            raise ValueError(f"unit {unit} came with an array that fails its recount, so a machine is faulty")
-        if leased := self.leases.settle(member, unit):
-            self.record.add_unit(unit, outcome)
-            self.left -= 1
-        return leased
+    def next_unit(self) -> Iterator[Unit]:
+        """One, or none if all have been dealt."""
+        return map(Unit, islice(self._undealt, 1))
+
+    def take(self, unit: Any) -> None:
+        if not all(map(self.is_sought, unit.outcome.arrays)):
+            cause = "came with an array that fails its recount, so a machine is faulty"
+            raise ValueError(f"unit {unit.number} {cause}")
+        self.record.add_unit(unit.number, unit.outcome)
+        self.left -= 1
 
     def remember(self, solution: Array, cost: Cost) -> None:
         if self.is_sought(rows := tuple(solution.tolist())):
@@ -137,4 +144,5 @@ class Exhaustive(Search, Hunt):
 
     def _take_up(self, record: Record) -> None:
         self.record, self.left = record, sum(record.missing(self._shard))
-        self.leases = Leases(record.unfinished(self._shard, self.parameters.rich_first))
+        self._undealt = record.unfinished(self._shard, self.parameters.rich_first)
+        self.queue, self._worker = JobQueue(), UnitWorker(self, Context())

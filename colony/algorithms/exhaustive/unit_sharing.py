@@ -1,31 +1,29 @@
-"""The sides of an exhaustive hunt.
-
-A worker or a relay reports a finished unit again and again, until its parent no longer lists it.
-"""
+"""The sides of an exhaustive hunt, whose jobs are units."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from colony.framework.tally import Tally
-from colony.sharing.sides import Child, Context, Dealing, Sharing
-from problems.costas.units import Outcome, Rows
+from colony.sharing.dealing import Dealing, JobTaker
+from colony.sharing.sides import Sharing
+from problems.costas.units import Outcome
 
-_LEASE_SECONDS = 0.1
+_HELD_SECONDS = 0.1
 """A worker holds about this much work, and at least one unit."""
-_MOST_IN_HAND = 16
+_MOST_HELD = 16
 _RELAY_RESERVE = 3
 """A relay hears from the queen less often than its workers do from it."""
 
 
-class Leased(NamedTuple):
-    units: list[int]
+class Unit(NamedTuple):
+    """A job, or with its `outcome` a result."""
 
-
-class Finished(NamedTuple):
-    outcomes: dict[int, Outcome]
+    number: int
+    outcome: Outcome | None = None
+    urgent: bool = False
 
 
 class UnitDealer(Dealing):
@@ -33,72 +31,45 @@ class UnitDealer(Dealing):
 
     def has_work(self, member: int, workers: int) -> bool:
         fair_share = -(-self.search.left * workers // self.context.workers)  # Of the last units.
-        return self.search.leases.top_up(member, min(self._wanted(workers), fair_share))
+        return self.search.queue.top_up(member, min(self._wanted(workers), fair_share), self.search.next_unit)
 
-    def share(self, member: int) -> Leased:
-        return Leased(self.search.leases.held_by(member))
-
-    def merge(self, member: int, changes: Finished) -> None:
-        for unit, outcome in changes.outcomes.items():
-            if self.finish(member, unit, outcome):
-                mean = outcome.seconds if self._unit_seconds == math.inf else self._unit_seconds
-                self._unit_seconds = max(0.9 * mean + 0.1 * outcome.seconds, 1e-6)
-
-    def forget(self, member: int) -> None:
-        self.search.leases.release(member)
-
-    def finish(self, member: int, unit: int, outcome: Outcome) -> bool:
-        return self.search.finish(member, unit, outcome)
+    def merge(self, member: int, changes: Any) -> None:
+        super().merge(member, changes)
+        for unit in changes.jobs:
+            mean = unit.outcome.seconds if self._unit_seconds == math.inf else self._unit_seconds
+            self._unit_seconds = max(0.9 * mean + 0.1 * unit.outcome.seconds, 1e-6)
 
     def _wanted(self, workers: int) -> int:
-        each = min(_MOST_IN_HAND, 1 + int(_LEASE_SECONDS / self._unit_seconds))
+        each = min(_MOST_HELD, 1 + int(_HELD_SECONDS / self._unit_seconds))
         return each if workers == 1 else each * workers * _RELAY_RESERVE
 
 
-class UnitWorker(Child):
-    def __init__(self, search: Any, context: Context, finish: Callable[..., bool] | None = None) -> None:
-        """With `finish`, a unit goes there and not into a report."""
-        super().__init__(search, context)
-        self._finish, self._finished = finish or self.finish, dict[int, Outcome]()
-        self._under_way: tuple[int, Generator[Rows | None, None, Outcome]] | None = None
+class UnitRelay(JobTaker, UnitDealer):
+    def has_work(self, member: int, workers: int) -> bool:
+        return self.search.queue.top_up(member, self._wanted(workers))
 
-    def absorb(self, shared: Leased) -> None:
-        self._finished = {unit: self._finished[unit] for unit in shared.units if unit in self._finished}
-        self.search.leases.replace([unit for unit in shared.units if unit not in self._finished])
 
-    def take_changes(self) -> Finished:
-        return Finished(dict(self._finished))
-
+class UnitWorker(JobTaker):
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
         """One step of the unit in hand."""
-        if self.ends_batch({}):
+        if self.idle:
             return
-        unit = self.search.leases.held_by(0)[0]
-        if self._under_way is None or self._under_way[0] != unit:
-            self._under_way = unit, self.search.kernel.search(unit)
+        if not self.in_hand:
+            number = self.search.queue.waiting.popleft().number
+            self.in_hand.append((number, self.search.kernel.search(number)))
         try:
-            if found := next(self._under_way[1]):
+            if found := next(self.in_hand[0][1]):
                 tally.offer(0, np.array(found, np.int32))
         except StopIteration as end:
-            self._under_way = None
-            self._finish(0, unit, end.value)
+            self.take(Unit(self.in_hand.pop()[0], end.value))
             tally.ants += 1
             tally.counters["nodes"] += end.value.nodes
         tally.lap("construction")
-        yield
+        if self.in_hand:  # A pause now would report the ant without its unit.
+            yield
 
     def ends_batch(self, counters: Mapping[str, int]) -> bool:
-        return not self.search.leases.top_up(0, 1)
-
-    def finish(self, member: int, unit: int, outcome: Outcome) -> bool:
-        if leased := self.search.leases.settle(member, unit):
-            self._finished[unit] = outcome
-        return leased
-
-
-class UnitRelay(UnitWorker, UnitDealer):
-    def has_work(self, member: int, workers: int) -> bool:
-        return self.search.leases.top_up(member, self._wanted(workers))
+        return self.idle
 
 
 UNITS = Sharing(UnitDealer, UnitRelay, UnitWorker)

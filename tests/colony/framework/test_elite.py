@@ -23,6 +23,6 @@ def test_a_newcomer_replaces_the_worst_or_the_one_that_is_like_it():
 
 
 def test_of_tied_members_the_oldest_ranks_first_and_stays_longest():
-    hall = Elite("hall", 3, 1, 99, None, ties=True)
+    hall = Elite("hall", 3, 1, 99, same_first_value, ties=True)
     assert admitted(hall, (1, 9), (2, 5), (3, 5), (4, 5), (5, 5), (6, 2)) == [1, 1, 1, 1, 0, 1]
     assert ranked(hall) == [(6, 2), (2, 5), (3, 5)]

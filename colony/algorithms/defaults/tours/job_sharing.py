@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from typing import Any
 
-from colony.algorithms.defaults.tours.jobs import Job, JobQueue, Jobs, Kind
+from colony.algorithms.defaults.tours.jobs import Kind
 from colony.algorithms.defaults.tours.region_sizes import RegionSizes
 from colony.algorithms.defaults.tours.region_work import JobInHand, TeamJob
 from colony.algorithms.defaults.tours.team import Team, node_bytes, warm_up_team
 from colony.framework.tally import Tally
-from colony.sharing.sides import Child, Context, Dealing, Sharing
+from colony.sharing.dealing import Dealing, JobTaker
+from colony.sharing.sides import Context, Sharing
 from problems.kernels.rng import new_rng
 
 _WORKERS_TO_A_SPARE_JOB = 4
@@ -21,69 +22,33 @@ class JobDealer(Dealing):
         new_jobs = partial(self.search.dealer.next_jobs, self.context.workers, self.context.seconds_left)
         return self.search.queue.top_up(member, workers + workers // _WORKERS_TO_A_SPARE_JOB, new_jobs)
 
-    def share(self, member: int) -> Jobs:
-        return self.search.queue.send(member)
 
-    def merge(self, member: int, changes: Jobs) -> None:
-        for result in changes.jobs:
-            self.search.queue.settle(member, result)
-            self.take(result)
-
-    def forget(self, member: int) -> None:
-        self.search.queue.release(member)
-
-    def take(self, result: Job) -> None:
-        self.search.take(result)
-
-
-class _JobTaker(Child):
-    def __init__(self, search: Any, context: Context) -> None:
-        super().__init__(search, context)
-        self._results: list[Job] = []
-        self._in_hand: list[JobInHand | TeamJob] = []
-        """The last has interrupted the one before."""
-
-    def absorb(self, shared: Jobs) -> None:
-        if shared.joins:
-            self.search.queue, self._in_hand = JobQueue(), []
-        for job in shared.jobs:
-            self.search.queue.add(job)
-
-    def take_changes(self) -> Jobs:
-        results, self._results = self._results, []
-        return Jobs(results)
-
-
-class JobRelay(_JobTaker, JobDealer):
+class JobRelay(JobTaker, Dealing):
     prompt = True
 
     def has_work(self, member: int, workers: int) -> bool:
         return self.search.queue.top_up(member, 1)
 
-    def take(self, result: Job) -> None:
-        self._results.append(result)
 
+class JobWorker(JobTaker):
+    in_hand: list[JobInHand | TeamJob]
+    """The last has interrupted the one before."""
 
-class JobWorker(_JobTaker):
     def __init__(self, search: Any, context: Context) -> None:
         super().__init__(search, context)
         self._instance = search.trip.graph, search.near, search.parameters
 
-    @property
-    def idle(self) -> bool:
-        return not (self._in_hand or self.search.queue.waiting)
-
     def advance(self, key: int, quota: int, tally: Tally) -> Iterator[None]:
-        queue, in_hand = self.search.queue, self._in_hand
-        if queue.waiting and (not in_hand or (queue.urgent and in_hand[-1].job.kind != Kind.WINNERS)):
+        queue, in_hand = self.search.queue, self.in_hand
+        if queue.waiting and (not in_hand or (queue.urgent and not in_hand[-1].job.urgent)):
             yield from self._help_or_begin(key, quota, tally)
         elif in_hand and (result := (yield from in_hand[-1].advance(key, quota, tally))):
             in_hand.pop()
-            self._results.append(result._replace(node_workers=self._team.workers if self._team else 1))
+            self.take(result._replace(node_workers=self._team.workers if self._team else 1))
         tally.lap("update")
 
     def ends_batch(self, counters: Mapping[str, int]) -> bool:
-        return bool(self._results) or self.idle
+        return bool(self.results) or self.idle
 
     def node_bytes(self, workers: int) -> int:
         trip = self.search.trip
@@ -104,11 +69,11 @@ class JobWorker(_JobTaker):
         if team and helps_first and job.kind in (Kind.FRESH, Kind.TEAM) and (colony := team.help_with()):
             yield from colony.advance(key, quota, new_rng(), tally)
         elif job.kind == Kind.HELP:
-            self._in_hand.append(TeamJob(waiting.popleft(), team.help_with() if team else None))
+            self.in_hand.append(TeamJob(waiting.popleft(), team.help_with() if team else None))
         elif job.kind != Kind.TEAM:
-            self._in_hand.append(JobInHand(waiting.popleft(), *self._instance))
+            self.in_hand.append(JobInHand(waiting.popleft(), *self._instance))
         elif (colony := team.post(job.tours, job.nodes) if team else None) or not team:
-            self._in_hand.append(TeamJob(waiting.popleft(), colony))
+            self.in_hand.append(TeamJob(waiting.popleft(), colony))
 
 
 JOBS = Sharing(JobDealer, JobRelay, JobWorker)

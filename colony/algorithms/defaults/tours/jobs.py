@@ -1,7 +1,6 @@
 """What travels in a search by regions: jobs from the queen to a worker, and their results back."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
@@ -55,57 +54,6 @@ class Job(NamedTuple):
     winners: Sequence[Array] = ()
     """As paths. A result has that of its own fresh colony, or of a winners' colony on the whole tour."""
 
-
-class Jobs(NamedTuple):
-    """A message of jobs, or of results."""
-
-    jobs: list[Job]
-    joins: bool = False
-    """Whether it is the first to a member. Any jobs that the member held have gone to others."""
-
-
-class JobQueue:
-    """The jobs that wait at the queen or a relay, and those that its members hold."""
-
-    def __init__(self) -> None:
-        self.waiting: deque[Job] = deque()
-        self._held: dict[int, dict[int, Job]] = {}
-        self._unsent: dict[int, list[Job]] = {}
-        self._greeted: set[int] = set()
-
-    def add(self, job: Job) -> None:
-        (self.waiting.appendleft if job.kind == Kind.WINNERS else self.waiting.append)(job)
-
     @property
     def urgent(self) -> bool:
-        return bool(self.waiting) and self.waiting[0].kind == Kind.WINNERS
-
-    def top_up(self, member: int, wanted: int, new_jobs: Callable[[], Iterable[Job]] = tuple) -> bool:
-        """Set jobs aside for a member until it holds `wanted`, or more if they are urgent.
-
-        Returns whether it holds any.
-        """
-        held = self._held.setdefault(member, {})
-        while len(held) < wanted + self.urgent * max(1, wanted // 2):
-            if not self.waiting:
-                self.waiting += new_jobs()
-            if not self.waiting:
-                break
-            job = self.waiting.popleft()
-            held[job.number] = job
-            self._unsent.setdefault(member, []).append(job)
-        return bool(held)
-
-    def send(self, member: int) -> Jobs:
-        joins = member not in self._greeted
-        self._greeted.add(member)
-        return Jobs(self._unsent.pop(member, []), joins)
-
-    def settle(self, member: int, result: Job) -> None:
-        self._held.get(member, {}).pop(result.number, None)
-
-    def release(self, member: int) -> None:
-        """Its jobs go to others."""
-        self._unsent.pop(member, None)
-        self._greeted.discard(member)
-        self.waiting += self._held.pop(member, {}).values()
+        return self.kind == Kind.WINNERS

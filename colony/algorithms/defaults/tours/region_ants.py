@@ -8,10 +8,11 @@ import numpy as np
 
 from colony.algorithms.defaults.tours.dealer import Dealer
 from colony.algorithms.defaults.tours.job_sharing import JOBS, JobWorker
-from colony.algorithms.defaults.tours.jobs import Job, JobQueue
+from colony.algorithms.defaults.tours.jobs import Job
 from colony.algorithms.defaults.tours.region_colonies import RegionColony
 from colony.framework.search import Search
 from colony.framework.tally import Tally
+from colony.sharing.dealing import JobQueue
 from colony.sharing.sides import Context
 from problems.problem import Array, Arrays, Cost
 from problems.tsp.instance import Tsp

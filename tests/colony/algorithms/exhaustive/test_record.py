@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from colony.algorithms.exhaustive.leases import Leases
 from colony.algorithms.exhaustive.record import Record
 from problems.costas.units import Outcome, Units
 
@@ -58,13 +57,3 @@ def test_the_interval_holds_the_true_time_left_about_19_times_in_20():
         held += left.low < seconds.sum() - seconds[taken].sum() < left.high
     assert 180 <= held <= 197
     assert finished(units, [0]).time_for([5, 5]) is None
-
-
-def test_a_unit_has_one_holder_and_is_settled_once():
-    leases = Leases(range(3))
-    assert [leases.top_up(member, 2) for member in range(3)] == [True, True, False]
-    assert [leases.settle(*each) for each in ((1, 0), (0, 0), (0, 0))] == [False, True, False]
-    leases.release(0)
-    assert leases.top_up(2, 5) and leases.held_by(2) == [1]
-    leases.replace([2, 7])
-    assert leases.top_up(2, 5) and (leases.held_by(1), leases.held_by(2)) == ([2], [7])

@@ -80,8 +80,8 @@ def test_a_false_array_ends_the_queen_before_its_unit_counts():
     rounds = Rounds(make_plan(Costas(13), algorithm="exhaustive"), 1)
 
     def spoil(report):
-        for outcome in report.changes.outcomes.values():
-            outcome.arrays[:] = [tuple(range(13))]
+        for unit in report.changes.jobs:
+            unit.outcome.arrays[:] = [tuple(range(13))]
         return report
 
     with pytest.raises(ValueError, match="fails its recount"):

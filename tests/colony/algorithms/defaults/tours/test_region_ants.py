@@ -12,12 +12,13 @@ import pytest
 import colony
 from colony.algorithms.defaults.tours import dealer as dealing
 from colony.algorithms.defaults.tours import region_sizes
-from colony.algorithms.defaults.tours.jobs import Job, Jobs, Kind
+from colony.algorithms.defaults.tours.jobs import Job, Kind
 from colony.exchange.ledger import Checkpoint
 from colony.exchange.messages import Report
 from colony.exchange.queen import Queen
 from colony.framework.search import finish
 from colony.framework.tally import Tally
+from colony.sharing.dealing import Jobs
 from problems import Tsp
 from problems.preparation import Prepared, preparing_once
 from problems.tsp.search.graph import tour_length
@@ -158,7 +159,7 @@ def test_another_workers_winner_gives_what_a_regions_own_colony_misses():
         crew = Crew(tsp, 1, region=100, kicks=0, depth=1)
         crew.until(Kind.TILE)
         job = Job(10**6, Kind.FRESH, tours=2, nodes=crew.queen.snapshot()["leader"], winners=winners)
-        crew.parent.merge(0, crew.work(Jobs([job])))
+        crew.queen.take(*crew.work(Jobs([job])).jobs)
         assert (crew.queen.merged_cost() < best.cost + 1e-6) == bool(winners)
 
 
@@ -171,7 +172,7 @@ def test_a_teams_winner_replaces_a_longer_tour_and_then_breeds_with_it_before_ot
     for _ in range(3):
         finish(crew.worker.advance(0, 10**6, Tally()))
     crew.deal()
-    crew.parent.merge(5, Jobs([Job(10**7, Kind.TEAM, winners=[np.array(best.solution, np.int32)])]))
+    crew.queen.take(Job(10**7, Kind.TEAM, winners=[np.array(best.solution, np.int32)]))
     assert crew.queen.merged_cost() == pytest.approx(best.cost) != tsp.cost(before)
     (job,) = (shared := crew.deal()[0]).jobs
     assert (job.kind, job.winners[0].tolist()) == (Kind.WINNERS, before.tolist())
@@ -187,7 +188,7 @@ def test_a_colony_of_whole_tours_keeps_its_gain_though_the_tour_has_moved_on():
     crew.until(Kind.TILE)
     changes = crew.work(Jobs([crew.queen.dealer.job_with([np.array(best.solution, np.int32)])]))
     crew.until(Kind.FRESH)
-    crew.parent.merge(5, changes)
+    crew.queen.take(*changes.jobs)
     assert tsp.cost(crew.queen.merged_solution()) == pytest.approx(crew.queen.merged_cost())
     assert crew.queen.merged_cost() < best.cost + 1e-6
 
