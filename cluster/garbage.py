@@ -11,7 +11,7 @@ def collect_seldom() -> None:
 def collect_now() -> None:
     """Between two searches. A search has cycles, and until they are collected it holds its node's memory.
 
-    What survives lasts as long as the process, so later collections skip it.
+    What survives is mostly loaded modules, which later collections then skip.
     """
     gc.collect()
     gc.freeze()

@@ -23,7 +23,10 @@ class Unit(NamedTuple):
 
     number: int
     outcome: Outcome | None = None
-    urgent: bool = False
+
+    @property
+    def urgent(self) -> bool:
+        return False
 
 
 class UnitDealer(Dealing):

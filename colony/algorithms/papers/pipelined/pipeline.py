@@ -28,7 +28,7 @@ ENDLESS = 2**62
 class Clock(Struct):
     entered: int
     finished: int
-    lead_row: int
+    oldest_row: int
     """The row that the oldest ant decides next."""
     steps: int
 
@@ -105,7 +105,7 @@ def _decide(pipeline: Pipeline, rows: Rows, choice: Choice, slot: np.uint64, row
 def _sweep_by_threshold(pipeline: Pipeline, rows: Rows, choice: Choice, words: int) -> None:
     """s-m-p-ANT's decisions, as `_decide` makes them. A constant `words` unrolls the loops over masks."""
     clock, slots = pipeline.clock, U64(len(pipeline.paths))
-    slot, row = U64(clock.finished) % slots, U64(clock.lead_row)
+    slot, row = U64(clock.finished) % slots, U64(clock.oldest_row)
     for _ in range(clock.entered - clock.finished):
         free, rng = pipeline.free[slot], pipeline.streams[slot]
         draws = choice.sample_size if choice.q0 > 0 and uniform(rng) < choice.q0 else 1
@@ -121,7 +121,7 @@ def step(pipeline: Pipeline, rows: Rows, choice: Choice, key: int, admit: bool, 
     clock, slots = pipeline.clock, len(pipeline.paths)
     if admit:
         _enter(pipeline, choice, key)
-    oldest, lead, flying = clock.finished % slots, clock.lead_row, clock.entered - clock.finished
+    oldest, front, flying = clock.finished % slots, clock.oldest_row, clock.entered - clock.finished
     only_threshold = choice.sample_by_threshold and not choice.listed
     if only_threshold and len(pipeline.pool) == 2:
         _sweep_by_threshold(pipeline, rows, choice, 2)
@@ -130,15 +130,15 @@ def step(pipeline: Pipeline, rows: Rows, choice: Choice, key: int, admit: bool, 
     else:
         for behind in range(flying):
             slot = oldest + behind
-            _decide(pipeline, rows, choice, U64(slot if slot < slots else slot - slots), U64(lead - behind))
+            _decide(pipeline, rows, choice, U64(slot if slot < slots else slot - slots), U64(front - behind))
     clock.steps += 1
-    if lead < len(solution) - 1:
-        clock.lead_row += 1
+    if front < len(solution) - 1:
+        clock.oldest_row += 1
         return False
     for row in range(len(solution)):
         solution[U64(rows.places[row])] = pipeline.paths[oldest, row]
     clock.finished += 1
-    clock.lead_row = lead if flying > 1 else 0
+    clock.oldest_row = front if flying > 1 else 0
     return True
 
 
@@ -158,7 +158,7 @@ def run_pipeline(
     for _ in range(schedule.steps):
         flying = clock.entered - clock.finished
         admit = (
-            flying == clock.lead_row  # No gap has opened behind the youngest ant.
+            flying == clock.oldest_row  # No gap has opened behind the youngest ant.
             and flying + window.counts.seen % schedule.drain_every < schedule.drain_every
             and clock.entered < schedule.end
         )

@@ -78,7 +78,7 @@ def test_an_update_reaches_ants_in_mid_walk():
     search = started("p-ant", size, order="index", alpha=8, ants=1000)
     advance(search, 1)
     clock = search.pipeline.clock
-    assert (clock.entered, clock.finished, clock.lead_row) == (size, 1, size - 1)
+    assert (clock.entered, clock.finished, clock.oldest_row) == (size, 1, size - 1)
 
     # The youngest ant has decided row 0 only. From row 1 on it must follow the new pheromone.
     first = search.pipeline.paths[size - 1, 0]
